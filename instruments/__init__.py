@@ -1,0 +1,1 @@
+"""Customers, their instruments, the standards and sources, and the work at the bench."""

@@ -1,0 +1,3 @@
+"""labcal runs a temperature calibration laboratory under ISO/IEC 17025."""
+
+__version__ = "1.0.0"

@@ -1,0 +1,5 @@
+import sys
+
+from labcal.cli import main
+
+sys.exit(main())
