@@ -64,8 +64,10 @@ def _low_slope(t: Array) -> Array:
     return _low(t) * _A.slope(_argument(t)) / (1.5 * (t + ZERO_CELSIUS))
 
 
-WR = Piecewise(
-    "its90",
-    "",
-    (Piece(FIXED_POINTS["e-H2"].t, TPW, _low, _low_slope), _C.piece(TPW, FIXED_POINTS["Ag"].t)),
-)
+def _reference_function(low: float, high: float) -> Piecewise:
+    return Piecewise("its90", "", (Piece(low, TPW, _low, _low_slope), _C.piece(TPW, high)))
+
+
+WR = _reference_function(FIXED_POINTS["e-H2"].t, FIXED_POINTS["Ag"].t)
+# A real hydrogen or silver cell may lie just beyond the scale's end.
+WR_WITH_MARGIN = _reference_function(WR.t_min - 0.1, WR.t_max + 2)

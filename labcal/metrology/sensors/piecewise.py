@@ -13,7 +13,7 @@ Function = Callable[[Array], Array]
 _SEEDS = 1025
 _MOST_STEPS = 50
 # Newton's error is about the square of its last step, so a step this small leaves only rounding.
-_LAST_STEP = 1e-7
+_LAST_STEP = 1e-6
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,100 @@
+"""`labcal convert`: temperatures to a sensor's signals, and back."""
+
+import argparse
+import re
+import sys
+from collections.abc import Iterator
+
+from labcal.lab.parsing.numbers import NumberError, find_decimal_mark, parse_number
+from labcal.metrology.sensors import OutsideRange, convert, sensor
+
+MAX_INPUT_BYTES = 32_000_000
+MAX_VALUES = 1_000_000
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    # By itself argparse takes -1e2 and -38,8 for options.
+    parser._negative_number_matcher = re.compile(r"-[\d.,]")
+    parser.add_argument(
+        "sensor", metavar="SENSOR", help="pt100 (any R₀), B E J K N R S T, its90, ipts68, planck"
+    )
+    parser.add_argument(
+        "--from",
+        dest="given",
+        required=True,
+        type=str.lower,
+        choices=("t", "signal"),
+        help="what the values are",
+    )
+    # Not nargs="*", which would match nothing straight after SENSOR and then refuse the values.
+    values = parser.add_argument(
+        "values", metavar="VALUE", nargs="+", help="°C, Ω or mV; default: standard input"
+    )
+    values.required = False
+    parser.add_argument(
+        "--junction", metavar="T", help="a thermocouple's reference junction in °C (default 0)"
+    )
+    parser.add_argument(
+        "--fixed-point", metavar="Ag|Au|Cu", help="for planck: the point that the ratio refers to"
+    )
+    parser.add_argument("--wavelength", metavar="µM", help="for planck: the wavelength in µm")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    try:
+        answers = _answers(arguments)
+    except ValueError as error:
+        print(f"labcal convert: {error}", file=sys.stderr)
+        return 2
+    sys.stdout.writelines(f"{answer + 0.0!r}\n" for answer in answers)  # + 0.0 turns −0.0 into 0.0
+    return 0
+
+
+def _answers(arguments: argparse.Namespace) -> list[float]:
+    junction = _option("--junction", arguments.junction, "°C")
+    wavelength = _option("--wavelength", re.sub(r"\s*[µμu]m$", "", arguments.wavelength or "") or None, None)
+    options = {"junction": junction, "fixed_point": arguments.fixed_point, "wavelength": wavelength}
+    function = sensor(arguments.sensor, **options)  # a wrong name is refused before input is awaited
+    unit = "°C" if arguments.given == "t" else function.unit or None
+    if arguments.values:
+        where, typed = "value", list(enumerate(arguments.values, start=1))
+    else:
+        where, typed = "line", list(_standard_input())
+    mark = find_decimal_mark(text for _, text in typed)
+    values = []
+    for place, text in typed:
+        try:
+            values.append(float(parse_number(text, unit=unit, decimal_mark=mark)))
+        except NumberError as error:
+            raise ValueError(f"{where} {place}: {error}") from error
+    try:
+        conversion = convert(arguments.sensor, values, given=arguments.given, **options)
+    except OutsideRange as error:
+        raise ValueError(f"{where} {typed[error.index][0]}: {error}") from error
+    return list((conversion.signal if arguments.given == "t" else conversion.t).tolist())
+
+
+def _option(name: str, text: str | None, unit: str | None) -> float | None:
+    try:
+        return None if text is None else float(parse_number(text, unit=unit))
+    except NumberError as error:
+        raise ValueError(f"{name}: {error}") from error
+
+
+def _standard_input() -> Iterator[tuple[int, str]]:
+    """Each value with its line's number. Spaces or semicolons may part several on a line."""
+    data = sys.stdin.buffer.read(MAX_INPUT_BYTES + 1)
+    if len(data) > MAX_INPUT_BYTES:
+        raise ValueError(f"standard input may hold at most {MAX_INPUT_BYTES // 10**6} MB.")
+    try:
+        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", errors="replace")
+    count = 0
+    for number, line in enumerate(text.splitlines(), start=1):
+        for word in re.split(r"[\t;]+|(?<![-+−]) +(?=[-+−.,\d])", line):
+            if word.strip():
+                count += 1
+                if count > MAX_VALUES:
+                    raise ValueError(f"at most {MAX_VALUES:,} values are converted at once.")
+                yield number, word
