@@ -1,0 +1,158 @@
+"""Reads a readout's or logger's file: CSV, text or Excel."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import chain, islice
+
+import numpy as np
+
+from instruments.importing.logs import names
+from instruments.importing.logs.body import MAX_CELLS, Body, read_body
+from instruments.importing.logs.channels import Scans, find_scans
+from instruments.importing.logs.columns import Candidate, read_candidates, units_beside
+from instruments.importing.logs.layout import Layout, Row, find_layout
+from instruments.importing.logs.log import Column, Log
+from instruments.importing.logs.times import read_times
+from instruments.importing.logs.values import without_overloads
+from labcal.lab.parsing.characters import shortened
+from labcal.lab.parsing.errors import FileError
+from labcal.lab.parsing.separators import trimmed
+from labcal.lab.parsing.tables import Sheet, read_sheets
+from labcal.metrology.wording import gettext as _
+
+_HEAD_ROWS, _HEAD_CELLS = 1500, 150_000
+
+
+def read_log(
+    data: bytes,
+    name: str = "",
+    *,
+    encoding: str | None = None,
+    decimal_mark: str | None = None,
+    sheet: str | None = None,
+    progress: Callable[[float], None] = lambda done: None,
+) -> Log:
+    """The file's measured columns and their times. Of a workbook, the longest sheet with readings is read.
+
+    Raises `FileError` with the cause. `progress` is told now and then how much is done, from 0 to 1.
+    """
+    sheets = read_sheets(data, name, encoding=encoding)
+    titles = ", ".join(found.title for found in sheets)
+    chosen = [found for found in sheets if not sheet or found.encoding or found.title == sheet]
+    if not chosen:
+        raise FileError(
+            _("The workbook has no sheet “%(sheet)s”, only: %(titles)s.") % {"sheet": sheet, "titles": titles}
+        )
+    for found in sorted(chosen, key=lambda found: -found.text.count("\n")):
+        if log := _read_sheet(found, decimal_mark, progress):
+            notices = list(log.notices)
+            if len(chosen) > 1:
+                notices.append(
+                    _("Of the sheets %(titles)s, “%(sheet)s” was read.")
+                    % {"titles": titles, "sheet": found.title}
+                )
+            if found.doubtful_encoding:
+                notices.append(
+                    _("The encoding was taken to be %(name)s. Check the names and units.")
+                    % {"name": found.encoding}
+                )
+            return replace(log, notices=tuple(notices))
+    raise FileError(_("No readings were found: the file has no column of measured numbers."))
+
+
+def _read_sheet(sheet: Sheet, decimal_mark: str | None, progress: Callable[[float], None]) -> Log | None:
+    records = sheet.records()
+    head = list(_head(records))
+    layout = find_layout([trimmed(cells) for _line, cells in head])
+    if layout is None:
+        return None
+    total = max(sheet.text.count("\n"), sheet.text.count("\r")) + 1
+    body = read_body(
+        sheet, layout, chain(head[layout.start :], records), lambda line: progress(0.5 * line / total)
+    )
+    if not body.lines:
+        return None
+    candidates = read_candidates(sheet, layout, body, decimal_mark)
+    progress(0.8)
+    scans = find_scans(layout, body)
+    measured = [
+        column
+        for column in candidates
+        if column.index != scans.column
+        and not (column.is_time or column.is_counter or names.is_housekeeping(column.name, column.unit))
+    ]
+    if len(measured) * len(scans.labels) * len(scans.first_rows) > MAX_CELLS:
+        raise FileError(_("The table has more than %(limit)d cells. Split it.") % {"limit": MAX_CELLS})
+    columns = [column for found in measured for column in _columns(found, layout, body, scans, len(measured))]
+    if not columns:
+        return None
+    seconds, day = read_times([body.cells(index) for index in layout.shape.clocks[:2]], len(body.lines))
+    if seconds is None:
+        elapsed = (column.seconds() for column in candidates if column.is_time)
+        seconds = next((found for found in elapsed if found is not None), None)
+    first = scans.first_rows
+    notices = body.notices + [_words_notice(column, body) for column in measured if column.values.words]
+    return Log(
+        tuple(columns),
+        np.array(body.lines)[first],
+        None if seconds is None else seconds[first],
+        day,
+        tuple(notices),
+    )
+
+
+def _head(records: Iterator[tuple[int, Row]]) -> Iterator[tuple[int, Row]]:
+    """The first rows that hold anything: enough to get past any preamble."""
+    cells = 0
+    for record in islice((record for record in records if "".join(record[1]).strip()), _HEAD_ROWS):
+        yield record
+        cells += len(record[1])
+        if cells > _HEAD_CELLS:
+            return
+
+
+def _title(column: Candidate) -> str:
+    return column.name or _("Column %(number)d") % {"number": column.index + 1}
+
+
+def _columns(column: Candidate, layout: Layout, body: Body, scans: Scans, measured: int) -> Iterator[Column]:
+    """The column, or one for each channel that takes turns in it."""
+    beside = {unit: np.array(rows) for unit, rows in units_beside(body, column).items()}
+    for channel, label in enumerate(scans.labels):
+        own = scans.channel == channel
+        starts = sorted((rows[own[rows]].min(), unit) for unit, rows in beside.items() if own[rows].any())
+        stated = [(0, column.unit)] if column.unit and column.values.units else []
+        changes = [(row, unit) for row, unit in stated + starts if unit != (stated + starts)[0][1]]
+        if changes:
+            raise FileError(
+                _(
+                    "Line %(line)d: “%(name)s” changes from %(before)s to %(after)s. Keep one unit in a column."
+                )
+                % {
+                    "line": body.lines[changes[0][0]],
+                    "name": _title(column),
+                    "before": (stated + starts)[0][1],
+                    "after": changes[0][1],
+                }
+            )
+        unit = starts[0][1] if starts else column.unit or layout.default_unit
+        values = np.full(scans.scan[-1] + 1, np.nan)
+        places = np.zeros(len(values), np.int8)
+        values[scans.scan[own]] = without_overloads(column.values.numbers[own], unit)
+        places[scans.scan[own]] = column.values.places[own]
+        name = _title(column)
+        if len(scans.labels) > 1:
+            name = f"{label} {name}" if measured > 1 else label
+        yield Column(name, unit, values, places)
+
+
+def _words_notice(column: Candidate, body: Body) -> str:
+    row = column.values.words[0]
+    return _(
+        "“%(name)s” has cells that are not numbers (%(count)d), taken as gaps. The first is “%(text)s”, in line %(line)d."
+    ) % {
+        "name": _title(column),
+        "count": len(column.values.words),
+        "text": shortened(next(islice(body.cells(column.index), row, None))),
+        "line": body.lines[row],
+    }

@@ -1,0 +1,1 @@
+"""Customers, their instruments, and the jobs that bring them in."""

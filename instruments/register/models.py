@@ -1,0 +1,232 @@
+from decimal import Decimal
+
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from labcal.lab import clock, formats
+from labcal.lab.models import Method, NumberText, Record, User
+from labcal.lab.models.laboratory import DECISION_RULES
+
+
+def certificate_languages() -> list[tuple[str, str]]:
+    """One language, or one beside English as in "th+en"."""
+    return [
+        *settings.LANGUAGES,
+        *((f"{code}+en", f"{name} + English") for code, name in settings.LANGUAGES[1:]),
+    ]
+
+
+class Customer(Record):
+    name = models.CharField(_("name"), max_length=200)
+    address = models.TextField(_("address"), max_length=500)
+    code = models.CharField(_("customer code"), max_length=60, blank=True)
+    language = models.CharField(
+        _("language of certificates"),
+        max_length=8,
+        blank=True,
+        choices=certificate_languages,
+        help_text=_("Left empty, it is the laboratory's."),
+    )
+    notes = models.TextField(_("notes"), max_length=2000, blank=True, help_text=_("Only staff see these."))
+    retired = models.BooleanField(_("retired"), default=False)
+
+    customer_path = "pk"
+    searched = ("name", "code", "address")
+
+    class Meta:
+        verbose_name = _("customer")
+        indexes = [models.Index(fields=["name"])]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("register:customer", args=[self.pk])
+
+
+class Contact(Record):
+    customer = models.ForeignKey(
+        Customer, models.PROTECT, related_name="contacts", verbose_name=_("customer")
+    )
+    name = models.CharField(_("name"), max_length=200)
+    email = models.EmailField(_("e-mail address"), blank=True)
+    phone = models.CharField(_("telephone"), max_length=60, blank=True)
+    notified = models.BooleanField(_("gets an e-mail about each certificate"), default=True)
+    user = models.OneToOneField(
+        User, models.PROTECT, null=True, blank=True, related_name="contact", verbose_name=_("user")
+    )
+    retired = models.BooleanField(_("retired"), default=False)
+
+    customer_path = "customer"
+    history_parent = "customer"
+
+    class Meta:
+        verbose_name = _("contact")
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Equipment(Record):
+    """One physical item: a customer's instrument or, with no customer, the laboratory's own."""
+
+    UNITS = {"°C": "°C", "°F": "°F", "K": "K"}
+
+    customer = models.ForeignKey(
+        Customer,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="instruments",
+        verbose_name=_("customer"),
+    )
+    description = models.CharField(_("description"), max_length=200)
+    maker = models.CharField(_("maker"), max_length=100, blank=True)
+    model = models.CharField(_("model"), max_length=100, blank=True)
+    serial_number = models.CharField(_("serial number"), max_length=100, blank=True)
+    asset_number = models.CharField(_("asset number"), max_length=100, blank=True)
+    sensor = models.CharField(
+        _("sensor"), max_length=20, blank=True, help_text=_("Such as pt100, K or thermistor.")
+    )
+    unit = models.CharField(_("unit"), max_length=4, default="°C", choices=UNITS)
+    resolution = NumberText(_("resolution"), blank=True)
+    range_from = NumberText(_("range from"), blank=True)
+    range_to = NumberText(_("range to"), blank=True)
+    # As a worksheet's `tolerance`, in `unit`.
+    tolerance = models.JSONField(_("tolerance"), null=True, blank=True)
+    diameter = NumberText(_("probe diameter (mm)"), blank=True)
+    interval_months = models.PositiveSmallIntegerField(
+        _("calibration interval (months)"),
+        null=True,
+        blank=True,
+        help_text=_("The owner's choice, for reminders."),
+    )
+    # When the next calibration falls due, kept so that due lists need no search of certificates.
+    last_calibrated_on = models.DateField(_("last calibrated"), null=True, blank=True)
+    due_on = models.DateField(_("due"), null=True, blank=True, db_index=True)
+    notes = models.TextField(_("notes"), max_length=2000, blank=True, help_text=_("Only staff see these."))
+    retired = models.BooleanField(_("retired"), default=False)
+
+    customer_path = "customer"
+    searched = ("description", "maker", "model", "serial_number", "asset_number")
+
+    class Meta:
+        verbose_name = _("instrument")
+
+    def __str__(self) -> str:
+        return f"{self.description} ({self.identity})" if self.identity else self.description
+
+    def get_absolute_url(self) -> str:
+        return reverse("register:instrument", args=[self.pk])
+
+    @property
+    def identity(self) -> str:
+        return self.serial_number or self.asset_number
+
+    @property
+    def range(self) -> str:
+        if not (self.range_from and self.range_to):
+            return ""
+        low, high = (
+            f"{formats.number(Decimal(end))} {self.unit}" for end in (self.range_from, self.range_to)
+        )
+        return _("%(low)s to %(high)s") % {"low": low, "high": high}
+
+
+class Job(Record):
+    """One delivery of instruments from a customer."""
+
+    number = models.CharField(_("number"), max_length=100, unique=True)
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="jobs", verbose_name=_("customer"))
+    contact = models.ForeignKey(
+        Contact, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("contact")
+    )
+    order_number = models.CharField(_("order number"), max_length=100, blank=True)
+    received_on = models.DateField(_("received"), default=clock.today)
+    received_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("received by"))
+    promised_on = models.DateField(_("promised for"), null=True, blank=True)
+    certificate_name = models.CharField(
+        _("name on the certificate"),
+        max_length=200,
+        blank=True,
+        help_text=_("Only if it is not the customer's."),
+    )
+    certificate_address = models.TextField(_("address on the certificate"), max_length=500, blank=True)
+    language = models.CharField(
+        _("language of certificates"),
+        max_length=8,
+        blank=True,
+        choices=certificate_languages,
+        help_text=_("Left empty, it is the customer's."),
+    )
+    notes = models.TextField(_("notes"), max_length=2000, blank=True, help_text=_("Only staff see these."))
+    # Set when the last item has gone back.
+    closed_on = models.DateField(_("closed"), null=True, blank=True, db_index=True)
+
+    customer_path = "customer"
+    searched = ("number", "order_number")
+
+    class Meta:
+        verbose_name = _("job")
+
+    def __str__(self) -> str:
+        return self.number
+
+    def get_absolute_url(self) -> str:
+        return reverse("register:job", args=[self.pk])
+
+
+class JobItem(Record):
+    class State(models.TextChoices):
+        RECEIVED = "received", _("Received")
+        IN_PROGRESS = "in-progress", _("Being calibrated")
+        IN_REVIEW = "in-review", _("In review")
+        DONE = "done", _("Ready for dispatch")
+        DISPATCHED = "dispatched", _("Dispatched")
+        UNCALIBRATED = "uncalibrated", _("Returned uncalibrated")
+
+    job = models.ForeignKey(Job, models.PROTECT, related_name="items", verbose_name=_("job"))
+    instrument = models.ForeignKey(
+        Equipment, models.PROTECT, related_name="items", verbose_name=_("instrument")
+    )
+    condition = models.CharField(_("condition on receipt"), max_length=500)
+    accessories = models.CharField(_("accessories"), max_length=500, blank=True)
+    method = models.ForeignKey(
+        Method, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("method")
+    )
+    request = models.TextField(_("what the customer asks for"), max_length=2000, blank=True)
+    decision_rule = models.CharField(
+        _("agreed decision rule"),
+        max_length=30,
+        choices={**DECISION_RULES, "none": _("No statement of conformity")},
+    )
+    due_date_months = models.PositiveSmallIntegerField(
+        _("print a due date after (months)"),
+        null=True,
+        blank=True,
+        help_text=_("Only if the customer asks for one."),
+    )
+    state = models.CharField(_("state"), max_length=20, choices=State, default=State.RECEIVED, db_index=True)
+    dispatched_on = models.DateField(_("dispatched"), null=True, blank=True)
+    dispatch_note = models.CharField(_("dispatch note"), max_length=500, blank=True)
+
+    customer_path = "job__customer"
+    history_parent = "job"
+
+    class Meta:
+        verbose_name = _("item")
+        constraints = [
+            models.UniqueConstraint(
+                fields=["job", "instrument"],
+                name="an_instrument_once_a_job",
+                violation_error_message=_("This instrument is in the job already."),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return str(self.instrument)
+
+    def get_absolute_url(self) -> str:
+        return self.job.get_absolute_url()

@@ -1,0 +1,93 @@
+import calendar
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from instruments.register.models import Equipment
+from labcal.lab import audit
+from labcal.lab.access import STAFF, require_role
+from labcal.lab.models import User
+from labcal.lab.service import refuse, service
+from labcal.metrology import sensors
+
+MAX_INTERVAL_MONTHS = 240
+
+
+def months_after(day: date, months: int) -> date:
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))
+
+
+@service
+def save_equipment(*, actor: User, equipment: Equipment | None = None, **values: Any) -> Equipment:
+    """Add or change a customer's instrument or, with no customer, the laboratory's own equipment."""
+    require_role(actor, STAFF)
+    if equipment and values.get("customer", equipment.customer) != equipment.customer:
+        refuse(
+            _(
+                "An instrument stays with its customer, whose records it holds. Enter it again for a new owner."
+            ),
+            "customer",
+        )
+    if values.get("sensor"):
+        values["sensor"] = _sensor_name(values["sensor"])
+    equipment = audit.save(actor, equipment or Equipment(), **values)
+    _check(equipment)
+    return _keep_due_date(actor, equipment)
+
+
+@service
+def note_calibration(*, actor: User | None, equipment: Equipment, on: date | None) -> Equipment:
+    """Set the day of the latest calibration that is in force, from which the due date follows."""
+    return _keep_due_date(actor, audit.save(actor, equipment, last_calibrated_on=on))
+
+
+def _keep_due_date(actor: User | None, equipment: Equipment) -> Equipment:
+    last, months = equipment.last_calibrated_on, equipment.interval_months
+    due = months_after(last, months) if last and months and not equipment.retired else None
+    return equipment if due == equipment.due_on else audit.save(actor, equipment, due_on=due)
+
+
+def _sensor_name(typed: str) -> str:
+    if typed.strip().lower() == "thermistor":
+        return "thermistor"
+    try:
+        name = sensors.canonical_name(typed)
+    except sensors.UnknownSensor:
+        name = ""
+    if not (name.startswith("pt") or name in tuple(sensors.LETTERS)):
+        refuse(
+            _("Name the sensor as pt100 (or another pt…), a thermocouple's letter, or thermistor."), "sensor"
+        )
+    return name
+
+
+def _check(equipment: Equipment) -> None:
+    if not equipment.identity:
+        refuse(
+            _("Give a serial number or an asset number: a certificate must identify its item."),
+            "serial_number",
+        )
+    for name in ("resolution", "diameter"):
+        if getattr(equipment, name) and Decimal(getattr(equipment, name)) <= 0:
+            refuse(_("Enter a number above zero."), name)
+    if (
+        equipment.range_from
+        and equipment.range_to
+        and Decimal(equipment.range_from) >= Decimal(equipment.range_to)
+    ):
+        refuse(_("The range must end above its start."), "range_to")
+    if (equipment.interval_months or 0) > MAX_INTERVAL_MONTHS:
+        refuse(_("An interval is at most 240 months."), "interval_months")
+    same = Equipment.objects.exclude(pk=equipment.pk).filter(
+        customer=equipment.customer,
+        retired=False,
+        **{
+            f"{name}__iexact": getattr(equipment, name)
+            for name in ("maker", "model", "serial_number", "asset_number")
+        },
+    )
+    if not equipment.retired and (twin := same.first()):
+        refuse(_("This is in the register already, as %(name)s.") % {"name": twin}, "serial_number")

@@ -1,0 +1,122 @@
+"""Receiving a delivery, and sending its items back."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import Any
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from instruments.register.models import Job, JobItem
+from instruments.register.services.equipment import MAX_INTERVAL_MONTHS
+from labcal.lab import audit, clock
+from labcal.lab.access import STAFF, require_role
+from labcal.lab.models import Laboratory, User
+from labcal.lab.service import refuse, service
+from labcal.lab.services.numbering import take_number
+
+State = JobItem.State
+GONE = (State.DISPATCHED, State.UNCALIBRATED)
+MAX_ITEMS = 500
+
+
+@service
+def receive_job(*, actor: User, items: Sequence[Mapping[str, Any]], **values: Any) -> Job:
+    """Each of `items` holds the arguments of `add_item`."""
+    require_role(actor, STAFF)
+    if not 1 <= len(items) <= MAX_ITEMS:
+        refuse(_("A job holds from 1 to 500 instruments."), "items")
+    job = audit.save(actor, Job(number=take_number(actor=actor, key="job"), received_by=actor, **values))
+    _check_job(job)
+    for item in items:
+        add_item(actor=actor, job=job, **item)
+    return job
+
+
+@service
+def change_job(*, actor: User, job: Job, **values: Any) -> Job:
+    require_role(actor, STAFF)
+    if values.get("customer", job.customer) != job.customer:
+        refuse(_("A job stays with its customer."), "customer")
+    _check_job(audit.save(actor, job, **values))
+    return job
+
+
+@service
+def add_item(*, actor: User, job: Job, **values: Any) -> JobItem:
+    require_role(actor, STAFF)
+    job.refresh_from_db()
+    if job.closed_on:
+        refuse(_("This job is closed. Receive the instrument as a new job."))
+    values["decision_rule"] = values.get("decision_rule") or Laboratory.current().decision_rule
+    item = audit.save(actor, JobItem(job=job, **values), gettext_noop("received"))
+    if item.instrument.customer_id != job.customer_id:
+        refuse(_("%(name)s is not this customer's instrument.") % {"name": item}, "instrument")
+    if other := item.instrument.items.exclude(pk=item.pk).exclude(state__in=(*GONE, State.DONE)).first():
+        refuse(
+            _("%(name)s is still in the laboratory, in job %(job)s.") % {"name": item, "job": other.job},
+            "instrument",
+        )
+    _check_item(item)
+    return item
+
+
+@service
+def change_item(*, actor: User, item: JobItem, **values: Any) -> JobItem:
+    require_role(actor, STAFF)
+    item.refresh_from_db()
+    if values.get("instrument", item.instrument) != item.instrument:
+        refuse(
+            _(
+                "An item stays the instrument that was received. Return it uncalibrated, and add the right one."
+            ),
+            "instrument",
+        )
+    _check_item(audit.save(actor, item, **values))
+    return item
+
+
+@service
+def note_progress(*, actor: User, item: JobItem, state: str) -> None:
+    """For the services of the bench and of approval. An item that has gone back keeps its state."""
+    item.refresh_from_db()
+    if item.state not in GONE:
+        audit.save(actor, item, state=state)
+
+
+@service
+def dispatch(*, actor: User, items: Sequence[JobItem], on: date | None = None, note: str = "") -> None:
+    """Send items back. One without an approved result goes back uncalibrated, which needs a note."""
+    require_role(actor, STAFF)
+    on = on or clock.today()
+    for item in items:
+        item.refresh_from_db()
+        if item.state in GONE:
+            refuse(_("%(name)s has gone back already.") % {"name": item}, "items")
+        if item.state == State.IN_REVIEW:
+            refuse(_("%(name)s is in review. Have it approved or returned first.") % {"name": item}, "items")
+        if not item.job.received_on <= on <= clock.today():
+            refuse(_("The day of dispatch lies between the day of receipt and today."), "on")
+        calibrated = item.state == State.DONE
+        if not (calibrated or note.strip()):
+            refuse(_("Say why %(name)s goes back uncalibrated.") % {"name": item}, "note")
+        state = State.DISPATCHED if calibrated else State.UNCALIBRATED
+        audit.save(actor, item, gettext_noop("dispatched"), state=state, dispatched_on=on, dispatch_note=note)
+        if not item.job.items.exclude(state__in=GONE).exists():
+            audit.save(actor, item.job, gettext_noop("closed"), closed_on=on)
+
+
+def _check_job(job: Job) -> None:
+    if job.contact and job.contact.customer_id != job.customer_id:
+        refuse(_("This is another customer's contact."), "contact")
+    if job.received_on > clock.today():
+        refuse(_("The day of receipt cannot be in the future."), "received_on")
+    if job.promised_on and job.promised_on < job.received_on:
+        refuse(_("The promised day is before the day of receipt."), "promised_on")
+    if job.certificate_name and not job.certificate_address:
+        refuse(_("Another name on the certificate needs its address too."), "certificate_address")
+
+
+def _check_item(item: JobItem) -> None:
+    if item.due_date_months is not None and not 1 <= item.due_date_months <= MAX_INTERVAL_MONTHS:
+        refuse(_("Enter from 1 to 240 months."), "due_date_months")

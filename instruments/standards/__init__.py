@@ -1,0 +1,1 @@
+"""The laboratory's standards and sources, and its accredited scope."""

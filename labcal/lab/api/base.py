@@ -1,0 +1,75 @@
+"""What every API view shares: visibility, strict input and errors."""
+
+from collections.abc import Callable
+from typing import Any, ClassVar, cast
+
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.db import models
+from rest_framework import mixins, serializers, viewsets
+from rest_framework.response import Response
+from rest_framework.views import exception_handler
+
+from labcal.lab.access import STAFF, visible
+from labcal.lab.models import User
+from labcal.lab.service import Conflict
+
+
+def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
+    if isinstance(error, Conflict):
+        return Response({"detail": " ".join(error.messages)}, status=409)
+    if isinstance(error, ValidationError):
+        found = error.message_dict if hasattr(error, "error_dict") else {NON_FIELD_ERRORS: error.messages}
+        return Response(
+            {"non_field_errors" if k == NON_FIELD_ERRORS else k: v for k, v in found.items()}, status=400
+        )
+    return exception_handler(error, context)
+
+
+class Strict(serializers.Serializer):
+    """Refuses a key that it doesn't know, so that a misspelt field is never dropped in silence."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, dict) and (unknown := [key for key in data if key not in self.fields]):
+            raise serializers.ValidationError({key: ["Unknown field."] for key in unknown[:20]})
+        return super().to_internal_value(data)
+
+
+class StrictModel(Strict, serializers.ModelSerializer):
+    pass
+
+
+class ReadApi(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericViewSet):
+    """List and detail of the `model` rows that the user may see."""
+
+    model: ClassVar[type[models.Model]]
+    roles = STAFF
+    write_roles = STAFF
+    select_related: tuple[str, ...] = ()
+    prefetch_related: tuple[str, ...] = ()
+    search_related: tuple[str, ...] = ()
+    lookup_value_regex = "[0-9]{1,18}"
+
+    @property
+    def actor(self) -> User:
+        return cast(User, self.request.user)
+
+    def get_queryset(self) -> models.QuerySet:
+        if getattr(self, "swagger_fake_view", False):
+            return self.model._default_manager.none()
+        rows = visible(self.actor, self.model).prefetch_related(*self.prefetch_related)
+        return rows.select_related(*self.select_related) if self.select_related else rows
+
+
+class WriteApi(mixins.CreateModelMixin, mixins.UpdateModelMixin, ReadApi):
+    """Adds POST, PUT and PATCH, through the service `save(actor=…, <argument>=row or None, **values)`."""
+
+    save: ClassVar[Callable[..., models.Model]]
+    argument: ClassVar[str]
+
+    def perform_create(self, serializer: serializers.BaseSerializer) -> None:
+        serializer.instance = type(self).save(
+            actor=self.actor, **{self.argument: serializer.instance}, **serializer.validated_data
+        )
+
+    def perform_update(self, serializer: serializers.BaseSerializer) -> None:
+        self.perform_create(serializer)

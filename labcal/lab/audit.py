@@ -1,0 +1,156 @@
+"""The hash-chained audit trail, and `save`, the one way a row of the record is written."""
+
+import json
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils import translation
+from django.utils.translation import gettext as _
+
+from labcal.lab import canonical, clock, search
+from labcal.lab.models import AuditEvent, Record, User
+from labcal.lab.service import Conflict, writing
+
+R = TypeVar("R", bound=Record)
+
+CHAINED = (
+    "id",
+    "at",
+    "actor_id",
+    "action",
+    "subject_type",
+    "subject_id",
+    "subject_name",
+    "parent_type",
+    "parent_id",
+    "changes",
+    "reason",
+)
+
+
+def save(actor: User | None, row: R, action: str = "", *, reason: str = "", **values: Any) -> R:
+    """Validate and write a row, and record who changed what, from what to what.
+
+    A stored row gets only `values`: it is read again first, so a stale copy can't undo another's change.
+    Mark `action` with `gettext_noop`; it is "created" or "changed" by default.
+    """
+    with writing():
+        adding = row._state.adding
+        if not adding:
+            row.refresh_from_db()
+        before = {} if adding else snapshot(row)
+        for name, value in values.items():
+            row._meta.get_field(name)
+            setattr(row, name, value)
+        _validate(row)
+        if adding:
+            row.save(force_insert=True)
+        changes = {
+            name: [before.get(name), value]
+            for name, value in snapshot(row).items()
+            if adding or before[name] != value
+        }
+        if not adding and values:
+            row.save(update_fields=list(values))
+        if changes or action:
+            record(actor, action or ("created" if adding else "changed"), row, changes=changes, reason=reason)
+        if changes and row.searched:
+            search.index(row)
+    return row
+
+
+def record(
+    actor: User | None,
+    action: str,
+    subject: Record,
+    *,
+    changes: Mapping[str, Any] | None = None,
+    reason: str = "",
+) -> AuditEvent:
+    """Add an event to the chain. Call it directly only for what changes no row."""
+    parent = (getattr(subject, subject.history_parent) if subject.history_parent else None) or subject
+    with writing(), translation.override("en"):
+        last_id, last_hash = head()
+        event = AuditEvent(
+            id=last_id + 1,
+            at=clock.now(),
+            actor=actor,
+            action=action,
+            subject_type=subject._meta.label_lower,
+            subject_id=subject.pk,
+            subject_name=str(subject)[:200],
+            parent_type=parent._meta.label_lower,
+            parent_id=parent.pk,
+            changes=canonical.dumps(changes or {}),
+            reason=reason,
+        )
+        event.hash = link(event, last_hash)
+        event.save(force_insert=True)
+    return event
+
+
+def head() -> tuple[int, str]:
+    """The id and hash of the latest event."""
+    return AuditEvent.objects.order_by("-id").values_list("id", "hash").first() or (0, "")
+
+
+def link(event: AuditEvent, previous_hash: str) -> str:
+    return canonical.sha256(previous_hash + canonical.dumps([getattr(event, name) for name in CHAINED]))
+
+
+def snapshot(row: Record) -> dict[str, Any]:
+    """A row's audited fields as JSON values. Replaying its events' changes gives the same."""
+    values = {}
+    for field in row._meta.concrete_fields:
+        if not field.primary_key and field.name not in row.unaudited:
+            value = getattr(row, field.attname)
+            hashed = field.name in row.audited_by_hash
+            values[field.name] = canonical.sha256(canonical.dumps(value)) if hashed else value
+    return json.loads(canonical.dumps(values))
+
+
+def history(subject: Record) -> models.QuerySet[AuditEvent]:
+    """The events of an object and of the rows that belong to it, newest first."""
+    label = subject._meta.label_lower
+    own = models.Q(subject_type=label, subject_id=subject.pk)
+    return AuditEvent.objects.filter(own | models.Q(parent_type=label, parent_id=subject.pk)).order_by("-id")
+
+
+def version(row: Record) -> int:
+    """A number that changes whenever the row does."""
+    events = AuditEvent.objects.filter(subject_type=row._meta.label_lower, subject_id=row.pk)
+    return events.order_by("-id").values_list("id", flat=True).first() or 0
+
+
+def require_version(row: Record, seen: int) -> None:
+    if version(row) != seen:
+        raise Conflict(
+            _(
+                "Someone changed this while you were editing it. What you typed is still here: "
+                "check its history, then save again to replace their change."
+            )
+        )
+
+
+def _validate(row: Record) -> None:
+    for field in row._meta.concrete_fields:
+        value = getattr(row, field.attname)
+        if not isinstance(value, str):
+            continue
+        # Neither database enforces a text field's length, and only PostgreSQL refuses a NUL.
+        if field.max_length and len(value) > field.max_length:
+            raise ValidationError(
+                {field.name: _("Use at most %(limit)d characters.") % {"limit": field.max_length}}
+            )
+        if "\x00" in value:
+            raise ValidationError({field.name: _("The text holds a NUL character.")})
+    # The database checks relations itself; asking first would cost a query for each.
+    linked = [
+        f.name for f in row._meta.concrete_fields if f.is_relation and getattr(row, f.attname) is not None
+    ]
+    row.clean_fields(exclude=[*linked, *row.unaudited])
+    row.clean()
+    row.validate_unique()
+    row.validate_constraints()

@@ -1,0 +1,31 @@
+"""The laboratory's time. Every timestamp comes from here, so that the demo can be given a past."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from datetime import date, datetime
+from zoneinfo import ZoneInfo
+
+from django.utils import timezone
+
+from labcal.lab import formats
+
+_moment: ContextVar[datetime | None] = ContextVar("moment", default=None)
+
+
+def now() -> datetime:
+    return _moment.get() or timezone.now()
+
+
+def today() -> date:
+    """The date in the laboratory's time zone."""
+    return now().astimezone(ZoneInfo(formats.current().time_zone)).date()
+
+
+@contextmanager
+def at(moment: datetime) -> Iterator[None]:
+    token = _moment.set(moment)
+    try:
+        yield
+    finally:
+        _moment.reset(token)

@@ -1,0 +1,38 @@
+from collections.abc import Callable
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponseBase
+from django.utils import translation
+from django.utils.cache import add_never_cache_headers
+
+from labcal.lab import formats
+from labcal.lab.models import Laboratory
+
+
+class LaboratoryMiddleware:
+    """Gives each request the laboratory, its style of numbers and dates, and the reader's language."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponseBase:
+        # The health check must be able to say that the database is down.
+        if request.path == "/healthz":
+            return self.get_response(request)
+        laboratory = Laboratory.objects.first()
+        request.laboratory = laboratory  # type: ignore[attr-defined]
+        style = laboratory.style if laboratory else formats.Style()
+        with formats.using(style), translation.override(_language(request, laboratory)):
+            response = self.get_response(request)
+        if not response.has_header("Cache-Control"):
+            add_never_cache_headers(response)
+        return response
+
+
+def _language(request: HttpRequest, laboratory: Laboratory | None) -> str:
+    if request.path.startswith("/api/"):
+        return "en"
+    chosen = getattr(request.user, "language", "") or request.COOKIES.get(settings.LANGUAGE_COOKIE_NAME)
+    if chosen in dict(settings.LANGUAGES):
+        return str(chosen)
+    return laboratory.language if laboratory else translation.get_language_from_request(request)

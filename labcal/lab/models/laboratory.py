@@ -1,0 +1,246 @@
+from zoneinfo import available_timezones
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from labcal.lab import clock
+from labcal.lab.formats import Style
+from labcal.lab.models.base import Record
+from labcal.lab.models.files import StoredFile
+from labcal.lab.models.people import User
+
+DECISION_RULES = {
+    "guarded-nonbinary": _("Guard band, with conditional verdicts"),
+    "guarded-binary": _("Guard band, pass or fail"),
+    "simple": _("Simple acceptance"),
+    "probability": _("95 percent probability of conformity"),
+}
+# The procedures that end in a document. A source's survey is the laboratory's own record.
+PROCEDURES = {
+    "thermometer-comparison": _("Thermometer by comparison"),
+    "sensor-comparison": _("Bare RTD or thermocouple by comparison"),
+    "sprt-fixed-point": _("SPRT at fixed points"),
+    "radiation-thermometer": _("Radiation thermometer"),
+    "calibrator": _("Electrical temperature calibrator"),
+    "blackbody-verification": _("Verification of a blackbody source"),
+    "budget": _("The laboratory's own budget"),
+}
+
+
+def procedures() -> list[tuple[str, object]]:
+    """A callable, so that a new procedure needs no migration."""
+    return list(PROCEDURES.items())
+
+
+def validate_time_zone(name: str) -> None:
+    if name not in available_timezones():
+        raise ValidationError(_("Choose a time zone such as Asia/Bangkok."))
+
+
+class Laboratory(Record):
+    """The one laboratory of this installation."""
+
+    name = models.CharField(_("name"), max_length=200)
+    address = models.TextField(_("address"), max_length=500)
+    phone = models.CharField(_("telephone"), max_length=60, blank=True)
+    email = models.EmailField(_("e-mail address"), blank=True)
+    website = models.CharField(_("website"), max_length=200, blank=True)
+    logo = models.ForeignKey(
+        StoredFile, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("logo")
+    )
+    accreditation_body = models.CharField(_("accreditation body"), max_length=200, blank=True)
+    accreditation_number = models.CharField(_("accreditation number"), max_length=100, blank=True)
+    accreditation_mark = models.ForeignKey(
+        StoredFile,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        verbose_name=_("accreditation mark"),
+    )
+    is_demo = models.BooleanField(_("demonstration"), default=False)
+
+    type_a = models.CharField(
+        _("type A uncertainty"),
+        max_length=20,
+        default="mean",
+        choices={"mean": _("Of the mean, s/√n"), "single": _("Of a single reading, s")},
+    )
+    coverage = models.CharField(
+        _("coverage factor"),
+        max_length=20,
+        default="student-t",
+        choices={
+            "student-t": _("Student's t at the effective degrees of freedom"),
+            "k2-from-10": _("2 from ten degrees of freedom up, else Student's t"),
+            "k2": _("Always 2"),
+            "convolution": _("From the convolved distribution"),
+        },
+    )
+    digits = models.PositiveSmallIntegerField(
+        _("significant digits of U"), default=2, choices={1: "1", 2: "2"}
+    )
+    rounding = models.CharField(
+        _("rounding of U"),
+        max_length=20,
+        default="nearest",
+        choices={"nearest": _("To nearest"), "up": _("Up")},
+    )
+    decision_rule = models.CharField(
+        _("usual decision rule"), max_length=30, default="guarded-nonbinary", choices=DECISION_RULES
+    )
+    second_person = models.BooleanField(
+        _("a second person checks"),
+        default=True,
+        help_text=_(
+            "Nobody approves their own session or confirms their own entry of a standard's calibration. "
+            "Turn this off only in a one-person laboratory; the change is recorded."
+        ),
+    )
+    reviewers_need_totp = models.BooleanField(_("reviewers must use two-step sign-in"), default=False)
+
+    language = models.CharField(_("language"), max_length=8, default="en", choices=settings.LANGUAGES)
+    time_zone = models.CharField(
+        _("time zone"), max_length=60, default="UTC", validators=[validate_time_zone]
+    )
+    decimal_mark = models.CharField(
+        _("decimal mark"),
+        max_length=1,
+        default=".",
+        choices={".": _("Point (20.15)"), ",": _("Comma (20,15)")},
+    )
+    date_style = models.CharField(
+        _("date style"),
+        max_length=20,
+        default="iso",
+        choices={
+            "iso": "2026-03-02",
+            "dmy": "02/03/2026",
+            "long": _("2 March 2026"),
+            "buddhist": _("2 March B.E. 2569 (Buddhist era)"),
+        },
+    )
+    paper_size = models.CharField(
+        _("paper size"), max_length=10, default="A4", choices={"A4": "A4", "letter": "US Letter"}
+    )
+
+    class Meta:
+        verbose_name = _("laboratory")
+        constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_laboratory")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("lab:laboratory")
+
+    @classmethod
+    def current(cls) -> "Laboratory":
+        return cls.objects.get()
+
+    @property
+    def policy(self) -> dict[str, str | int]:
+        """As a worksheet's `policy`."""
+        return {
+            key: getattr(self, key) for key in ("type_a", "coverage", "digits", "rounding", "decision_rule")
+        }
+
+    @property
+    def style(self) -> Style:
+        return Style(self.decimal_mark, self.date_style, self.time_zone)
+
+
+class NumberSeries(Record):
+    KEYS = {
+        "job": _("Jobs"),
+        "certificate": _("Calibration certificates"),
+        "verification-record": _("Verification records"),
+        "verification-certificate": _("Verification certificates"),
+        "stamp": _("Verification stamps"),
+    }
+
+    laboratory = models.ForeignKey(
+        Laboratory, models.PROTECT, related_name="series", verbose_name=_("laboratory")
+    )
+    key = models.CharField(_("series"), max_length=40, unique=True, choices=KEYS)
+    pattern = models.CharField(
+        _("pattern"),
+        max_length=60,
+        help_text=_(
+            "{number} is the count, and {number:4} pads it to four digits. Also {year}, {yy} and {be}."
+        ),
+    )
+    next_number = models.PositiveIntegerField(_("next number"), default=1)
+    restart_yearly = models.BooleanField(_("start again at 1 each year"), default=True)
+    year = models.PositiveSmallIntegerField(_("year"))
+
+    class Meta:
+        verbose_name = _("number series")
+
+    def __str__(self) -> str:
+        return str(self.get_key_display())
+
+    def get_absolute_url(self) -> str:
+        return reverse("lab:series", args=[self.pk])
+
+
+class IssuedNumber(Record):
+    series = models.ForeignKey(NumberSeries, models.PROTECT, related_name="issued", verbose_name=_("series"))
+    year = models.PositiveSmallIntegerField(_("year"))
+    count = models.PositiveIntegerField(_("count"))
+    text = models.CharField(_("number"), max_length=100, unique=True)
+    issued_at = models.DateTimeField(_("issued"), default=clock.now)
+
+    immutable = True
+
+    class Meta:
+        verbose_name = _("issued number")
+        constraints = [models.UniqueConstraint(fields=["series", "year", "count"], name="one_number_a_count")]
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class Method(Record):
+    """One of the laboratory's documented methods, computed by one procedure."""
+
+    title = models.CharField(_("title"), max_length=200)
+    procedure = models.CharField(_("procedure"), max_length=60, choices=procedures)
+    document_number = models.CharField(_("document number"), max_length=60)
+    revision = models.CharField(_("revision"), max_length=30)
+    description = models.TextField(
+        _("description"), max_length=2000, blank=True, help_text=_("Printed on the certificate.")
+    )
+    retired = models.BooleanField(_("retired"), default=False)
+
+    searched = ("title", "document_number")
+
+    class Meta:
+        verbose_name = _("method")
+
+    def __str__(self) -> str:
+        return f"{self.document_number} {self.title}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("lab:method", args=[self.pk])
+
+
+class Authorisation(Record):
+    method = models.ForeignKey(
+        Method, models.PROTECT, related_name="authorisations", verbose_name=_("method")
+    )
+    user = models.ForeignKey(User, models.PROTECT, related_name="authorisations", verbose_name=_("user"))
+    may_perform = models.BooleanField(_("may perform"), default=False)
+    may_approve = models.BooleanField(_("may approve"), default=False)
+
+    history_parent = "method"
+
+    class Meta:
+        verbose_name = _("authorisation")
+        constraints = [models.UniqueConstraint(fields=["method", "user"], name="one_authorisation")]
+
+    def __str__(self) -> str:
+        return str(self.user)

@@ -1,0 +1,95 @@
+from django.conf import settings
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.contrib.auth.validators import UnicodeUsernameValidator
+from django.db import models
+from django.db.models.functions import Lower
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from labcal.lab import clock
+from labcal.lab.models.base import Record
+
+ROLE_NAMES = {
+    "technician": _("Technician"),
+    "reviewer": _("Reviewer"),
+    "manager": _("Manager"),
+    "customer": _("Customer"),
+}
+
+
+class Users(BaseUserManager["User"]):
+    def get_by_natural_key(self, username: str | None) -> "User":
+        return self.get(username__iexact=username)
+
+
+class User(Record, AbstractBaseUser):
+    username = models.CharField(
+        _("user name"), max_length=254, unique=True, validators=[UnicodeUsernameValidator()]
+    )
+    name = models.CharField(_("full name"), max_length=200)
+    email = models.EmailField(_("e-mail address"))
+    function = models.CharField(
+        _("function"), max_length=200, blank=True, help_text=_("Printed under the name on certificates.")
+    )
+    is_technician = models.BooleanField(_("technician"), default=False)
+    is_reviewer = models.BooleanField(_("reviewer"), default=False)
+    is_manager = models.BooleanField(_("manager"), default=False)
+    is_customer = models.BooleanField(_("customer"), default=False)
+    is_active = models.BooleanField(_("active"), default=True)
+    language = models.CharField(_("language"), max_length=8, blank=True, choices=settings.LANGUAGES)
+    totp_secret = models.CharField(max_length=64, blank=True)
+    # The time step of the last code accepted, so that no code works twice.
+    totp_step = models.BigIntegerField(default=0)
+
+    objects = Users()
+
+    USERNAME_FIELD = "username"
+    unaudited = ("password", "last_login", "totp_secret", "totp_step")
+    searched = ("username", "name", "email")
+
+    class Meta:
+        verbose_name = _("user")
+        constraints = [
+            models.UniqueConstraint(
+                Lower("username"),
+                name="one_user_name_in_any_case",
+                violation_error_message=_("This user name is taken."),
+            ),
+            models.CheckConstraint(
+                condition=models.Q(is_customer=False)
+                | models.Q(is_technician=False, is_reviewer=False, is_manager=False),
+                name="customers_are_not_staff",
+                violation_error_message=_("A customer's user cannot hold a staff role."),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("lab:user", args=[self.pk])
+
+    @property
+    def is_staff(self) -> bool:
+        return self.is_technician or self.is_reviewer or self.is_manager
+
+    @property
+    def role_names(self) -> str:
+        return ", ".join(str(name) for role, name in ROLE_NAMES.items() if getattr(self, f"is_{role}"))
+
+
+class ApiToken(Record):
+    user = models.ForeignKey(User, models.PROTECT, related_name="tokens", verbose_name=_("user"))
+    name = models.CharField(_("name"), max_length=100)
+    digest = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField(_("created"), default=clock.now)
+    revoked_at = models.DateTimeField(_("revoked"), null=True, blank=True)
+
+    history_parent = "user"
+    unaudited = ("digest",)
+
+    class Meta:
+        verbose_name = _("API token")
+
+    def __str__(self) -> str:
+        return self.name

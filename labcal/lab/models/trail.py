@@ -1,0 +1,61 @@
+"""The audit trail, and the working tables that are not part of the record."""
+
+from django.db import models
+
+from labcal.lab import clock
+
+
+class AuditEvent(models.Model):
+    """One link of the hash chain. Its id is its place in the chain, from 1 with no gap."""
+
+    id = models.BigIntegerField(primary_key=True)
+    at = models.DateTimeField()
+    actor = models.ForeignKey("lab.User", models.PROTECT, null=True, related_name="+")
+    action = models.CharField(max_length=60)
+    subject_type = models.CharField(max_length=60)
+    subject_id = models.BigIntegerField()
+    subject_name = models.CharField(max_length=200)
+    parent_type = models.CharField(max_length=60)
+    parent_id = models.BigIntegerField()
+    # Canonical JSON: {field: [before, after]}.
+    changes = models.TextField()
+    reason = models.TextField(blank=True)
+    hash = models.CharField(max_length=64)
+
+    immutable = True
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["subject_type", "subject_id", "id"]),
+            models.Index(fields=["parent_type", "parent_id", "id"]),
+        ]
+
+
+class OutgoingMail(models.Model):
+    """A message that is owed until `sent_at` is set."""
+
+    key = models.CharField(max_length=200, unique=True)
+    recipient = models.EmailField()
+    subject = models.CharField(max_length=300)
+    body = models.TextField()
+    created_at = models.DateTimeField(default=clock.now)
+    next_try_at = models.DateTimeField(default=clock.now)
+    tries = models.PositiveIntegerField(default=0)
+    error = models.TextField(blank=True)
+    sent_at = models.DateTimeField(null=True, db_index=True)
+
+
+class SearchEntry(models.Model):
+    kind = models.CharField(max_length=60)
+    object_id = models.BigIntegerField()
+    text = models.TextField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["object_id", "kind"], name="one_search_entry")]
+
+
+class Attempt(models.Model):
+    """A rate-limited action. Kept in the database so that all web processes count together."""
+
+    key = models.CharField(max_length=64, db_index=True)
+    expires_at = models.DateTimeField(db_index=True)

@@ -1,0 +1,1 @@
+"""Reads what people type and save: numbers, units, dates and tables. Nothing here needs Django."""

@@ -1,0 +1,71 @@
+"""Run as a program: reads a workbook on standard input, and writes its visible sheets as JSON.
+
+The reader lays each sheet out as a full rectangle, so a tiny file with one far-off cell asks for
+gigabytes and aborts the process. Hence a process of its own, with a cap on its memory.
+"""
+
+import contextlib
+import csv
+import io
+import json
+import resource
+import sys
+from datetime import datetime, timedelta
+from typing import Any
+
+from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+MEMORY = 1536 * 2**20
+MAX_CELLS = 12_000_000
+MAX_CHARACTERS = 150_000_000
+TOO_LARGE, LOCKED, DAMAGED = 3, 4, 5
+
+
+def cell_text(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.15g}"  # all that a spreadsheet shows; the rest is binary noise
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+    return value.isoformat(" ") if isinstance(value, datetime) else str(value)
+
+
+def sheets_of(data: bytes) -> list[tuple[str, str]]:
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    sheets, cells, characters = [], 0, 0
+    for about in book.sheets_metadata:
+        if about.typ != SheetTypeEnum.WorkSheet or about.visible != SheetVisibleEnum.Visible:
+            continue
+        sheet = book.get_sheet_by_name(about.name)
+        if sheet.end is None:
+            continue
+        cells += (sheet.end[0] + 1) * sheet.width
+        if cells > MAX_CELLS:
+            raise MemoryError
+        out = io.StringIO()
+        writer = csv.writer(out, delimiter="\t")
+        for row in sheet.iter_rows():
+            characters += writer.writerow(map(cell_text, row))
+            if characters > MAX_CHARACTERS:
+                raise MemoryError
+        sheets.append((about.name, out.getvalue()))
+    return sheets
+
+
+def main() -> int:
+    with contextlib.suppress(ValueError, OSError):  # macOS has no such cap
+        resource.setrlimit(resource.RLIMIT_AS, (MEMORY, MEMORY))
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    try:
+        json.dump(sheets_of(sys.stdin.buffer.read()), sys.stdout)
+    except MemoryError:
+        return TOO_LARGE
+    except PasswordError:
+        return LOCKED
+    except Exception:
+        return DAMAGED
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,60 @@
+"""The laboratory's methods, and who is authorised for each."""
+
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.utils.translation import gettext as _
+
+from labcal.lab import audit
+from labcal.lab.access import MANAGER, REVIEWER, TECHNICIAN, has_role, require_role
+from labcal.lab.models import Authorisation, Method, User
+from labcal.lab.service import refuse, service
+
+
+@service
+def save_method(*, actor: User, method: Method | None = None, **values: Any) -> Method:
+    require_role(actor, MANAGER)
+    if method and values.get("procedure", method.procedure) != Method.objects.get(pk=method.pk).procedure:
+        refuse(_("A method keeps its procedure. Add another method instead."), "procedure")
+    return audit.save(actor, method or Method(), **values)
+
+
+@service
+def authorise(
+    *, actor: User, method: Method, user: User, may_perform: bool, may_approve: bool
+) -> Authorisation:
+    require_role(actor, MANAGER)
+    if not user.is_staff:
+        refuse(_("Only staff can be authorised for a method."), "user")
+    row = Authorisation.objects.filter(method=method, user=user).first() or Authorisation(
+        method=method, user=user
+    )
+    return audit.save(actor, row, may_perform=may_perform, may_approve=may_approve)
+
+
+def may_perform(user: User, method: Method) -> bool:
+    return has_role(user, TECHNICIAN) and user.authorisations.filter(method=method, may_perform=True).exists()
+
+
+def may_approve(user: User, method: Method) -> bool:
+    return has_role(user, REVIEWER) and user.authorisations.filter(method=method, may_approve=True).exists()
+
+
+def require_performer(user: User, method: Method) -> None:
+    if not may_perform(user, method):
+        raise PermissionDenied(
+            _(
+                "You are not authorised to perform %(method)s. A manager can authorise you on the method's page."
+            )
+            % {"method": method}
+        )
+
+
+def require_approver(user: User, method: Method) -> None:
+    if not may_approve(user, method):
+        raise PermissionDenied(
+            _(
+                "You are not authorised to approve %(method)s. A manager can authorise you on the method's page."
+            )
+            % {"method": method}
+        )

@@ -1,0 +1,71 @@
+"""Audit events in words, for the history tab."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from django.apps import apps
+from django.core.exceptions import FieldDoesNotExist
+from django.db import models
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+
+from labcal.lab import formats
+from labcal.lab.models import AuditEvent
+
+EMPTY: tuple[object, ...] = (None, "", False, [], {})
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    event: AuditEvent
+    action: str
+    subject: str
+    changes: list[tuple[str, str, str]]
+
+
+def describe(events: Iterable[AuditEvent]) -> list[Entry]:
+    usual = {"created": _("created"), "changed": _("changed")}
+
+    @cache
+    def name_of(model: type[models.Model], pk: int) -> str:
+        return str(model._default_manager.filter(pk=pk).first() or pk)
+
+    def spell(field: Any, value: Any) -> str:
+        if value is None or value == "":
+            return ""
+        if isinstance(value, bool):
+            return _("yes") if value else _("no")
+        if isinstance(value, dict | list):
+            return json.dumps(value, ensure_ascii=False)
+        if isinstance(field, models.ForeignKey):
+            return name_of(field.related_model, value)
+        if isinstance(field, models.DateField):
+            return formats.day(value)
+        return str(dict(getattr(field, "flatchoices", None) or ()).get(value, value))
+
+    entries = []
+    for event in events:
+        model = apps.get_model(event.subject_type)
+        changes = []
+        for name, (before, after) in json.loads(event.changes).items():
+            if name != getattr(model, "history_parent", None) and not (before is None and _is_empty(after)):
+                field = _field(model, name)
+                label = capfirst(str(getattr(field, "verbose_name", name)))
+                changes.append((label, spell(field, before), spell(field, after)))
+        subject = f"{capfirst(str(model._meta.verbose_name))} {event.subject_name}"
+        entries.append(Entry(event, usual.get(event.action) or _(event.action), subject, changes))
+    return entries
+
+
+def _is_empty(value: object) -> bool:
+    return any(type(value) is type(empty) and value == empty for empty in EMPTY)
+
+
+def _field(model: type[models.Model], name: str) -> Any:
+    try:
+        return model._meta.get_field(name)
+    except FieldDoesNotExist:
+        return None

@@ -1,0 +1,76 @@
+"""Template tags and filters that every template has."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from django import template
+from django.utils.html import format_html
+from django.utils.translation import gettext as _
+
+from labcal.lab import formats
+from labcal.lab.ui import hooks
+from labcal.lab.ui.lists import Badge, Column
+
+register = template.Library()
+register.filter("number", formats.number)
+register.filter("day", formats.day)
+register.filter("moment", formats.moment)
+
+
+@register.filter
+def significant(value: object, digits: int = 2) -> str:
+    return formats.number(value, digits=digits)
+
+
+@register.filter
+def shown(value: object) -> object:
+    """Any value as a page shows it."""
+    if isinstance(value, Badge):
+        return format_html('<span class="badge {}">{}</span>', value.tone, value.text)
+    if isinstance(value, datetime):
+        return formats.moment(value)
+    if isinstance(value, date):
+        return formats.day(value)
+    if isinstance(value, bool):
+        return _("yes") if value else _("no")
+    if isinstance(value, float | Decimal):
+        return formats.number(value)
+    return "" if value is None else value
+
+
+@register.filter
+def link(target: Any) -> object:
+    """An object's name, linking to its page."""
+    return format_html('<a href="{}">{}</a>', target.get_absolute_url(), target) if target else ""
+
+
+@register.inclusion_tag("ui/table.html")
+def table(columns: Sequence[Column], rows: Iterable[Any], empty: str = "") -> dict[str, Any]:
+    body = [
+        (
+            row.get_absolute_url() if hasattr(row, "get_absolute_url") else "",
+            [(c, c.of(row)) for c in columns],
+        )
+        for row in rows
+    ]
+    return {"columns": columns, "body": body, "empty": empty}
+
+
+@register.simple_tag
+def fact(label: str, value: object) -> str:
+    """A row of `<dl class="facts">`, left out when there is no value."""
+    if value is None or value == "":
+        return ""
+    return format_html("<div><dt>{}</dt><dd>{}</dd></div>", label, shown(value))
+
+
+@register.simple_tag(takes_context=True)
+def panels(context: template.RequestContext, slot: str, subject: object = None) -> str:
+    return hooks.render_panels(context.request, slot, subject)
+
+
+@register.simple_tag(takes_context=True)
+def menu(context: template.RequestContext) -> object:
+    return hooks.menu_for(context.request, getattr(context.get("view"), "section", ""))

@@ -1,0 +1,1 @@
+"""What spans the apps: dashboard, search, serving, demo and backup."""

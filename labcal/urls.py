@@ -1,0 +1,21 @@
+from django.urls import include, path
+
+api = [
+    path("", include("labcal.site.api")),
+    path("", include("labcal.lab.api.routes")),
+    path("", include("instruments.register.api")),
+    path("", include("instruments.standards.api")),
+    path("", include("instruments.sessions.api")),
+    path("", include("certificates.api")),
+]
+
+urlpatterns = [
+    path("api/v1/", include((api, "api"))),
+    path("", include("labcal.site.urls")),
+    path("", include("labcal.lab.urls")),
+    path("", include("instruments.register.urls")),
+    path("", include("instruments.standards.urls")),
+    path("", include("instruments.sessions.urls")),
+    path("", include("instruments.importing.urls")),
+    path("", include("certificates.urls")),
+]

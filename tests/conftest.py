@@ -1,0 +1,17 @@
+from pathlib import Path
+
+import pytest
+
+# Each module of tests/fixtures is one subject's fixtures.
+pytest_plugins = [
+    f"tests.fixtures.{path.stem}" for path in sorted(Path(__file__).parent.glob("fixtures/[a-z]*.py"))
+]
+
+
+def pytest_addoption(parser):
+    parser.addoption("--full", action="store_true", help="run the fault and load tests at their full size")
+
+
+@pytest.fixture(scope="session")
+def full(request):
+    return request.config.getoption("--full")
