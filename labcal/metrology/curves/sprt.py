@@ -4,15 +4,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from labcal.metrology.curves.solving import MARGIN, NotACurve, least_squares
 from labcal.metrology.curves.subranges import CELL_TEMPERATURES, SUBRANGES, Subrange
 from labcal.metrology.sensors.base import Array, Sensor
 from labcal.metrology.sensors.its90 import WR_WITH_MARGIN
 
 _MOST_STEPS = 60
-
-
-class NotACurve(ValueError):
-    """Coefficients or readings that give no steadily rising signal."""
 
 
 class Deviation:
@@ -28,12 +25,13 @@ class Deviation:
 
     @classmethod
     def through(cls, subrange: Subrange, w: Array, wr: Array) -> "Deviation":
-        """The function through the points (W, Wr), in rising order, at the sub-range's own cells."""
+        """The function through the points (W, Wr); by least squares where there are spare ones."""
         if subrange.number != 6:
-            return cls(subrange, _solve(subrange.basis(w, np.inf), w - wr))
-        # a, b and c come from tin, zinc and aluminium and are kept; silver then gives d.
-        below = cls(subrange, [*cls.through(SUBRANGES[7], w[:3], wr[:3]).coefficients, 0.0])
-        d = _solve(subrange.basis(w[3:], below.w_aluminium)[:, 3:], below.wr(w[3:]) - wr[3:])
+            return cls(subrange, least_squares(subrange.basis(w, np.inf), w - wr))
+        # a, b and c come from the points up to aluminium and are kept; those above then give d.
+        hot = wr > WR_WITH_MARGIN.signal(CELL_TEMPERATURES["Al"] + MARGIN)
+        below = cls(subrange, [*cls.through(SUBRANGES[7], w[~hot], wr[~hot]).coefficients, 0.0])
+        d = least_squares(subrange.basis(w[hot], below.w_aluminium)[:, 3:], below.wr(w[hot]) - wr[hot])
         return cls(subrange, [*below.coefficients[:3], *d])
 
     def wr(self, w: Array) -> Array:
@@ -53,13 +51,6 @@ class Deviation:
                 if (np.abs(step) < 1e-10 * w).all():
                     return w
         raise NotACurve(f"the coefficients of sub-range {self.subrange.number} give no resistance ratio")
-
-
-def _solve(matrix: Array, values: Array) -> Array:
-    try:
-        return np.asarray(np.linalg.solve(matrix, values), dtype=np.float64)
-    except np.linalg.LinAlgError as error:
-        raise NotACurve("two points have the same resistance ratio") from error
 
 
 class Sprt(Sensor):
