@@ -1,0 +1,85 @@
+"""A worksheet's blocks. Each holds only what counts on its day, so later entries leave its hash alone."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from instruments.standards import selectors
+from instruments.standards.models import Calibration, Check, ScopeRange, Source, StandardFunction
+
+Block = dict[str, Any]
+
+
+def standard_block(function: StandardFunction, on: date) -> Block:
+    checks = selectors.checks_that_count(function, on)
+    return {
+        "calibrations": [calibration_block(each) for each in selectors.calibrations_until(function, on)],
+        **given(
+            {
+                "name": str(function),
+                "unit": function.unit,
+                "resolution": function.resolution,
+                "sensitivity": function.sensitivity,
+                "drift_specification": function.drift_ranges or function.drift_specification,
+                "check_limit": _check_limit(checks),
+                "checks": [{"date": each.date.isoformat(), "deviation": each.deviation} for each in checks],
+            }
+        ),
+    }
+
+
+def calibration_block(calibration: Calibration) -> Block:
+    return given(
+        {
+            "date": calibration.date.isoformat(),
+            "due": calibration.due.isoformat(),
+            "points": calibration.points,
+            "curve": calibration.curve,
+            "adjusted": calibration.adjusted or None,
+            "as_found": calibration.as_found,
+            "fit_degree": calibration.fit_degree,
+            "interpolation_half_width": calibration.interpolation_half_width,
+        }
+    )
+
+
+def source_block(source: Source, on: date) -> Block:
+    survey = selectors.survey_in_force(source, on)
+    return given(
+        {
+            "name": str(source),
+            "kind": source.kind,
+            "bore": source.bore,
+            "emissivity": source.emissivity,
+            "emissivity_half_width": source.emissivity_half_width,
+            "due": survey.due.isoformat() if survey and survey.due else None,
+            "survey": survey.points if survey else None,
+        }
+    )
+
+
+def cmc_block(on: date, procedure: str = "") -> list[Block] | None:
+    """None for a laboratory that had no scope by that day; empty if none of it covers the procedure."""
+    if not ScopeRange.objects.filter(voided_at=None, valid_from__lte=on).exists():
+        return None
+    ranges = selectors.scope_in_force(on)
+    return [range_block(each) for each in ranges if not procedure or each.procedure in ("", procedure)]
+
+
+def range_block(scope_range: ScopeRange) -> Block:
+    keys = ("expanded", "per_degree", "unit", "sensor", "function")
+    ends = {"from": scope_range.range_from, "to": scope_range.range_to}
+    return given(ends | {key: getattr(scope_range, key) for key in keys})
+
+
+def given(values: Mapping[str, Any]) -> Block:
+    return {key: value for key, value in values.items() if value not in (None, "", [])}
+
+
+def _check_limit(checks: Sequence[Check]) -> str:
+    """A worksheet has one limit, but each check keeps its own: this one gives them the same outcome."""
+    if failed := [check.limit for check in checks if check.failed]:
+        return min(failed, key=Decimal)
+    limits = [check.limit for check in checks]
+    return max(limits, key=Decimal) if limits and all(limits) else ""

@@ -1,0 +1,41 @@
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from instruments.standards.models.entries import Entry
+from labcal.lab import formats
+from labcal.lab.models import NumberText
+from labcal.lab.models.laboratory import procedures
+
+
+class ScopeRange(Entry):
+    """One line of the accredited scope. A new CMC is a new range, so earlier work keeps its own."""
+
+    procedure = models.CharField(_("procedure"), max_length=60, blank=True, choices=procedures)
+    sensor = models.CharField(
+        _("sensor"), max_length=20, blank=True, help_text=_("Such as pt100 or K. Left empty, any.")
+    )
+    function = models.CharField(
+        _("calibrator's function"),
+        max_length=20,
+        blank=True,
+        choices={"source": _("Source"), "measure": _("Measure")},
+    )
+    range_from = NumberText(_("from (°C)"))
+    range_to = NumberText(_("to (°C)"))
+    expanded = NumberText(_("CMC"))
+    per_degree = NumberText(_("plus, per degree"), blank=True)
+    unit = models.CharField(_("unit of the CMC"), max_length=20, default="°C")
+    valid_from = models.DateField(_("valid from"))
+    valid_to = models.DateField(_("valid to"), null=True, blank=True)
+
+    class Meta:
+        verbose_name = _("scope range")
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        low, high = (f"{formats.number(end)} °C" for end in (self.range_from, self.range_to))
+        return _("%(low)s to %(high)s") % {"low": low, "high": high}
+
+    def get_absolute_url(self) -> str:
+        return reverse("standards:scope-range", args=[self.pk])

@@ -1,0 +1,69 @@
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from instruments.register.models import Equipment
+from instruments.standards.models.entries import ConfirmedEntry
+from labcal.lab import formats
+from labcal.lab.models import NumberText, Record, StoredFile
+
+
+class Source(Record):
+    """A bath, block, furnace or blackbody. If its display is calibrated, its equipment is a standard too."""
+
+    class Kind(models.TextChoices):
+        LIQUID_BATH = "liquid-bath", _("Liquid bath")
+        DRY_BLOCK = "dry-block", _("Dry block")
+        FLUIDISED_BATH = "fluidised-bath", _("Fluidised bath")
+        FURNACE = "furnace", _("Furnace")
+        BLACKBODY = "blackbody", _("Blackbody")
+        LAMP = "lamp", _("Tungsten strip lamp")
+
+    equipment = models.OneToOneField(
+        Equipment, models.PROTECT, related_name="source", verbose_name=_("equipment")
+    )
+    kind = models.CharField(_("kind"), max_length=30, choices=Kind, default=Kind.LIQUID_BATH)
+    bore = NumberText(_("bore (mm)"), blank=True, help_text=_("Of a dry block's usual insert."))
+    emissivity = NumberText(_("emissivity"), blank=True, help_text=_("Of a blackbody; 1 for a lamp."))
+    emissivity_half_width = NumberText(_("emissivity known within (±)"), blank=True)
+
+    class Meta:
+        verbose_name = _("source")
+
+    def __str__(self) -> str:
+        return str(self.equipment)
+
+    def get_absolute_url(self) -> str:
+        return reverse("standards:source", args=[self.pk])
+
+
+class Survey(ConfirmedEntry):
+    class Basis(models.TextChoices):
+        READINGS = "readings", _("Computed from readings")
+        REPORT = "report", _("Figures from a survey report")
+        MAKER = "maker", _("The maker's figures")
+
+    source = models.ForeignKey(Source, models.PROTECT, related_name="surveys", verbose_name=_("source"))
+    date = models.DateField(_("surveyed on"))
+    due = models.DateField(_("due"), null=True, blank=True)
+    basis = models.CharField(_("basis"), max_length=20, choices=Basis)
+    # The points of a `source-survey` worksheet; empty where figures were given instead.
+    readings = models.JSONField(_("readings"), default=list, blank=True)
+    # As a worksheet's `source.survey`: [{"at", "uniformity", "stability"}], in °C.
+    points = models.JSONField(_("points"))
+    scan = models.ForeignKey(
+        StoredFile, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("scan")
+    )
+
+    history_parent = "source"
+    audited_by_hash = ("readings",)
+
+    class Meta:
+        verbose_name = _("survey")
+        ordering = ["date", "pk"]
+
+    def __str__(self) -> str:
+        return formats.day(self.date)
+
+    def get_absolute_url(self) -> str:
+        return reverse("standards:survey", args=[self.pk])

@@ -1,0 +1,105 @@
+"""What holds on a given day. These read through `.all()`, so a prefetch serves a whole list."""
+
+from collections.abc import Iterable
+from datetime import date, timedelta
+
+from django.db import models
+from django.utils.translation import gettext as _
+
+from instruments.standards.models import (
+    Calibration,
+    Check,
+    ScopeRange,
+    Source,
+    Standard,
+    StandardFunction,
+    Survey,
+)
+from labcal.lab import clock, formats
+from labcal.lab.service import refuse
+
+Kind = Standard.Kind
+METERS = (Kind.MULTIMETER, Kind.READOUT, Kind.BRIDGE)
+# The kinds of standard that can take a worksheet's role, and the units that they must be in.
+ROLES: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
+    "reference": ((Kind.THERMOMETER, Kind.RADIATION, Kind.LAMP), ()),
+    "readout": (METERS, ()),
+    "meter": (METERS, ("Ω", "mV")),
+    "resistance": (METERS, ("Ω",)),
+    "voltage": (METERS, ("mV",)),
+    "bridge": (METERS, ("Ω", "°C")),
+    "simulator": ((Kind.SIMULATOR,), ("°C",)),
+    "radiation": ((Kind.RADIATION,), ("°C",)),
+    "monitor": ((Kind.MONITOR,), ()),
+}
+
+
+def functions_for(role: str) -> models.QuerySet[StandardFunction]:
+    """The functions that are offered for a role. Any other name is taken for a cell's fixed point."""
+    offered = StandardFunction.objects.filter(retired=False, standard__equipment__retired=False)
+    offered = offered.select_related("standard__equipment")
+    if role not in ROLES:
+        return offered.filter(standard__kind=Kind.CELL, standard__fixed_point=role)
+    kinds, units = ROLES[role]
+    return offered.filter(standard__kind__in=kinds, unit__in=units or StandardFunction.UNITS)
+
+
+def calibrations_until(function: StandardFunction, on: date) -> list[Calibration]:
+    """Those that are confirmed and not voided, oldest first."""
+    return [each for each in function.calibrations.all() if each.counts and each.date <= on]
+
+
+def calibration_in_force(function: StandardFunction, on: date) -> Calibration | None:
+    history = calibrations_until(function, on)
+    return history[-1] if history else None
+
+
+def checks_that_count(function: StandardFunction, on: date) -> list[Check]:
+    """From the calibration in force up to `on`, both days included."""
+    calibration = calibration_in_force(function, on)
+    if calibration is None:
+        return []
+    return [each for each in function.checks.all() if each.counts and calibration.date <= each.date <= on]
+
+
+def failed_checks(standard: Standard, on: date | None = None) -> list[Check]:
+    """The checks that keep the standard out of service, today unless `on` is given."""
+    on = on or clock.today()
+    return [
+        check
+        for function in standard.functions.all()
+        if not function.retired
+        for check in checks_that_count(function, on)
+        if check.failed
+    ]
+
+
+def require_in_service(standards: Iterable[Standard]) -> None:
+    """Guards submission and approval. A failed check casts doubt on earlier work too, so today decides."""
+    for standard in dict.fromkeys(standards):
+        if failed := failed_checks(standard):
+            refuse(
+                _(
+                    "%(standard)s is out of service: it failed its check of %(date)s. "
+                    "Recalibrate it, or have a manager void the check."
+                )
+                % {"standard": standard, "date": formats.day(failed[0].date)}
+            )
+
+
+def next_check(function: StandardFunction, on: date) -> date | None:
+    """When the next intermediate check falls due. A calibration starts the count again."""
+    calibration = calibration_in_force(function, on)
+    if calibration is None or not function.check_interval_days:
+        return None
+    last = max([calibration.date, *(check.date for check in checks_that_count(function, on))])
+    return last + timedelta(days=function.check_interval_days)
+
+
+def survey_in_force(source: Source, on: date) -> Survey | None:
+    history = [each for each in source.surveys.all() if each.counts and each.date <= on]
+    return history[-1] if history else None
+
+
+def scope_in_force(on: date) -> models.QuerySet[ScopeRange]:
+    return ScopeRange.objects.filter(voided_at=None, valid_from__lte=on).exclude(valid_to__lt=on)

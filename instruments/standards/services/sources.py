@@ -1,0 +1,73 @@
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from instruments.register.models import Equipment
+from instruments.standards import validation
+from instruments.standards.models import Source, Survey
+from instruments.standards.services import entries
+from instruments.standards.services.standards import save_own_equipment
+from labcal.lab import audit
+from labcal.lab.access import STAFF, require_role
+from labcal.lab.models import User
+from labcal.lab.service import refuse, service
+
+
+@service
+def save_source(
+    *, actor: User, source: Source | None = None, equipment: Equipment | None = None, **values: Any
+) -> Source:
+    """Add or change a source. `values` may be its equipment's fields too."""
+    require_role(actor, STAFF)
+    if source is None and Source.objects.filter(equipment=equipment).exists():
+        refuse(_("This equipment is a source already."), "equipment")
+    equipment, values = save_own_equipment(actor, source.equipment if source else equipment, values)
+    source = audit.save(actor, source or Source(equipment=equipment), **values)
+    if source.bore and Decimal(source.bore) <= 0:
+        refuse(_("Enter a number above zero."), "bore")
+    if source.emissivity and not 0 < Decimal(source.emissivity) <= 1:
+        refuse(_("An emissivity is above 0 and at most 1."), "emissivity")
+    if source.emissivity_half_width and not 0 <= Decimal(source.emissivity_half_width) < 1:
+        refuse(_("Enter a half-width from 0 to below 1."), "emissivity_half_width")
+    return source
+
+
+@service
+def enter_survey(
+    *,
+    actor: User,
+    source: Source,
+    date: date,
+    basis: str,
+    readings: Sequence[dict[str, Any]] = (),
+    points: Sequence[dict[str, Any]] = (),
+    **values: Any,
+) -> Survey:
+    """From raw `readings`, or from `points` that someone else worked out. It counts once it is confirmed."""
+    require_role(actor, STAFF)
+    entries.require_past(date)
+    if values.get("due"):
+        entries.require_due_after(date, values["due"])
+    if basis == Survey.Basis.READINGS:
+        if points:
+            refuse(_("The figures are computed from the readings: give the readings alone."), "points")
+    elif readings:
+        refuse(_("Give either readings or figures, as the basis says."), "readings")
+    validation.require_survey(source, points)
+    if source.surveys.filter(date=date, voided_at=None).exists():
+        refuse(_("A survey is entered for that day already. Void it first if it is wrong."), "date")
+    survey = Survey(source=source, date=date, basis=basis, readings=list(readings), points=list(points))
+    return audit.save(actor, survey, entered_by=actor, **values)
+
+
+@service
+def confirm_survey(*, actor: User, survey: Survey) -> Survey:
+    return entries.confirm(actor, survey)
+
+
+@service
+def void_survey(*, actor: User, survey: Survey, reason: str) -> Survey:
+    return entries.void(actor, survey, reason)

@@ -1,0 +1,115 @@
+from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from instruments.register.models import Equipment
+from instruments.register.services.equipment import save_equipment
+from instruments.standards import selectors
+from instruments.standards.models import Check, Standard, StandardFunction
+from instruments.standards.services import entries
+from labcal.lab import audit
+from labcal.lab.access import STAFF, require_role
+from labcal.lab.models import User
+from labcal.lab.service import refuse, service
+
+MAX_FUNCTIONS = 50
+EQUIPMENT_FIELDS = frozenset(field.name for field in Equipment._meta.concrete_fields)
+
+
+def save_own_equipment(
+    actor: User, equipment: Equipment | None, values: Mapping[str, Any]
+) -> tuple[Equipment, dict[str, Any]]:
+    """Save those of `values` that describe the equipment, and give back the others."""
+    if equipment and equipment.customer_id:
+        refuse(_("This instrument is a customer's, not the laboratory's own."), "equipment")
+    own = {name: value for name, value in values.items() if name in EQUIPMENT_FIELDS}
+    rest = {name: value for name, value in values.items() if name not in own}
+    return save_equipment(actor=actor, equipment=equipment, **own), rest
+
+
+@service
+def save_standard(
+    *,
+    actor: User,
+    standard: Standard | None = None,
+    equipment: Equipment | None = None,
+    functions: Sequence[Mapping[str, Any]] = ({},),
+    **values: Any,
+) -> Standard:
+    """Add a standard with its `functions`, or change one. `values` may be its equipment's fields too."""
+    require_role(actor, STAFF)
+    adding = standard is None
+    if adding and Standard.objects.filter(equipment=equipment).exists():
+        refuse(_("This equipment is a standard already."), "equipment")
+    equipment, values = save_own_equipment(actor, standard.equipment if standard else equipment, values)
+    before = standard and Standard.objects.get(pk=standard.pk).fixed_point
+    standard = audit.save(actor, standard or Standard(equipment=equipment), **values)
+    if (standard.kind == Standard.Kind.CELL) != bool(standard.fixed_point):
+        refuse(_("A cell needs its fixed point, and only a cell has one."), "fixed_point")
+    if adding:
+        for function in functions or [{}]:
+            save_function(actor=actor, standard=standard, **function)
+    elif before != standard.fixed_point and standard.functions.filter(calibrations__isnull=False).exists():
+        refuse(_("The fixed point can't change once the cell has a calibration."), "fixed_point")
+    return standard
+
+
+@service
+def save_function(
+    *, actor: User, function: StandardFunction | None = None, standard: Standard | None = None, **values: Any
+) -> StandardFunction:
+    require_role(actor, STAFF)
+    if function:
+        function.refresh_from_db()
+        if standard not in (None, function.standard):
+            refuse(_("A function stays with its standard."), "standard")
+        if values.get("unit", function.unit) != function.unit and function.calibrations.exists():
+            refuse(_("The unit can't change once there is a calibration. Add another function."), "unit")
+        failed = [check for check in selectors.failed_checks(function.standard) if check.function == function]
+        if values.get("retired") and failed:
+            refuse(_("This function failed a check. Recalibrate it or void the check first."), "retired")
+    function = audit.save(actor, function or StandardFunction(standard=standard), **values)
+    _check_function(function)
+    return function
+
+
+def _check_function(function: StandardFunction) -> None:
+    for name in ("resolution", "sensitivity", "check_limit", "correction_limit"):
+        if getattr(function, name) and Decimal(getattr(function, name)) <= 0:
+            refuse(_("Enter a number above zero."), name)
+    if function.drift_specification and Decimal(function.drift_specification) < 0:
+        refuse(_("Enter a half-width, which has no sign."), "drift_specification")
+    if function.drift_specification and function.drift_ranges:
+        refuse(_("Give the drift as one figure or by ranges, not both."), "drift_ranges")
+    if function.check_interval_days == 0:
+        refuse(_("Enter a number above zero."), "check_interval_days")
+    if function.standard.kind == Standard.Kind.CELL and function.unit != "°C":
+        refuse(_("A fixed-point cell is certified in °C."), "unit")
+    others = StandardFunction.objects.filter(standard=function.standard).exclude(pk=function.pk)
+    if others.count() >= MAX_FUNCTIONS:
+        refuse(_("A standard has at most %(limit)d functions.") % {"limit": MAX_FUNCTIONS})
+    if not function.retired and others.filter(retired=False, name__iexact=function.name).exists():
+        refuse(_("Give each function of a standard a name of its own."), "name")
+
+
+@service
+def record_check(
+    *, actor: User, function: StandardFunction, date: date, deviation: str, at: str = "", note: str = ""
+) -> Check:
+    """`deviation` is the standard's corrected reading less the known value."""
+    require_role(actor, STAFF)
+    function.refresh_from_db()
+    entries.require_past(date)
+    if selectors.calibration_in_force(function, date) is None:
+        refuse(_("The standard had no confirmed calibration on that day to be checked against."), "date")
+    values = {"date": date, "at": at, "deviation": deviation, "limit": function.check_limit, "note": note}
+    check = audit.save(actor, Check(function=function, entered_by=actor, **values))
+    return check
+
+
+@service
+def void_check(*, actor: User, check: Check, reason: str) -> Check:
+    return entries.void(actor, check, reason)
