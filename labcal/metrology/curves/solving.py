@@ -3,6 +3,7 @@
 import numpy as np
 
 from labcal.metrology.sensors.base import Array, Sensor
+from labcal.metrology.wording import gettext as _
 
 # A bath never sits exactly on its nominal, so a curve serves this far (°C) beyond its ends.
 MARGIN = 2.0
@@ -19,10 +20,10 @@ def least_squares(matrix: Array, values: Array) -> Array:
         solution, _, rank, _ = np.linalg.lstsq(matrix / scales, values, rcond=1e-12)
         if rank == matrix.shape[1]:
             return np.asarray(solution / scales, dtype=np.float64)
-    raise NotACurve("the points are too few or too alike to decide the coefficients")
+    raise NotACurve(_("the points are too few or too alike to decide the coefficients"))
 
 
 def require_rising(function: Sensor) -> None:
     t = np.linspace(function.t_min, function.t_max, 257)
     if not ((function.slope(t) > 0).all() and (np.diff(function.signal(t)) > 0).all()):
-        raise NotACurve("the signal does not rise steadily with the temperature")
+        raise NotACurve(_("the signal does not rise steadily with the temperature"))

@@ -8,6 +8,7 @@ from labcal.metrology.curves.solving import MARGIN, NotACurve, least_squares
 from labcal.metrology.curves.subranges import CELL_TEMPERATURES, SUBRANGES, Subrange
 from labcal.metrology.sensors.base import Array, Sensor
 from labcal.metrology.sensors.its90 import WR_WITH_MARGIN
+from labcal.metrology.wording import gettext as _
 
 _MOST_STEPS = 60
 
@@ -45,12 +46,15 @@ class Deviation:
         """The ratio whose deviation from `wr` is the function's, by Newton's method."""
         w = wr
         with np.errstate(all="ignore"):
-            for _ in range(_MOST_STEPS):
+            for _step in range(_MOST_STEPS):
                 step = (self.wr(w) - wr) / self.wr_slope(w)
                 w = np.maximum(w - step, w / 2)  # ln W needs W above 0
                 if (np.abs(step) < 1e-10 * w).all():
                     return w
-        raise NotACurve(f"the coefficients of sub-range {self.subrange.number} give no resistance ratio")
+        raise NotACurve(
+            _("the coefficients of sub-range %(number)s give no resistance ratio")
+            % {"number": self.subrange.number}
+        )
 
 
 class Sprt(Sensor):

@@ -1,11 +1,13 @@
 """Published tables, which belong to others and so live beside the repository, not in it."""
 
+import os
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-FOLDER = Path(__file__).resolve().parents[4] / "shared" / "outside" / "tables"
+BESIDE = Path(__file__).resolve().parents[4] / "shared" / "outside"
+FOLDER = Path(os.environ.get("LABCAL_OUTSIDE", BESIDE)) / "tables"
 
 
 def published(name):
