@@ -2,11 +2,13 @@ from collections.abc import Callable
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import redirect
+from django.urls import reverse
 from django.utils import translation
 from django.utils.cache import add_never_cache_headers
 
 from labcal.lab import formats
-from labcal.lab.models import Laboratory
+from labcal.lab.models import Laboratory, User
 
 
 class LaboratoryMiddleware:
@@ -21,6 +23,8 @@ class LaboratoryMiddleware:
             return self.get_response(request)
         laboratory = Laboratory.objects.first()
         request.laboratory = laboratory  # type: ignore[attr-defined]
+        if laboratory and _must_set_up_totp(request, laboratory):
+            return redirect("lab:totp")
         style = laboratory.style if laboratory else formats.Style()
         with formats.using(style), translation.override(_language(request, laboratory)):
             response = self.get_response(request)
@@ -36,3 +40,10 @@ def _language(request: HttpRequest, laboratory: Laboratory | None) -> str:
     if chosen in dict(settings.LANGUAGES):
         return str(chosen)
     return laboratory.language if laboratory else translation.get_language_from_request(request)
+
+
+def _must_set_up_totp(request: HttpRequest, laboratory: Laboratory) -> bool:
+    user = request.user
+    if not (laboratory.reviewers_need_totp and isinstance(user, User) and laboratory.demands_totp_of(user)):
+        return False
+    return request.path not in (reverse("lab:totp"), reverse("lab:sign-out"))

@@ -2,8 +2,10 @@
 
 from datetime import timedelta
 
+from django.core.exceptions import ValidationError
 from django.http import HttpRequest
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from labcal.lab import canonical
 from labcal.lab.models import Attempt
@@ -23,6 +25,19 @@ def allow(key: str, *, limit: int, seconds: int) -> bool:
         Attempt.objects.filter(expires_at__lte=now).delete()
         Attempt.objects.create(key=canonical.sha256(key), expires_at=now + timedelta(seconds=seconds))
     return True
+
+
+def require(key: str, *, limit: int, seconds: int) -> None:
+    """As `allow`, but refuses. A form page then answers 429."""
+    if not allow(key, limit=limit, seconds=seconds):
+        message = _("There were too many attempts. Try again in %(minutes)d minutes.")
+        raise ValidationError(message % {"minutes": -(-seconds // 60)}, code="throttled")
+
+
+def give_back(key: str) -> None:
+    """Uncount the latest attempt, which turned out to be a good one."""
+    latest = Attempt.objects.filter(key=canonical.sha256(key)).order_by("-pk").values("pk")[:1]
+    Attempt.objects.filter(pk__in=latest).delete()
 
 
 def forget(key: str) -> None:

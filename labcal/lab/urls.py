@@ -1,13 +1,40 @@
-from django.contrib.auth.views import LoginView, LogoutView
+from django.contrib.auth.views import LogoutView
 from django.urls import path
+from django.views.i18n import set_language
+
+from labcal.lab.pages import account, entrance, first_run, laboratory, methods, users
 
 app_name = "lab"
 urlpatterns = [
-    path(
-        "sign-in/",
-        LoginView.as_view(template_name="ui/plain_form.html", extra_context={"title": "Sign in"}),
-        name="sign-in",
-    ),
+    path("first-run/<slug:code>/", first_run.FirstRunPage.as_view(), name="first-run"),
+    path("sign-in/", entrance.SignInPage.as_view(), name="sign-in"),
+    path("sign-in/code/", entrance.CodePage.as_view(), name="sign-in-code"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
-    path("account/", LogoutView.as_view(), name="account"),
+    path("language/", set_language, name="language"),
+    path("password/", entrance.ResetPage.as_view(), name="reset-password"),
+    path("password/<int:user_id>/<slug:token>/", entrance.SetPasswordPage.as_view(), name="set-password"),
+    path("account/", account.AccountPage.as_view(), name="account"),
+    path("account/password/", account.PasswordPage.as_view(), name="change-password"),
+    path("account/two-step/", account.TotpPage.as_view(), name="totp"),
+    path("account/two-step/off/", account.TotpOffPage.as_view(), name="totp-off"),
+    path("account/tokens/new/", account.NewTokenPage.as_view(), name="token-new"),
+    path("account/tokens/<int:pk>/revoke/", account.RevokeTokenPage.as_view(), name="token-revoke"),
+    path("laboratory/", laboratory.LaboratoryPage.as_view(), name="laboratory"),
+    path("laboratory/profile/", laboratory.ProfileEdit.as_view(), name="profile"),
+    path("laboratory/policy/", laboratory.PolicyEdit.as_view(), name="policy"),
+    path("laboratory/formats/", laboratory.FormatsEdit.as_view(), name="formats"),
+    path("laboratory/logo/", laboratory.PicturePage.as_view(picture="logo"), name="logo"),
+    path("laboratory/mark/", laboratory.PicturePage.as_view(picture="accreditation_mark"), name="mark"),
+    path("laboratory/numbering/<int:pk>/", laboratory.SeriesPage.as_view(), name="series"),
+    path("laboratory/numbering/<int:pk>/edit/", laboratory.SeriesEdit.as_view(), name="series-edit"),
+    path("methods/", methods.MethodList.as_view(), name="methods"),
+    path("methods/new/", methods.MethodEdit.as_view(), name="method-new"),
+    path("methods/<int:pk>/", methods.MethodPage.as_view(), name="method"),
+    path("methods/<int:pk>/edit/", methods.MethodEdit.as_view(), name="method-edit"),
+    path("users/", users.UserList.as_view(), name="users"),
+    path("users/new/", users.UserEdit.as_view(), name="user-new"),
+    path("users/<int:pk>/", users.UserPage.as_view(), name="user"),
+    path("users/<int:pk>/edit/", users.UserEdit.as_view(), name="user-edit"),
+    path("users/<int:pk>/password-link/", users.SendLinkPage.as_view(), name="user-link"),
+    path("users/<int:pk>/two-step/off/", users.UserTotpOffPage.as_view(), name="user-totp-off"),
 ]

@@ -1,4 +1,4 @@
-// What every page does: print buttons, focus on the first error, and no form sent twice.
+// What any page may need: focus on the first error, print buttons, no form sent twice, small aids to forms.
 
 document.querySelector('[aria-invalid="true"]')?.focus();
 
@@ -12,4 +12,17 @@ document.addEventListener("submit", (event) => {
   if (form.method !== "post" || event.defaultPrevented) return;
   if (event.timeStamp - Number(form.dataset.sentAt ?? -Infinity) < DOUBLE_CLICK_MS) event.preventDefault();
   else form.dataset.sentAt = event.timeStamp;
+});
+
+const zones = document.querySelector("select[data-local-time-zone]");
+const localZone = Intl.DateTimeFormat().resolvedOptions().timeZone;
+if (zones?.value === "UTC" && [...zones.options].some((option) => option.value === localZone)) zones.value = localZone;
+
+// A search box that hides the rows of a table that don't hold its text. Ticked rows stay.
+document.addEventListener("input", (event) => {
+  const table = document.getElementById(event.target.dataset.narrows);
+  const wanted = event.target.value?.toLowerCase();
+  for (const row of table?.tBodies[0].rows ?? []) {
+    row.hidden = !row.textContent.toLowerCase().includes(wanted) && !row.querySelector(":checked");
+  }
 });

@@ -27,7 +27,7 @@ class TokenScheme(OpenApiAuthenticationExtension):
 
 
 class HasRole(permissions.BasePermission):
-    """A view's `roles` may read and its `write_roles` may write. Both are the staff unless it says otherwise."""
+    """A view's `roles` may read and its `write_roles` may write. Both are the staff by default."""
 
     def has_permission(self, request: Request, view: object) -> bool:
         reading = request.method in permissions.SAFE_METHODS

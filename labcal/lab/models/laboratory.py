@@ -141,6 +141,10 @@ class Laboratory(Record):
     def current(cls) -> "Laboratory":
         return cls.objects.get()
 
+    def demands_totp_of(self, user: User) -> bool:
+        """Whether the user has yet to set up the two-step sign-in that the laboratory requires."""
+        return self.reviewers_need_totp and user.is_reviewer and not user.totp_secret
+
     @property
     def policy(self) -> dict[str, str | int]:
         """As a worksheet's `policy`."""

@@ -1,5 +1,6 @@
 """The laboratory's methods, and who is authorised for each."""
 
+from collections.abc import Collection
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -7,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from labcal.lab import audit
 from labcal.lab.access import MANAGER, REVIEWER, TECHNICIAN, has_role, require_role
-from labcal.lab.models import Authorisation, Method, User
+from labcal.lab.models import Authorisation, Laboratory, Method, User
 from labcal.lab.service import refuse, service
 
 
@@ -30,6 +31,24 @@ def authorise(
         method=method, user=user
     )
     return audit.save(actor, row, may_perform=may_perform, may_approve=may_approve)
+
+
+@service
+def set_authorised(
+    *, actor: User, method: Method, performers: Collection[User], approvers: Collection[User]
+) -> None:
+    """Authorise these people, and nobody else."""
+    require_role(actor, MANAGER)
+    for row in method.authorisations.exclude(user__in=[*performers, *approvers]):
+        audit.save(actor, row, may_perform=False, may_approve=False)
+    for user in sorted({*performers, *approvers}, key=lambda user: user.pk):
+        authorise(
+            actor=actor,
+            method=method,
+            user=user,
+            may_perform=user in performers,
+            may_approve=user in approvers,
+        )
 
 
 def may_perform(user: User, method: Method) -> bool:
@@ -58,3 +77,5 @@ def require_approver(user: User, method: Method) -> None:
             )
             % {"method": method}
         )
+    if Laboratory.current().demands_totp_of(user):
+        raise PermissionDenied(_("Reviewers must use two-step sign-in. Set it up on your account's page."))

@@ -31,6 +31,10 @@ class Badge:
         return str(self.text)
 
 
+def in_use(row: Any) -> Badge:
+    return Badge(_("Retired")) if row.retired else Badge(_("In use"), "good")
+
+
 @dataclass(frozen=True, slots=True)
 class Column:
     """`value` is a dotted attribute or a function of the row. The first column links to the row's page."""

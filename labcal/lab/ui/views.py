@@ -35,6 +35,8 @@ class Link:
 
 class Page(View):
     roles: ClassVar[Collection[Role]] = STAFF
+    # Open to anyone, signed in or not.
+    public: ClassVar[bool] = False
     template_name = ""
     title: StrOrPromise = ""
     # With a `model`, the route's `pk` names `self.object`; one that the user may not see is a 404.
@@ -43,6 +45,8 @@ class Page(View):
     section = ""
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if self.public:
+            return super().dispatch(request, *args, **kwargs)
         if not request.user.is_authenticated:
             # A script must be told, not shown the sign-in page as if it were the answer.
             if request.headers.get("Sec-Fetch-Mode", "navigate") != "navigate":
@@ -107,7 +111,7 @@ class DetailPage(Page):
 
 
 class FormPage(Page):
-    """A form whose `perform` calls a service. A refusal is shown beside its field, and what was typed stays."""
+    """A form whose `perform` calls a service. A refusal shows beside its field; what was typed stays."""
 
     template_name = "ui/form.html"
     form_class: ClassVar[type[forms.BaseForm]] = forms.Form
@@ -149,7 +153,8 @@ class FormPage(Page):
                 if self.done:
                     messages.success(request, str(self.done))
                 return redirect(target)
-        return self.show(status=400, form=form, seen=seen)
+        status = 429 if form.has_error(NON_FIELD_ERRORS, "throttled") else 400
+        return self.show(status=status, form=form, seen=seen)
 
     def _perform_as_seen(self, form: forms.BaseForm, seen: str) -> Any:
         with writing():
@@ -160,6 +165,12 @@ class FormPage(Page):
 
     def _version(self) -> str:
         return str(audit.version(self.object)) if self.checks_version and self.object else ""
+
+
+class PublicFormPage(FormPage):
+    public = True
+    template_name = "ui/plain_form.html"
+    done = ""
 
 
 class EditPage(FormPage):
@@ -176,10 +187,10 @@ class EditPage(FormPage):
 
 
 def add_errors(form: forms.BaseForm, error: ValidationError) -> None:
-    found = error.message_dict if hasattr(error, "error_dict") else {NON_FIELD_ERRORS: error.messages}
-    for name, texts in found.items():
+    if not hasattr(error, "error_dict"):
+        form.add_error(None, error)
+        return
+    for name, texts in error.message_dict.items():
         known = name in form.fields and not form[name].is_hidden
         for text in texts:
-            form.add_error(
-                name if known else None, text if known or name == NON_FIELD_ERRORS else f"{name}: {text}"
-            )
+            form.add_error(name if known else None, text)

@@ -1,0 +1,143 @@
+"""A user's own account: language, password, two-step sign-in and API tokens."""
+
+from typing import Any
+
+import pyotp
+import segno
+from django import forms
+from django.conf import settings
+from django.contrib.auth import update_session_auth_hash
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.urls import reverse
+from django.utils.safestring import mark_safe
+from django.utils.translation import gettext_lazy as _
+
+from labcal.lab.access import MANAGER, SIGNED_IN
+from labcal.lab.models import ApiToken, Laboratory
+from labcal.lab.pages.fields import NewPasswordForm, code_field, password_field
+from labcal.lab.services import passwords, people, tokens, totp
+from labcal.lab.ui.forms import Form
+from labcal.lab.ui.views import FormPage
+
+
+class OwnPage(FormPage):
+    roles = SIGNED_IN
+
+    def cancel_url(self) -> str:
+        return reverse("lab:account")
+
+
+class LanguageForm(Form):
+    language = forms.ChoiceField(
+        label=_("Language of the pages"),
+        required=False,
+        choices=[("", _("The laboratory's")), *settings.LANGUAGES],
+    )
+
+
+class AccountPage(OwnPage):
+    template_name = "lab/account.html"
+    title = _("Your account")
+    form_class = LanguageForm
+    done = ""
+
+    def form_arguments(self) -> dict[str, Any]:
+        return {"initial": {"language": self.user.language}}
+
+    def context(self) -> dict[str, Any]:
+        return {"tokens": self.user.tokens.filter(revoked_at=None)}
+
+    def perform(self, form: LanguageForm) -> str:
+        people.choose_language(user=self.user, language=form.cleaned_data["language"])
+        return self.cancel_url()
+
+
+class PasswordForm(NewPasswordForm):
+    current = password_field(_("Current password"))
+    field_order = ["current"]
+
+
+class PasswordPage(OwnPage):
+    title = _("Change your password")
+    done = _("Your password is changed, and you are signed out everywhere else.")
+    form_class = PasswordForm
+
+    def perform(self, form: PasswordForm) -> str:
+        passwords.confirm_password(self.user, form.cleaned_data["current"], field="current")
+        passwords.set_password(user=self.user, password=form.cleaned_data["password"])
+        update_session_auth_hash(self.request, self.user)
+        return self.cancel_url()
+
+
+class ConfirmForm(Form):
+    password = password_field(_("Your password"))
+
+
+class TotpForm(ConfirmForm):
+    code = code_field()
+    field_order = ["code"]
+
+
+class TotpPage(OwnPage):
+    template_name = "lab/totp.html"
+    title = _("Set up two-step sign-in")
+    submit_label = _("Turn it on")
+    done = _("Two-step sign-in is on.")
+    form_class = TotpForm
+
+    def context(self) -> dict[str, Any]:
+        secret = self.request.session.setdefault("new_totp_secret", pyotp.random_base32())
+        laboratory = Laboratory.current()
+        address = pyotp.TOTP(secret).provisioning_uri(self.user.username, laboratory.name[:40])
+        picture = segno.make(address).svg_inline(scale=4, light="#fff", title=str(_("QR code")))
+        return {"secret": secret, "qr": mark_safe(picture), "demanded": laboratory.demands_totp_of(self.user)}
+
+    def perform(self, form: TotpForm) -> str:
+        passwords.confirm_password(self.user, form.cleaned_data["password"])
+        secret = self.request.session.get("new_totp_secret", "")
+        totp.turn_on(user=self.user, secret=secret, code=form.cleaned_data["code"])
+        del self.request.session["new_totp_secret"]
+        return self.cancel_url()
+
+
+class TotpOffPage(OwnPage):
+    title = submit_label = _("Turn two-step sign-in off")
+    done = _("Two-step sign-in is off.")
+    form_class = ConfirmForm
+
+    def perform(self, form: ConfirmForm) -> str:
+        passwords.confirm_password(self.user, form.cleaned_data["password"])
+        totp.turn_off(actor=self.user, user=self.user)
+        return self.cancel_url()
+
+
+class TokenForm(Form):
+    name = forms.CharField(label=_("What it is for"), max_length=100)
+
+
+class NewTokenPage(OwnPage):
+    template_name = "lab/token.html"
+    title = submit_label = _("Make an API token")
+    intro = _("A program that holds the token can do all that you can.")
+    form_class = TokenForm
+
+    def perform(self, form: TokenForm) -> HttpResponse:
+        return self.show(token=tokens.issue_token(user=self.user, name=form.cleaned_data["name"]))
+
+
+class RevokeTokenPage(OwnPage):
+    model = ApiToken
+    submit_label = _("Revoke")
+    intro = _("Programs that use this token stop working at once.")
+    done = _("The token is revoked.")
+
+    def queryset(self) -> QuerySet:
+        return ApiToken.objects.all() if self.can(MANAGER) else self.user.tokens.all()
+
+    def cancel_url(self) -> str:
+        return super().cancel_url() if self.object.user == self.user else self.object.user.get_absolute_url()
+
+    def perform(self, form: forms.Form) -> str:
+        tokens.revoke_token(actor=self.user, token=self.object)
+        return self.cancel_url()

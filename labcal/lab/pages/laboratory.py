@@ -1,0 +1,182 @@
+"""The laboratory's profile, policy, formats and numbering."""
+
+from functools import cached_property
+from typing import Any
+
+from django import forms
+from django.http import Http404, HttpRequest, HttpResponseBase
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from labcal.lab import files, uploads
+from labcal.lab.access import MANAGER
+from labcal.lab.models import Laboratory, NumberSeries
+from labcal.lab.pages.fields import time_zones
+from labcal.lab.services import numbering
+from labcal.lab.services.laboratory import change_laboratory
+from labcal.lab.ui.forms import ModelForm, UploadField
+from labcal.lab.ui.views import DetailPage, EditPage, Link, Page
+
+PICTURES = {"logo": _("Remove the logo"), "accreditation_mark": _("Remove the accreditation mark")}
+
+
+class OfTheLaboratory(Page):
+    @cached_property
+    def object(self) -> Any:
+        return Laboratory.current()
+
+
+class LaboratoryPage(OfTheLaboratory, DetailPage):
+    template_name = "lab/laboratory.html"
+
+    def context(self) -> dict[str, Any]:
+        return {"series": [(each, numbering.upcoming(each)) for each in self.object.series.order_by("pk")]}
+
+
+class PicturePage(OfTheLaboratory):
+    picture = ""
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if file := getattr(self.object, self.picture):
+            return files.download(file, inline=True)
+        raise Http404
+
+
+class LaboratoryEdit(OfTheLaboratory, EditPage):
+    roles = MANAGER
+    model = Laboratory
+
+    def get_title(self) -> Any:
+        return self.title
+
+    def perform(self, form: Any) -> Laboratory:
+        return change_laboratory(actor=self.user, **form.cleaned_data)
+
+
+def _picture(label: Any) -> UploadField:
+    return UploadField(
+        label=label,
+        types=uploads.IMAGES,
+        megabytes=2,
+        required=False,
+        help_text=_("PNG or JPEG, up to 2 MB."),
+    )
+
+
+class ProfileForm(ModelForm):
+    logo = _picture(_("Logo"))
+    accreditation_mark = _picture(_("Accreditation mark"))
+    groups = [
+        (
+            _("Accreditation"),
+            ["accreditation_body", "accreditation_number", "accreditation_mark", "remove_accreditation_mark"],
+        )
+    ]
+
+    class Meta(ModelForm.Meta):
+        model = Laboratory
+        fields = [
+            "name",
+            "address",
+            "phone",
+            "email",
+            "website",
+            "accreditation_body",
+            "accreditation_number",
+        ]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name, label in PICTURES.items():
+            if getattr(self.instance, name):
+                self.fields[f"remove_{name}"] = forms.BooleanField(label=label, required=False)
+
+    def clean(self) -> dict[str, Any]:
+        values = self.cleaned_data
+        for name in PICTURES:
+            remove = values.pop(f"remove_{name}", False)
+            if not (remove or values.get(name)):
+                values.pop(name, None)
+        return values
+
+
+class ProfileEdit(LaboratoryEdit):
+    title = _("Profile")
+    intro = _("Printed on certificates from now on. Those already issued do not change.")
+    form_class = ProfileForm
+
+
+class PolicyForm(ModelForm):
+    groups = [
+        (_("Calculation"), ["type_a", "coverage", "digits", "rounding", "decision_rule"]),
+        (_("Safeguards"), ["second_person", "reviewers_need_totp"]),
+    ]
+
+    class Meta(ModelForm.Meta):
+        model = Laboratory
+        fields = [
+            "type_a",
+            "coverage",
+            "digits",
+            "rounding",
+            "decision_rule",
+            "second_person",
+            "reviewers_need_totp",
+        ]
+
+
+class PolicyEdit(LaboratoryEdit):
+    title = _("Policy")
+    intro = _(
+        "A change applies to every session that is not yet approved. Issued certificates do not change."
+    )
+    form_class = PolicyForm
+
+
+class FormatsForm(ModelForm):
+    time_zone = forms.ChoiceField(label=_("Time zone"), choices=time_zones)
+
+    class Meta(ModelForm.Meta):
+        model = Laboratory
+        fields = ["language", "time_zone", "decimal_mark", "date_style", "paper_size"]
+
+
+class FormatsEdit(LaboratoryEdit):
+    title = _("Language and formats")
+    form_class = FormatsForm
+
+
+class SeriesForm(ModelForm):
+    class Meta(ModelForm.Meta):
+        model = NumberSeries
+        fields = ["pattern", "next_number", "restart_yearly"]
+        help_texts = {
+            "next_number": _("Choose it before the first number is given: later there may be no gap.")
+        }
+
+
+class SeriesEdit(EditPage):
+    roles = MANAGER
+    model = NumberSeries
+    form_class = SeriesForm
+
+    def form_arguments(self) -> dict[str, Any]:
+        return super().form_arguments() | {"initial": {"next_number": numbering.next_count(self.object)}}
+
+    def perform(self, form: SeriesForm) -> NumberSeries:
+        return numbering.change_series(actor=self.user, series=self.object, **form.cleaned_data)
+
+
+class SeriesPage(DetailPage):
+    model = NumberSeries
+    template_name = "lab/series.html"
+
+    def actions(self) -> list[Link]:
+        edit = Link(_("Edit"), reverse("lab:series-edit", args=[self.object.pk]), primary=True)
+        return [edit] if self.can(MANAGER) else []
+
+    def context(self) -> dict[str, Any]:
+        return {
+            "upcoming": numbering.upcoming(self.object),
+            "latest": self.object.issued.order_by("-pk")[:10],
+        }

@@ -1,0 +1,97 @@
+"""The laboratory's methods, and who is authorised for each."""
+
+from typing import Any
+
+import django_filters
+from django import forms
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from labcal.lab.access import MANAGER
+from labcal.lab.models import Method, User
+from labcal.lab.models.laboratory import procedures
+from labcal.lab.service import writing
+from labcal.lab.services.methods import save_method, set_authorised
+from labcal.lab.ui.forms import ModelForm
+from labcal.lab.ui.lists import Column, ListPage, in_use
+from labcal.lab.ui.views import DetailPage, EditPage, Link
+
+
+class MethodFilter(django_filters.FilterSet):
+    procedure = django_filters.ChoiceFilter(label=_("Procedure"), choices=procedures)
+
+
+class MethodList(ListPage):
+    model = Method
+    title = _("Methods")
+    ordering = ("retired", "document_number", "pk")
+    filterset_class = MethodFilter
+    empty = _("No method yet. A manager adds one for each kind of calibration that the laboratory does.")
+    columns = [
+        Column(_("Title"), "title"),
+        Column(_("Document number"), "document_number"),
+        Column(_("Revision"), "revision"),
+        Column(_("Procedure"), "get_procedure_display"),
+        Column(_("State"), in_use),
+    ]
+
+    def actions(self) -> list[Link]:
+        return [Link(_("Add a method"), reverse("lab:method-new"), primary=True)] if self.can(MANAGER) else []
+
+
+class MethodPage(DetailPage):
+    model = Method
+    template_name = "lab/method.html"
+
+    def actions(self) -> list[Link]:
+        edit = Link(_("Edit"), reverse("lab:method-edit", args=[self.object.pk]), primary=True)
+        return [edit] if self.can(MANAGER) else []
+
+    def context(self) -> dict[str, Any]:
+        granted = self.object.authorisations.exclude(may_perform=False, may_approve=False)
+        return {"authorisations": granted.filter(user__is_active=True).select_related("user")}
+
+
+def _people(label: Any, **role: bool) -> forms.ModelMultipleChoiceField:
+    return forms.ModelMultipleChoiceField(
+        User.objects.filter(is_active=True, **role).order_by("name"),
+        label=label,
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+    )
+
+
+class MethodForm(ModelForm):
+    performers = _people(_("Technicians who may perform it"), is_technician=True)
+    approvers = _people(_("Reviewers who may approve it"), is_reviewer=True)
+    groups = [(_("Who is authorised"), ["performers", "approvers"])]
+
+    class Meta(ModelForm.Meta):
+        model = Method
+        fields = ["title", "procedure", "document_number", "revision", "description", "retired"]
+        help_texts = {"procedure": _("The calculation that labcal applies.")}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not self.instance.pk:
+            del self.fields["retired"]
+            return
+        self.fields["procedure"].disabled = True
+        granted = self.instance.authorisations.values_list("user", flat=True)
+        self.initial["performers"] = list(granted.filter(may_perform=True))
+        self.initial["approvers"] = list(granted.filter(may_approve=True))
+
+
+class MethodEdit(EditPage):
+    roles = MANAGER
+    model = Method
+    title = _("Add a method")
+    form_class = MethodForm
+
+    def perform(self, form: MethodForm) -> Method:
+        values = dict(form.cleaned_data)
+        people = {name: values.pop(name) for name in ("performers", "approvers")}
+        with writing():
+            method = save_method(actor=self.user, method=self.object, **values)
+            set_authorised(actor=self.user, method=method, **people)
+        return method

@@ -1,0 +1,138 @@
+"""The manager's pages for users."""
+
+from typing import Any
+
+import django_filters
+from django import forms
+from django.conf import settings
+from django.db.models import QuerySet
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from labcal.lab.access import MANAGER
+from labcal.lab.models import User
+from labcal.lab.models.people import ROLE_NAMES
+from labcal.lab.services import passwords, people, totp
+from labcal.lab.ui.forms import ModelForm
+from labcal.lab.ui.lists import Badge, Column, ListPage
+from labcal.lab.ui.views import DetailPage, EditPage, FormPage, Link
+
+STAFF_ROLES = ["is_technician", "is_reviewer", "is_manager"]
+
+
+def state(user: User) -> Badge:
+    if not user.is_active:
+        return Badge(_("Deactivated"))
+    return Badge(_("Active"), "good") if user.has_usable_password() else Badge(_("Invited"), "info")
+
+
+class UserFilter(django_filters.FilterSet):
+    role = django_filters.ChoiceFilter(label=_("Role"), choices=list(ROLE_NAMES.items()), method="holding")
+
+    def holding(self, rows: QuerySet, _name: str, role: str) -> QuerySet:
+        return rows.filter(**{f"is_{role}": True})
+
+
+class UserList(ListPage):
+    roles = MANAGER
+    model = User
+    title = _("Users")
+    ordering = ("is_customer", "name", "pk")
+    filterset_class = UserFilter
+    columns = [
+        Column(_("Name"), "name"),
+        Column(_("User name"), "username"),
+        Column(_("E-mail address"), "email"),
+        Column(_("Roles"), "role_names"),
+        Column(_("State"), state),
+    ]
+
+    def actions(self) -> list[Link]:
+        return [Link(_("Invite a colleague"), reverse("lab:user-new"), primary=True)]
+
+
+class UserPage(DetailPage):
+    roles = MANAGER
+    model = User
+    template_name = "lab/user.html"
+
+    def actions(self) -> list[Link]:
+        user, links = self.object, []
+        if user.is_active:
+            links.append(Link(_("Send a password link"), reverse("lab:user-link", args=[user.pk])))
+        if user.totp_secret:
+            links.append(Link(_("Turn two-step sign-in off"), reverse("lab:user-totp-off", args=[user.pk])))
+        return [*links, Link(_("Edit"), reverse("lab:user-edit", args=[user.pk]), primary=True)]
+
+    def context(self) -> dict[str, Any]:
+        user = self.object
+        # With no mail server an invitation reaches only the console, so the manager hands it over.
+        by_hand = "smtp" not in settings.EMAIL_BACKEND and user.is_active and not user.has_usable_password()
+        return {
+            "state": state(user),
+            "invitation": passwords.password_link(user) if by_hand else "",
+            "authorisations": user.authorisations.exclude(
+                may_perform=False, may_approve=False
+            ).select_related("method"),
+            "tokens": user.tokens.filter(revoked_at=None),
+        }
+
+
+class UserForm(ModelForm):
+    groups = [(_("Roles"), STAFF_ROLES), (_("Access"), ["is_active"])]
+
+    class Meta(ModelForm.Meta):
+        model = User
+        fields = ["name", "function", "email", "username", *STAFF_ROLES, "is_active"]
+        help_texts = {
+            "is_technician": _("Enters readings, for the methods that they are authorised to perform."),
+            "is_reviewer": _("Approves certificates, for the methods that they are authorised to approve."),
+            "is_manager": _("Sets up the laboratory, its methods and its users."),
+            "is_active": _("A deactivated user is signed out at once, and their tokens stop working."),
+        }
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not self.instance.pk:
+            del self.fields["is_active"]
+        if self.instance.is_customer:
+            for name in ("function", *STAFF_ROLES):
+                del self.fields[name]
+        else:
+            self.fields["function"].required = True
+
+
+class UserEdit(EditPage):
+    roles = MANAGER
+    model = User
+    title = _("Invite a colleague")
+    form_class = UserForm
+
+    def perform(self, form: UserForm) -> User:
+        return people.save_user(actor=self.user, user=self.object, **form.cleaned_data)
+
+
+class SendLinkPage(FormPage):
+    roles = MANAGER
+    model = User
+    intro = _("The user gets an e-mail with a link at which to choose a password.")
+    submit_label = _("Send a password link")
+    done = _("The link is on its way.")
+
+    def perform(self, form: forms.Form) -> User:
+        people.send_link(actor=self.user, user=self.object)
+        return self.object
+
+
+class UserTotpOffPage(FormPage):
+    roles = MANAGER
+    model = User
+    intro = _(
+        "Do this for someone who has lost their authenticator, once you are sure that it is they who ask."
+    )
+    submit_label = _("Turn two-step sign-in off")
+    done = _("Two-step sign-in is off.")
+
+    def perform(self, form: forms.Form) -> User:
+        totp.turn_off(actor=self.user, user=self.object)
+        return self.object
