@@ -1,0 +1,108 @@
+"""Frozen content as the HTML that is typeset. Nothing here chooses a word or reads the database."""
+
+import re
+from itertools import groupby
+from typing import Any
+
+import segno
+from django.template.loader import render_to_string
+from django.utils.html import escape
+from django.utils.safestring import SafeString, mark_safe
+
+from certificates.document.editions import Content, in_one_line, languages, paired
+from certificates.document.layout import NOTHING, Role
+from labcal.lab import formats
+from labcal.lab.ui.charts import Chart, Series
+
+# Widths in Sarabun, in em, for lining numbers up on their decimal mark.
+DIGIT, MARK = 0.56, 0.24
+# A table this short is kept on one page.
+SHORT_TABLE = 12
+
+
+def document_html(content: Content) -> str:
+    printed = paired(content)
+    with formats.using(formats.Style(**content["facts"]["style"])):
+        sections = [{**each, "groups": _groups(each["blocks"])} for each in printed["sections"]]
+    return render_to_string(
+        "document/document.html",
+        {
+            **printed,
+            "content": content,
+            "sections": sections,
+            "language": languages(content["language"])[0],
+            "bilingual": len(content["printed"]) > 1,
+            "pdf_title": f"{in_one_line(printed['title'])} {content['number']}".strip(),
+            "page_of": _counters(printed["page_of"]),
+            "qr": qr_code(content["url"]) if content["url"] else "",
+        },
+    )
+
+
+def qr_code(url: str) -> SafeString:
+    """Without its quiet zone, which the style sheet must leave."""
+    return mark_safe(segno.make_qr(url, error="m").svg_inline(omitsize=True, border=0, svgclass="qr"))
+
+
+def _counters(words: str) -> SafeString:
+    text = escape(in_one_line(words))
+    return mark_safe(re.sub(r"%\((pages?)\)s", r'<span class="\1"></span>', text))
+
+
+def _groups(blocks: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Neighbouring facts share a list."""
+    groups: list[dict[str, Any]] = []
+    for kind, run in groupby(blocks, key=lambda block: block["type"]):
+        if kind == "fact":
+            groups.append({"type": "facts", "facts": list(run)})
+        else:
+            groups += [{"table": _table, "figure": _figure}.get(kind, dict)(block) for block in run]
+    return groups
+
+
+def _table(table: dict[str, Any]) -> dict[str, Any]:
+    rows = list(zip(*(_cells(column) for column in table["columns"]), strict=True))
+    flags = table["outside_scope"] or [False] * len(rows)
+    return {
+        **table,
+        "rows": list(zip(rows, flags, strict=True)),
+        "marked": any(flags),
+        "short": len(rows) <= SHORT_TABLE,
+        "has_units": any(column["unit"] or column["symbol"] for column in table["columns"]),
+    }
+
+
+def _cells(column: dict[str, Any]) -> list[dict[str, str]]:
+    if column["role"] in (Role.TEXT, Role.VERDICT):
+        verdicts = column["role"] == Role.VERDICT
+        return [
+            {"text": cell, "kind": f"verdict {value}" if verdicts else "text"}
+            for cell, value in zip(column["cells"], column["values"], strict=True)
+        ]
+    widths = [_widths(cell) for cell in column["cells"]]
+    left, right = (max(side) for side in zip(*widths, strict=True))
+    return [
+        {"text": cell, "kind": "number", "shift": "" if cell == NOTHING else _shift(left - a - right + b)}
+        for cell, (a, b) in zip(column["cells"], widths, strict=True)
+    ]
+
+
+def _widths(cell: str) -> tuple[float, float]:
+    """Before the decimal mark, and from it on."""
+    whole, *fraction = re.split("[.,]", cell, maxsplit=1)
+    return DIGIT * len(whole), MARK + DIGIT * len(fraction[0]) if fraction else 0
+
+
+def _shift(em: float) -> str:
+    return f"padding-{'left' if em > 0 else 'right'}:{abs(em):.2f}em" if abs(em) > 0.01 else ""
+
+
+def _figure(figure: dict[str, Any]) -> dict[str, Any]:
+    chart = figure["chart"]
+    series = [
+        Series(each["kind"], each["x"], each["y"], each["u"], in_one_line(each["label"]), each["colour"])
+        for each in chart["series"]
+    ]
+    title, x_label, y_label = (in_one_line(chart[key]) for key in ("title", "x_label", "y_label"))
+    drawn = Chart(title, x_label, y_label, series, chart["width"], chart["height"])
+    return {"type": "figure", "caption": chart["title"], "svg": drawn.svg()}

@@ -1,0 +1,82 @@
+"""WeasyPrint, held to the product's own assets. It is large, so import this module only to print."""
+
+import os
+import re
+import tempfile
+import threading
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+import pydyf
+import weasyprint
+from django.conf import settings
+from weasyprint.draw import text as drawing
+from weasyprint.text.fonts import FontConfiguration
+from weasyprint.urls import URLFetcher, URLFetcherResponse
+
+from certificates.document import fonts
+
+# Thai, and combining marks: there, glyphs and characters are not one to one.
+SHAPED = re.compile("[\u0300-\u036f\u0e00-\u0e7f]")
+Pictures = Mapping[str, tuple[bytes, str]]
+
+# Pango's font map serves one thread at a time.
+_turn = threading.Lock()
+_draw_line = drawing.draw_first_line
+
+
+class OwnAssets(URLFetcher):
+    """Hands out the pictures that it was given, as bytes and media type, and opens no file or connection."""
+
+    def __init__(self, pictures: Pictures) -> None:
+        super().__init__(allowed_protocols=(), fail_on_errors=True)
+        self.pictures = pictures
+
+    def fetch(self, url: str, headers: Any = None) -> URLFetcherResponse:
+        if url not in self.pictures:
+            raise ValueError(f"{url} is not one of the document's own assets")
+        body, media_type = self.pictures[url]
+        return URLFetcherResponse(url, body, {"Content-Type": media_type})
+
+
+def typeset(html: str, *, sheet: str, pictures: Pictures | None = None, **options: Any) -> bytes:
+    """`sheet` names a style sheet in static/print, and `options` are WeasyPrint's."""
+    with _turn:
+        return weasyprint.HTML(string=html, url_fetcher=OwnAssets(pictures or {})).write_pdf(
+            stylesheets=[style_sheet(sheet)], font_config=font_configuration(), **options
+        )
+
+
+@cache
+def style_sheet(name: str) -> weasyprint.CSS:
+    source = (settings.ASSETS / "static" / "print" / f"{name}.css").read_text(encoding="utf-8")
+    return weasyprint.CSS(string=source, url_fetcher=OwnAssets({}))
+
+
+@cache
+def font_configuration() -> FontConfiguration:
+    with tempfile.NamedTemporaryFile("w", suffix=".conf", encoding="utf-8") as file:
+        file.write(fonts.configuration())
+        file.flush()
+        before = os.environ.get("FONTCONFIG_FILE")
+        os.environ["FONTCONFIG_FILE"] = file.name
+        try:
+            return FontConfiguration()
+        finally:
+            del os.environ["FONTCONFIG_FILE"]
+            if before is not None:
+                os.environ["FONTCONFIG_FILE"] = before
+
+
+def _draw_line_with_its_text(stream: Any, box: Any, *arguments: Any) -> Any:
+    """Without /ActualText, Thai copied from the PDF loses its marks. WeasyPrint has no option for it."""
+    if not SHAPED.search(box.text):
+        return _draw_line(stream, box, *arguments)
+    stream.begin_marked_content("Span", pydyf.Dictionary({"ActualText": pydyf.String(box.text)}))
+    emojis = _draw_line(stream, box, *arguments)
+    stream.end_marked_content()
+    return emojis
+
+
+drawing.draw_first_line = _draw_line_with_its_text

@@ -1,0 +1,1 @@
+"""The laboratory's electronic seal: its keys, and sealing and checking a PDF."""

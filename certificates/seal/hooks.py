@@ -1,0 +1,20 @@
+from datetime import timedelta
+from typing import Any
+
+from django.http import HttpRequest
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from certificates.seal.models import SealKey
+from labcal.lab.access import MANAGER
+from labcal.lab.ui.hooks import menu, panel
+
+NOTICE = timedelta(days=45)
+
+menu("settings", _("Electronic seal"), "seal:keys", roles=MANAGER, order=70)
+
+
+@panel("home", "seal/expiring.html", roles=MANAGER, order=5)
+def expiring_key(request: HttpRequest, subject: None) -> dict[str, Any] | None:
+    key = SealKey.objects.order_by("pk").last()
+    return {"key": key} if key and key.valid_until < timezone.now() + NOTICE else None

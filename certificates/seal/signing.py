@@ -1,0 +1,76 @@
+"""A PAdES signature over a whole PDF. pyHanko is large, so it is imported only when needed."""
+
+import io
+from functools import lru_cache
+from importlib import import_module
+from typing import Any
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from certificates.seal.keys import SealError, current_key, unlock
+from certificates.seal.models import SealKey
+from labcal.lab import canonical, formats
+
+# Room for the signature beside its certificates. Stating it spares pyHanko a trial signature.
+SIGNATURE_BYTES = 4096
+
+
+def seal(pdf: bytes) -> bytes:
+    from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
+    from pyhanko.sign import PdfSignatureMetadata, PdfSigner
+    from pyhanko.sign.fields import SigSeedSubFilter
+
+    key = current_key()
+    if key.valid_until < timezone.now():
+        raise SealError(
+            _("The seal's key expired on %(day)s. A manager must make or load a new one.")
+            % {"day": formats.day(key.valid_until)}
+        )
+    metadata = PdfSignatureMetadata(field_name="Seal", subfilter=SigSeedSubFilter.PADES)
+    sealed = PdfSigner(metadata, _signer(key.chain, unlock(key))).sign_pdf(
+        IncrementalPdfFileWriter(io.BytesIO(pdf)), bytes_reserved=2 * (SIGNATURE_BYTES + len(key.chain))
+    )
+    return sealed.getvalue()
+
+
+def check_seal(pdf: bytes) -> str:
+    """Empty if one of the laboratory's keys, of any age, sealed exactly these bytes; else what is wrong."""
+    from pyhanko.pdf_utils.reader import PdfFileReader
+    from pyhanko.sign.validation import SignatureCoverageLevel
+    from pyhanko.sign.validation.generic_cms import validate_sig_integrity
+
+    try:
+        signatures = PdfFileReader(io.BytesIO(pdf)).embedded_signatures
+        if not signatures:
+            return _("The PDF has no seal.")
+        signature = signatures[0]
+        intact, valid = validate_sig_integrity(
+            signature.signer_info, signature.signer_cert, "data", signature.compute_digest()
+        )
+        whole = signature.evaluate_signature_coverage() == SignatureCoverageLevel.ENTIRE_FILE
+        fingerprint = canonical.sha256(signature.signer_cert.dump())
+    except Exception:  # A damaged file can fail anywhere in the PDF and ASN.1 parsers.
+        return _("The PDF or its seal is damaged.")
+    if not (intact and valid and whole):
+        return _("The PDF was changed after it was sealed.")
+    if not SealKey.objects.filter(fingerprint=fingerprint).exists():
+        return _("The PDF was sealed with a key that is not this laboratory's.")
+    return ""
+
+
+def warm_up() -> None:
+    import_module("pyhanko.sign")
+
+
+@lru_cache(maxsize=1)
+def _signer(chain: str, private_key: bytes) -> Any:
+    from asn1crypto.keys import PrivateKeyInfo
+    from pyhanko.keys import load_certs_from_pemder_data
+    from pyhanko.sign import SimpleSigner
+    from pyhanko_certvalidator.registry import SimpleCertificateStore
+
+    certificates = list(load_certs_from_pemder_data(chain.encode()))
+    return SimpleSigner(
+        certificates[0], PrivateKeyInfo.load(private_key), SimpleCertificateStore.from_certs(certificates)
+    )
