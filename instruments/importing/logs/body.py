@@ -18,6 +18,7 @@ _CHUNK_CELLS = 40_000
 _ZEROED = str.maketrans("123456789", "000000000")
 _WHOLE_NUMBER = re.compile(r"[+-]?\d+")
 _NUMBER = re.compile(PLAIN_NUMBER)
+_LEDGER_NEGATIVE = re.compile(r"\(\d+[.,]\d+\)|\d+[.,]\d+-")
 
 
 @dataclass(slots=True)
@@ -91,15 +92,20 @@ class _Sieve:
             return False
         if row in self.layout.headings:
             return False
+        if doubtful := next(filter(_LEDGER_NEGATIVE.fullmatch, row), None):
+            raise FileError(
+                _("Line %(line)d: “%(text)s” may be a negative number. Write it with a leading minus sign.")
+                % {"line": line, "text": shortened(doubtful)}
+            )
         if not shape.fits(row):
             words = {cell for cell in row if kind_of(cell) is Kind.TEXT}
             if len(words) > 1 and len(words) * 2 > len(shape.kinds) and shape.is_heading(row):
                 self.other_table = self.other_table or line
             return self._leave_out(line, row)
         if self.other_table or (self.sheet.separator == SPACES and len(row) <= shape.numbers[-1]):
-            return self._leave_out(
-                line, row
-            )  # with spaces for separators, nothing shows which cell is missing
+            return self._leave_out(line, row)  # among spaces, nothing shows which cell is missing
+        if shape.clocks and shape.is_event(row):
+            return self._leave_out(line, row)
         if self.sheet.separator == ",":
             self._refuse_decimal_commas(line, row)
         return True

@@ -1,5 +1,6 @@
 """Gives each of the table's columns its meaning: a measurement, the time, a channel's name, or none."""
 
+import re
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -10,12 +11,15 @@ from instruments.importing.logs.body import Body
 from instruments.importing.logs.layout import Layout, Row
 from instruments.importing.logs.log import Floats
 from instruments.importing.logs.times import DAY
-from instruments.importing.logs.values import Values, mark_of, patterns, read_values, reads_two_ways
+from instruments.importing.logs.values import Values, patterns, read_values, reads_two_ways
 from labcal.lab.parsing.characters import shortened
 from labcal.lab.parsing.errors import AmbiguousFile
+from labcal.lab.parsing.numbers import find_decimal_mark
 from labcal.lab.parsing.tables import Sheet
 from labcal.lab.parsing.units import TEMPERATURE_UNITS, canonical_unit
 from labcal.metrology.wording import gettext as _
+
+MAX_NAME = 200
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,7 +34,7 @@ class Candidate:
 
     @property
     def is_time(self) -> bool:
-        if self.unit in names.SECONDS_IN:
+        if self.unit in names.SECONDS_IN or self.values.units.keys() & names.SECONDS_IN.keys():
             return True
         if self.unit and canonical_unit(self.unit):
             return False
@@ -69,12 +73,14 @@ class Candidate:
 def read_candidates(sheet: Sheet, layout: Layout, body: Body, decimal_mark: str | None) -> list[Candidate]:
     indices = [index for index in range(len(body.columns)) if index not in layout.shape.clocks]
     spellings = {index: patterns(body.columns[index]) for index in indices}
-    file_mark = mark_of(set().union(*spellings.values()))
+    file_mark = find_decimal_mark(set().union(*spellings.values()))
     candidates = []
     for index in indices:
-        name, listed = " ".join(_at(layout.names, index).split()), names.bare_unit(_at(layout.units, index))
+        name = re.sub(r"\s*[\r\n]\s*", " ", _at(layout.names, index))[:MAX_NAME]
+        listed = names.bare_unit(_at(layout.units, index))
+        listed = "" if names.is_unit_label(listed) else listed[:20]
         unit = canonical_unit(listed) or names.unit_in(name) or listed or None
-        headings = [name, *(_at(row, index) for row in layout.headings[-2:])] if not name else [name, listed]
+        headings = [name, listed, _at(layout.nearest, index)]
         candidate = Candidate(index, name, unit, headings, Values(np.empty(0), np.empty(0, np.int8)))
         mark = decimal_mark or _decimal_mark(sheet, body, candidate, spellings[index], file_mark)
         values = read_values(body.columns[index], mark)
@@ -92,7 +98,7 @@ def _decimal_mark(
 ) -> str:
     """The mark for the column's numbers like 1,234 and 1.234. The others show their own."""
     comma, point = reads_two_ways(spellings, ","), reads_two_ways(spellings, ".")
-    own = mark_of(spellings)
+    own = find_decimal_mark(spellings)
     if not comma and not point:
         return own or "."
     if comma != point:
@@ -124,15 +130,23 @@ def _too_hot(column: Candidate, spellings: set[str]) -> bool:
     return column.unit in TEMPERATURE_UNITS and any(s.lstrip("+-").find(",") > 1 for s in spellings)
 
 
-def units_beside(body: Body, column: Candidate) -> dict[str, list[int]]:
-    """The rows in each unit, where the unit follows the number in its cell or in the next one."""
-    if column.values.units or column.index + 1 >= len(body.columns):
-        return column.values.units
-    start = [cell for cell in islice(body.cells(column.index + 1), 200) if cell]
+def units_beside(layout: Layout, body: Body, column: Candidate) -> dict[str, list[int]]:
+    """The rows in each unit, where it is in the number's cell or the next, or under `Unit` just before."""
+    found = column.values.units or _units_in(body, column.index + 1)
+    before = column.index - 1
+    if not found and before >= 0 and before - 1 not in layout.shape.numbers:
+        return _units_in(body, before) if names.is_unit_label(_at(layout.names, before)) else {}
+    return found
+
+
+def _units_in(body: Body, index: int) -> dict[str, list[int]]:
+    if index >= len(body.columns):
+        return {}
+    start = [cell for cell in islice(body.cells(index), 200) if cell]
     if not start or sum(bool(canonical_unit(cell)) for cell in start) < 0.9 * len(start):
         return {}
     spelt: dict[str, list[int]] = {}
-    for row, cell in enumerate(body.cells(column.index + 1)):
+    for row, cell in enumerate(body.cells(index)):
         spelt.setdefault(cell, []).append(row)
     units: dict[str, list[int]] = {}
     for cell, rows in spelt.items():

@@ -37,6 +37,14 @@ class Shape:
             return False
         return any(kinds[column] in _VALUES for column in self.numbers)
 
+    def is_event(self, row: Row) -> bool:
+        """Whether a row has words but no reading, such as `Door opened` beside its time."""
+        kinds = self._kinds_in(row)
+        counted = len(self.numbers) > 1 and row[0].isdigit()
+        if any(kind in _VALUES for kind in kinds[counted:]) or Kind.TEXT not in kinds:
+            return False
+        return not all(kinds[column] is Kind.TEXT for column in self.numbers if column >= counted)
+
     def is_heading(self, row: Row) -> bool:
         """Whether a row that doesn't fit has something above most of the numbers."""
         kinds = self._kinds_in(row)
@@ -51,18 +59,22 @@ class Shape:
 
 @dataclass(frozen=True, slots=True)
 class Layout:
-    """`start` is the first row of readings. `headings` are all the rows above it that head its columns."""
+    """`start` is the first row of readings, `nearest` the row above it, `headings` all that head columns."""
 
     shape: Shape
     start: int
     names: Row
     units: Row
     headings: list[Row]
+    nearest: Row
     default_unit: str | None
 
 
-def find_layout(rows: list[Row]) -> Layout | None:
-    """The layout of the table in these trimmed, non-empty rows; None if they hold no numbers."""
+def find_layout(rows: list[Row], *, spaced: bool) -> Layout | None:
+    """The layout of the table in these trimmed, non-empty rows; None if they hold no numbers.
+
+    `spaced` says that only spaces separate the cells.
+    """
     kinds = [[kind_of(cell) for cell in row] for row in rows]
     runs = _runs(kinds)
     if not runs:
@@ -73,8 +85,9 @@ def find_layout(rows: list[Row]) -> Layout | None:
     if start is None:
         return None
     above = rows[max(0, start - _HEADER_ROWS) : start]
+    above = [_aligned(row, shape, spaced) for row in above]
     headings = [row for row in above if shape.is_heading(row)]
-    units = next((row for row in reversed(headings) if _is_unit_row(row, shape)), [])
+    units = max((row for row in reversed(headings) if _is_unit_row(row, shape)), key=_unit_count, default=[])
     candidates = [row for row in reversed(headings) if row is not units]
     header = max(candidates, key=lambda row: _merit(row, shape), default=[])
     if units and _merit(header, shape) < min(_merit(units, shape), 3):
@@ -83,7 +96,26 @@ def find_layout(rows: list[Row]) -> Layout | None:
         header = above[-1] if all(kind is not Kind.MOMENT for kind in kinds[start - 1]) else []
     if units and header and headings.index(units) < headings.index(header) and not _is_labelled(units):
         units = []
-    return Layout(shape, start, header, units, headings, _preamble_unit(rows[:start]))
+    if spaced and len(header) != len(shape.kinds):  # names with spaces: nothing shows which is whose
+        header = []
+    nearest = above[-1] if above and len(above[-1]) > 1 else []
+    return Layout(shape, start, header, units, headings, nearest, _preamble_unit(rows[:start]))
+
+
+def _aligned(row: Row, shape: Shape, spaced: bool) -> Row:
+    """A heading without a comment's mark, and with one name for the date and time spread over both."""
+    if spaced and row[0] in ("#", "%", "//") and len(row) > len(shape.kinds):
+        return row[1:]
+    clock = shape.clocks[0] if shape.clocks else len(row)
+    shared = clock + 1 in shape.clocks and clock + 1 < len(row) == len(shape.kinds) - 1
+    if shared and names.is_time(row[clock]) and row[clock + 1] and not names.is_time(row[clock + 1]):
+        return [*row[: clock + 1], *row[clock:]]
+    return row
+
+
+def _unit_count(row: Row) -> int:
+    units = [canonical_unit(names.bare_unit(cell)) for cell in row]
+    return sum(unit is not None and unit not in names.SECONDS_IN for unit in units)
 
 
 def _runs(kinds: list[list[Kind]]) -> list[list[int]]:

@@ -11,7 +11,7 @@ _BRACKETED = re.compile(r"[(\[（{]([^()\[\]（）{}]{1,20})[)\]）}]")
 _TIME = re.compile(
     r"(?<![a-z])(?:date|time|datetime|timestamp|elapsed|duration|x value|seconds|minutes|hours|epoch|zeit|uhrzeit"
     r"|datum|heure|temps|tiempo|fecha|hora|ngày|giờ|thời gian)(?![a-z])|เวลา|วันที่|시간|시각|날짜|일시|時間|時刻|时间|日期"
-    r"|^(?:year|month|day|hour|minute|second|sec|msec|ms)$"
+    r"|^(?:year|month|day|hour|minute|second|sec|msec|ms)$|^t ?[/(\[] ?(?:s|min|h)\b"
 )
 _COUNTER = re.compile(
     r"#|n|n°|stt|ลําดับ(?:ที่)?|ครั้งที่|번호|순번|序号|番号|(?:no|nr|num|number|id|idx|index|item|row|seq|sequence|count"
@@ -70,11 +70,13 @@ def bare_unit(cell: str) -> str:
 def unit_in(name: str) -> str | None:
     """The unit in `Temp (°C)`, `Temp, °C`, `T/°C` or `temp_degC`. `Probe C` has none."""
     bracketed = _BRACKETED.findall(name)
+    if not is_time(name):  # `Temp (Min)` is the least, not the minute
+        bracketed = [text for text in bracketed if text.lower() != "min" or name[:2].strip() == "t"]
     for text in reversed(bracketed):
         if unit := canonical_unit(text):
             return unit
     words = re.findall(
-        r"(?:deg(?:rees?)?\.?|[°º])[ _]?[CFK]\b|[^\s,/_:;°℃℉()\[\]]+|[℃℉]", name, re.IGNORECASE
+        r"(?:deg(?:rees?)?\.?|[°º])[ _]?[CFK]\b|%?[^\s,/_:;°%℃℉()\[\]]+|[℃℉%]", name, re.IGNORECASE
     )
     for before, word in zip(["", *words], words, strict=False):
         unit = canonical_unit(word)

@@ -16,7 +16,7 @@ from instruments.importing.logs.times import read_times
 from instruments.importing.logs.values import without_overloads
 from labcal.lab.parsing.characters import shortened
 from labcal.lab.parsing.errors import FileError
-from labcal.lab.parsing.separators import trimmed
+from labcal.lab.parsing.separators import SPACES, trimmed
 from labcal.lab.parsing.tables import Sheet, read_sheets
 from labcal.metrology.wording import gettext as _
 
@@ -63,7 +63,7 @@ def read_log(
 def _read_sheet(sheet: Sheet, decimal_mark: str | None, progress: Callable[[float], None]) -> Log | None:
     records = sheet.records()
     head = list(_head(records))
-    layout = find_layout([trimmed(cells) for _line, cells in head])
+    layout = find_layout([trimmed(cells) for _line, cells in head], spaced=sheet.separator == SPACES)
     if layout is None:
         return None
     total = max(sheet.text.count("\n"), sheet.text.count("\r")) + 1
@@ -117,7 +117,7 @@ def _title(column: Candidate) -> str:
 
 def _columns(column: Candidate, layout: Layout, body: Body, scans: Scans, measured: int) -> Iterator[Column]:
     """The column, or one for each channel that takes turns in it."""
-    beside = {unit: np.array(rows) for unit, rows in units_beside(body, column).items()}
+    beside = {unit: np.array(rows) for unit, rows in units_beside(layout, body, column).items()}
     for channel, label in enumerate(scans.labels):
         own = scans.channel == channel
         starts = sorted((rows[own[rows]].min(), unit) for unit, rows in beside.items() if own[rows].any())

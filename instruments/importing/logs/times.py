@@ -1,7 +1,10 @@
 """Each row's time, from a column of timestamps, or one of dates and one of times of day."""
 
+import re
+from array import array
 from collections.abc import Iterable
 from datetime import date
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,6 +13,7 @@ from instruments.importing.logs.log import Floats
 from labcal.lab.parsing.dates import ORDERS, date_readings
 
 DAY = 86400.0
+_SECONDS = re.compile(r":[0-9]{2}:([0-5][0-9](?:[.,][0-9]+)?)(?![0-9:.,])")
 
 
 def read_times(columns: list[Iterable[str]], rows: int) -> tuple[Floats | None, date | None]:
@@ -18,12 +22,14 @@ def read_times(columns: list[Iterable[str]], rows: int) -> tuple[Floats | None, 
     day_of_row = np.full(rows, -1)
     spellings: dict[str, int] = {}
     for cells in reversed(columns):  # the leftmost has the last word
-        for row, cell in enumerate(cells):
-            day, clock = moment_of(cell) or ("", None)
-            if day:
-                day_of_row[row] = spellings.setdefault(day, len(spellings))
-            if clock is not None:
-                seconds[row] = clock
+        days, clocks = array("q"), array("d")
+        for day, clock in map(_moment, cells):
+            days.append(spellings.setdefault(day, len(spellings)) if day else -1)
+            clocks.append(np.nan if clock is None else clock)
+        dated, timed = np.array(days) >= 0, np.isfinite(clocks)
+        if timed.any():  # a spreadsheet shows midnight as a bare date
+            seconds[dated] = 0
+        day_of_row[dated], seconds[timed] = np.array(days)[dated], np.array(clocks)[timed]
     known = ~np.isnan(seconds)
     calendars = _calendars(list(spellings))
     first = {calendar[0] for calendar in calendars}
@@ -38,6 +44,19 @@ def read_times(columns: list[Iterable[str]], rows: int) -> tuple[Floats | None, 
     start = min(shortest[0])
     offsets = np.array([(day - start).days for day in shortest[0]])
     return seconds + DAY * offsets[day_of_row], start if len({min(c) for c in shortest}) == 1 else None
+
+
+def _moment(cell: str) -> tuple[str, float | None]:
+    """A long log has many rows in each minute, so each minute is parsed only once."""
+    if match := _SECONDS.search(cell):
+        day, clock = _minute(f"{cell[: match.start(1)]}00{cell[match.end() :]}")
+        return day, None if clock is None else clock + float(match[1].replace(",", "."))
+    return _minute(cell)
+
+
+@lru_cache(maxsize=256)
+def _minute(cell: str) -> tuple[str, float | None]:
+    return moment_of(cell) or ("", None)
 
 
 def _calendars(spellings: list[str]) -> list[list[date]]:

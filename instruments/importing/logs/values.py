@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from instruments.importing.logs.cells import PLAIN_NUMBER, Kind, kind_of
 from instruments.importing.logs.log import Floats
 from labcal.lab.parsing.characters import plain
-from labcal.lab.parsing.numbers import find_decimal_mark, parse_quantity
+from labcal.lab.parsing.numbers import parse_quantity
 
 _UNUSUAL = re.compile(rf"^(?!{PLAIN_NUMBER}$).+$", re.MULTILINE)
 _TWO_WAYS = {
@@ -44,10 +44,6 @@ def patterns(chunks: list[str]) -> set[str]:
         if len(found) < 2000:
             found.update(plain(chunk).translate(_ZEROED).split("\n"))
     return found
-
-
-def mark_of(spellings: set[str]) -> str | None:
-    return find_decimal_mark(spellings)
 
 
 def reads_two_ways(spellings: set[str], mark: str) -> bool:

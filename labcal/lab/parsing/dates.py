@@ -42,9 +42,10 @@ _TOKEN = re.compile(r"[0-9]+|[^0-9\s./,-]+")
 _CLOCK = re.compile(
     r"(?:(?P<before>오전|오후|上午|下午|午前|午後) *)?(?<![0-9:])(?P<h>[0-9]{1,4}):(?P<m>[0-5]?[0-9])"
     r"(?::(?P<s>[0-5]?[0-9]|60)(?:(?P<mark>[.,:])(?P<fraction>[0-9]+))?)?(?![0-9])"
-    r" *(?P<after>[ap]\.? ?m\.?|sa|ch|น\.?)? *(?:z|(?:utc|gmt)? ?[+-][0-9]{1,2}(?::?[0-9]{2})?|utc|gmt)?",
+    r" *(?P<after>[ap]\.? ?m\.?|sa|ch|น\.?)? *(?:z|(?:utc|gmt)? ?[+-][0-9]{1,2}(?::?[0-9]{2})?|utc|(?-i:[A-Z]{2,3}T\b))?",
     re.IGNORECASE,
 )
+_CLOCK_WITH_POINTS = re.compile(r"(?<=[0-9]{2} )([0-9]{1,2})\.([0-5][0-9])\.([0-5][0-9])$")
 _AFTERNOON = ("p", "ch", "오후", "下午", "午後")
 
 
@@ -100,6 +101,8 @@ def find_order(texts: Iterable[str]) -> Order | None:
 
 def split_clock(text: str) -> tuple[str, float | None]:
     """Take the time of day, in seconds, out of plain text. A time zone is dropped, not applied."""
+    if ":" not in text:
+        text = _CLOCK_WITH_POINTS.sub(r"\1:\2:\3", text)
     match = _CLOCK.search(text) if ":" in text else None
     if not match:
         return text, None

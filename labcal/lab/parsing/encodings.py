@@ -151,6 +151,13 @@ def _east_asian(common: set[str], script: str) -> Callable[[str], float]:
     return judge
 
 
+def _korean(word: str) -> float:
+    # Thai bytes seldom pair up as three of the 2,350 everyday syllables, but those often spell Thai letters.
+    if re.fullmatch("[가-힣]{3,}", word) and len(word.encode("euc-kr")) == 2 * len(word):
+        return 1.15
+    return _east_asian(_COMMON_KOREAN, "[가-힣]")(word)
+
+
 def _cyrillic(word: str) -> float:
     return float(len(word) > 2 and bool(re.fullmatch("[А-Яа-яё]+", word)) and _cased_like_a_word(word))
 
@@ -161,7 +168,7 @@ _CODE_PAGES: dict[str, tuple[Callable[[str], float], float]] = {
     "cp1252": (_western, 1),
     "cp1258": (_vietnamese, 1),
     "cp874": (_thai, 1),
-    "cp949": (_east_asian(_COMMON_KOREAN, "[가-힣]"), 1),
+    "cp949": (_korean, 1),
     "cp932": (_east_asian(_COMMON_HAN | _KANA, "[一-鿿]"), 0.9),
     "gb18030": (_east_asian(_COMMON_HAN, "[一-鿿]"), 0.9),
     "cp1251": (_cyrillic, 0.75),

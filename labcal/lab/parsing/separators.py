@@ -21,6 +21,7 @@ _LINE = re.compile(r"[^\r\n]*(?:\r\r?\n|\r|\n)|[^\r\n]+")
 _FIGURE = re.compile(r"[+-]?(?:\d{1,3}(?:[., ']\d{3})+|\d*)(?:[.,]\d+)?(?:[eE][+-]?\d+)?(?<=\d)")
 _MOMENT = re.compile(r"(?:\d+[-/.]\w+[-/.]\d+,?[ T]*)?(?:\d+:\d+(?::\d+(?:[.,:]\d+)?)?(?: *[AaPp][Mm])?)?")
 _SPLIT_WRONGLY = re.compile(r'[\t;|]|^"|^,|,$|,[^ ].*,[^ ]|[\d:],[-+\d]|^[-+\d.,:/]+ +[-+\d.,:/ ]+$')
+_QUOTED = re.compile(r'(?<![^\t;|, \r\n])"((?:[^"]|""){0,1000})"(?![^\t;|, \r\n])')
 _WORDS = re.compile(r'"[^"]*"|\S+')
 _COMMA_NUMBER = re.compile(r"[+-]?\d+(?:,\d+(?:[eE][+-]?\d+)?)?(?: ?[^\d,]{1,5})?")
 
@@ -37,9 +38,9 @@ def lines_of(text: str) -> Iterator[str]:
 
 def find_separator(text: str) -> str:
     """The separator that cuts the most lines into clean cells."""
-    lines = _sample(text)
-    if lines and (declared := re.fullmatch(r'"?sep=(.)"?', lines[0], re.IGNORECASE)):
+    if declared := re.match(r'\s*"?sep=(.)"?[\r\n]', text[:100], re.IGNORECASE):
         return declared[1]
+    lines = _sample(text)
     scores = {separator: sum(_score(line, separator) for line in lines) for separator in SEPARATORS}
     scores[ONE_COLUMN] = 2.5 * sum(bool(_FIGURE.fullmatch(plain(line))) for line in lines)
     best = max(scores, key=lambda separator: scores[separator])
@@ -83,17 +84,23 @@ def split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
 
 def _sample(text: str) -> list[str]:
     """The start, where a preamble may be, and the middle, where it is not."""
-    lines = _LINE.findall(text[:40_000])[:150]
+    lines = _masked_lines(text[:40_000])[:150]
     if (read := sum(map(len, lines))) < len(text):
         middle = max(read, len(text) // 2)
-        lines += _LINE.findall(text[middle : middle + 40_000])[1:-1][:150]
+        lines += _masked_lines(text[middle : middle + 40_000])[1:-1][:150]
     return [line.strip("\r\n ") for line in lines if line.strip()]
+
+
+def _masked_lines(text: str) -> list[str]:
+    """What stands between quotation marks separates nothing."""
+    masked = _QUOTED.sub(lambda cell: '"' + re.sub(r'[\t;|,\r\n"]', ".", cell[1]) + '"', text)
+    return _LINE.findall(masked)
 
 
 def _score(line: str, separator: str) -> float:
     if separator not in line:
         return 0
-    line = re.sub(r'"[^"]*"', lambda quoted: re.sub(r"[\t;|,]", ".", quoted[0]), line[:600])
+    line = line[:600]
     if separator == SPACES:
         cells = _split_at_spaces(line)
     else:

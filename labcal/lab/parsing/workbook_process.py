@@ -62,8 +62,8 @@ def main() -> int:
         return TOO_LARGE
     except PasswordError:
         return LOCKED
-    except Exception:
-        return DAMAGED
+    except Exception as error:
+        return TOO_LARGE if "limit exceeded" in str(error) else DAMAGED
     return 0
 
 
