@@ -1,0 +1,1 @@
+"""Reading what other laboratories and spreadsheets wrote: pasted tables, and digital certificates."""
