@@ -3,27 +3,38 @@
 import os
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
 from urllib.parse import urlsplit
 
-import dj_database_url
 from csp.constants import NONE, SELF
+from django.http.request import split_domain_port
 
-from labcal import __version__
-from labcal.environment import data_folder, secret_key
+from labcal import __version__, connections, environment
 
 PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the templates and static files inside the package; a checkout has them beside it.
 ASSETS = PACKAGE / "_assets" if (PACKAGE / "_assets").is_dir() else PACKAGE.parent
-DATA_FOLDER = data_folder()
+DATA_FOLDER = environment.data_folder()
+KEYS_FOLDER = DATA_FOLDER / environment.KEYS_FOLDER
 
 DEBUG = False
-SECRET_KEY = secret_key(DATA_FOLDER)
+SECRET_KEY = environment.secret_key(DATA_FOLDER)
 # The public address; empty until the administrator sets it.
-LABCAL_URL = os.environ.get("LABCAL_URL", "").rstrip("/")
+LABCAL_URL = environment.public_url()
 # The address that the server listens on, for links in e-mail while there is no public one.
 LOCAL_URL = os.environ.get("LABCAL_LOCAL_URL", "http://127.0.0.1:8000")
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *filter(None, [urlsplit(LABCAL_URL).hostname])]
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *environment.listed("LABCAL_ALLOWED_HOSTS")]
+ALLOWED_HOSTS += [split_domain_port(urlsplit(url).netloc)[0] for url in (LABCAL_URL, LOCAL_URL) if url]
+CSRF_TRUSTED_ORIGINS = [LABCAL_URL] if LABCAL_URL else []
+
+# Naming the TLS proxy makes everything HTTPS-only.
+PROXIES = connections.proxies()
+if PROXIES:
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = LANGUAGE_COOKIE_SECURE = True
+    SECURE_SSL_HOST = urlsplit(LABCAL_URL).netloc or None
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -43,6 +54,7 @@ INSTALLED_APPS = [
     "labcal.site",
 ]
 MIDDLEWARE = [
+    "labcal.site.serving.middleware.ProxyMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "csp.middleware.CSPMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
@@ -54,6 +66,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "labcal.lab.middleware.LaboratoryMiddleware",
+    "labcal.site.serving.middleware.FullDiskMiddleware",
 ]
 ROOT_URLCONF = "labcal.urls"
 FORM_RENDERER = "labcal.lab.ui.forms.Renderer"
@@ -73,23 +86,7 @@ TEMPLATES = [
     }
 ]
 
-DATABASES: dict[str, Any]
-if os.environ.get("DATABASE_URL"):
-    DATABASES = {"default": dj_database_url.config(conn_max_age=600, conn_health_checks=True)}
-else:
-    DATABASES = {
-        "default": {
-            "ENGINE": "django.db.backends.sqlite3",
-            "NAME": DATA_FOLDER / "labcal.sqlite3",
-            "CONN_MAX_AGE": 600,
-            "OPTIONS": {
-                "transaction_mode": "IMMEDIATE",
-                "timeout": 60,
-                # Without recursive triggers, REPLACE would delete a row past its trigger.
-                "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA recursive_triggers=ON",
-            },
-        }
-    }
+DATABASES = {"default": connections.database(DATA_FOLDER)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "lab.User"
@@ -133,11 +130,27 @@ STATICFILES_DIRS = [
 # Served from where they are installed, so that there is no collecting step to forget.
 WHITENOISE_USE_FINDERS = True
 
-EMAIL_BACKEND = "django.core.mail.backends.console.EmailBackend"
-DEFAULT_FROM_EMAIL = "labcal@localhost"
+globals().update(connections.mail_server())
+DEFAULT_FROM_EMAIL = (
+    os.environ.get("LABCAL_MAIL_FROM") or f"labcal@{urlsplit(LABCAL_URL).hostname or 'localhost'}"
+)
 
-CELERY_BROKER_URL = os.environ.get("REDIS_URL", "redis://127.0.0.1:6379/0")
+CELERY_BROKER_URL = environment.broker_url(DATA_FOLDER)
+# A request never waits for a broker that is down; a worker waits for as long as it takes.
+CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0, "socket_connect_timeout": 2, "socket_timeout": 5}
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
 CELERY_TASK_IGNORE_RESULT = True
+CELERY_TASK_TIME_LIMIT = 900
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_WORKER_PROC_ALIVE_TIMEOUT = 60
+CELERY_WORKER_REDIRECT_STDOUTS = False
+# The database says what is owed, so the scheduler keeps no file that a crash could spoil.
+CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
+CELERY_BEAT_SCHEDULE = {
+    "send-mail": {"task": "labcal.send_mail", "schedule": 10, "options": {"expires": 60}},
+}
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [

@@ -1,5 +1,7 @@
 from django.urls import include, path
 
+from labcal.site.serving.health import healthz
+
 api = [
     path("", include("labcal.site.api")),
     path("", include("labcal.lab.api.routes")),
@@ -10,6 +12,7 @@ api = [
 ]
 
 urlpatterns = [
+    path("healthz", healthz, name="healthz"),
     path("api/v1/", include((api, "api"))),
     path("", include("labcal.site.urls")),
     path("", include("labcal.lab.urls")),

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from labcal import __version__
+from labcal.environment import CommandError
 
 COMMANDS = {
     "serve": "run the laboratory: database, broker, worker, scheduler and web server",
@@ -36,4 +37,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             module.configure(command)
             command.set_defaults(run=module.run)
     arguments = parser.parse_args(words)
-    return int(arguments.run(arguments))
+    try:
+        return int(arguments.run(arguments))
+    except CommandError as error:
+        print(f"labcal {arguments.command}: {error}", file=sys.stderr)
+        return 1

@@ -1,0 +1,111 @@
+"""`labcal serve`: the whole laboratory, as one command."""
+
+import os
+import socket
+import sys
+import time
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from contextlib import closing
+from http.client import HTTPConnection, HTTPException
+from ipaddress import ip_address
+from pathlib import Path
+from tempfile import TemporaryFile
+
+from labcal import __version__
+from labcal.environment import CommandError, choose_folder, public_url
+from labcal.site.serving import parts
+from labcal.site.serving.claims import free_address, lock_folder
+from labcal.site.serving.supervisor import Supervisor
+
+FAILURES_AT_START = 3
+# After this long the laboratory is announced without its broker or worker: it can work without them.
+WAIT_FOR_HEALTH_SECONDS = 60
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("--demo", action="store_true", help="a fictional laboratory, kept apart from yours")
+    parser.add_argument(
+        "--host", default="127.0.0.1", help="0.0.0.0 admits other machines (default: this one)"
+    )
+    parser.add_argument("--port", type=_port, default=8000, help="default: 8000; 0 takes any that is free")
+
+
+def _port(text: str) -> int:
+    if not text.isdecimal() or int(text) > 65535:
+        raise ArgumentTypeError("give a number from 0 to 65535")
+    return int(text)
+
+
+def run(arguments: Namespace) -> int:
+    os.umask(0o077)
+    folder = choose_folder(demo=arguments.demo)
+    supervisor = Supervisor(lock_folder(folder))
+    address, port = free_address(arguments.host, arguments.port)
+    _set_environment(address, port)
+    lasting = [parts.web(folder, address, port), parts.worker(folder), parts.scheduler(folder)]
+    try:
+        if not os.environ.get("REDIS_URL"):
+            supervisor.keep(parts.broker(folder))
+        with TemporaryFile() as output:
+            if supervisor.finish(parts.preparation(folder, demo=arguments.demo), output):
+                return 0 if supervisor.stopping else 1
+            output.seek(0)
+            greeting = output.read().decode()
+        free_address(address, port)
+        for part in lasting:
+            supervisor.keep(part)
+        if _wait_for_health(supervisor, address, port):
+            _announce(folder, address, port, greeting)
+        while supervisor.tend():
+            pass
+    finally:
+        supervisor.stop()
+    return 0
+
+
+def _own_host(address: str) -> str:
+    """How this machine reaches a server that listens on `address`."""
+    address = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address, address)
+    return f"[{address}]" if ":" in address else address
+
+
+def _set_environment(address: str, port: int) -> None:
+    host = socket.gethostname() if ip_address(address).is_unspecified else _own_host(address)
+    os.environ["LABCAL_LOCAL_URL"] = f"http://{host}:{port}"
+    if not ip_address(address).is_loopback and not os.environ.get("LABCAL_PROXY"):
+        # A LAN knows a machine by many names, and no link is ever made from the Host header.
+        os.environ.setdefault("LABCAL_ALLOWED_HOSTS", "*")
+    # The matrices are tiny, and a thread for each core would cost memory in every process.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Mail is printed on the console, in any language.
+    os.environ["PYTHONIOENCODING"] = "utf-8"
+
+
+def _wait_for_health(supervisor: Supervisor, address: str, port: int) -> bool:
+    deadline = time.monotonic() + WAIT_FOR_HEALTH_SECONDS
+    while supervisor.tend():
+        for part in supervisor.parts:
+            if part.failures >= FAILURES_AT_START:
+                raise CommandError(f"The {part.name} cannot start. Its own message is above.")
+        try:
+            with closing(HTTPConnection(_own_host(address).strip("[]"), port, timeout=5)) as web:
+                web.request("GET", "/healthz")
+                answer = web.getresponse()
+                if answer.status == 200:
+                    return True
+                if time.monotonic() > deadline:
+                    print(f"Not every part answers yet: {answer.read(200).decode()}", file=sys.stderr)
+                    return True
+        except (OSError, HTTPException):
+            continue
+    return False
+
+
+def _announce(folder: Path, address: str, port: int, greeting: str) -> None:
+    lines = [f"\nlabcal {__version__} is running at http://{_own_host(address)}:{port}/"]
+    if public_url() or ip_address(address).is_unspecified:
+        lines.append(f"Others reach it at {public_url() or os.environ['LABCAL_LOCAL_URL']}/")
+    if public_url().startswith("https:") and not os.environ.get("LABCAL_PROXY"):
+        lines.append("Set LABCAL_PROXY to the address of your TLS proxy: until then, plain HTTP is accepted.")
+    lines += [f"Its data is in {folder}", "", *filter(None, [greeting]), "Ctrl-C stops it."]
+    print("\n".join(lines), flush=True)

@@ -1,0 +1,1 @@
+"""Running the laboratory: its processes, their start and their health."""

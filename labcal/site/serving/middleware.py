@@ -1,0 +1,68 @@
+"""What stands between the product and its machine: the proxy in front, and the disk beneath."""
+
+import errno
+import logging
+import sqlite3
+from collections.abc import Callable
+from ipaddress import ip_address
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
+from django.template.loader import render_to_string
+from django.utils.deprecation import MiddlewareMixin
+from django.utils.translation import gettext as _
+
+POSTGRESQL_DISK_FULL = "53100"
+
+logger = logging.getLogger(__name__)
+
+
+class ProxyMiddleware:
+    """Believes forwarded headers from the proxies in LABCAL_PROXY, and from nobody else."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponseBase:
+        meta = request.META
+        if not _is_proxy(meta.get("REMOTE_ADDR", "")):
+            meta.pop("HTTP_X_FORWARDED_PROTO", None)
+        # Each proxy appends the address that called it. What is left of those, the client wrote.
+        forwarded = meta.pop("HTTP_X_FORWARDED_FOR", "").replace(",", " ").split()
+        while forwarded and _is_proxy(meta.get("REMOTE_ADDR", "")):
+            meta["REMOTE_ADDR"] = forwarded.pop()
+        return self.get_response(request)
+
+
+def _is_proxy(text: str) -> bool:
+    try:
+        address = ip_address(text.removeprefix("::ffff:"))
+    except ValueError:
+        return False
+    return any(address in network for network in settings.PROXIES)
+
+
+class FullDiskMiddleware(MiddlewareMixin):
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if not is_disk_full(error):
+            return None
+        logger.error("The disk is full, so %s %s saved nothing: %s", request.method, request.path, error)
+        message = _(
+            "The server's disk is full, so this was not saved. What was saved before is safe. "
+            "Ask the administrator to make room, then send it again."
+        )
+        if request.path.startswith("/api/") or "application/json" in request.headers.get("Accept", ""):
+            return JsonResponse({"detail": message}, status=507)
+        return HttpResponse(render_to_string("507.html", {"message": message}), status=507)
+
+
+def is_disk_full(error: BaseException | None) -> bool:
+    """Django's database errors have the driver's as their cause."""
+    return error is not None and (
+        getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        or getattr(error, "sqlstate", None) == POSTGRESQL_DISK_FULL
+        # SQLite reports a quota or a limit on a file's size as a failed write.
+        or getattr(error, "sqlite_errorcode", None)
+        in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_WRITE, sqlite3.SQLITE_IOERR_SHMSIZE)
+        or is_disk_full(error.__cause__)
+    )
