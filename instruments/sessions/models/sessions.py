@@ -1,0 +1,156 @@
+from typing import TYPE_CHECKING
+
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from instruments.register.models import Equipment, JobItem
+from instruments.sessions.models.runs import Run, Visit
+from instruments.standards.models import StandardFunction
+from labcal.lab import audit, clock
+from labcal.lab.models import Method, Record, User
+from labcal.lab.ui.lists import Badge
+
+if TYPE_CHECKING:
+    from instruments.sessions.declaration import Procedure
+
+
+class Session(Record):
+    """One calibration of one instrument: its part in a run."""
+
+    class State(models.TextChoices):
+        DRAFT = "draft", _("Draft")
+        SUBMITTED = "submitted", _("In review")
+        APPROVED = "approved", _("Approved")
+        CANCELLED = "cancelled", _("Cancelled")
+
+    run = models.ForeignKey(Run, models.PROTECT, related_name="sessions", verbose_name=_("run"))
+    method = models.ForeignKey(Method, models.PROTECT, related_name="+", verbose_name=_("method"))
+    instrument = models.ForeignKey(
+        Equipment, models.PROTECT, related_name="sessions", verbose_name=_("instrument")
+    )
+    # The laboratory's own equipment has no item; a standard names the function that is calibrated.
+    item = models.ForeignKey(
+        JobItem, models.PROTECT, null=True, blank=True, related_name="sessions", verbose_name=_("item")
+    )
+    function = models.ForeignKey(
+        StandardFunction,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="sessions",
+        verbose_name=_("function calibrated"),
+    )
+
+    unit = models.CharField(_("unit"), max_length=4, default="°C", choices=Equipment.UNITS)
+    tolerance = models.JSONField(_("tolerance"), null=True, blank=True)
+    channels = models.JSONField(_("channels"), default=list, blank=True)
+    # By the keys of the procedure's `setup` fields.
+    setup = models.JSONField(_("set-up"), default=dict, blank=True)
+    inspection = models.CharField(_("visual inspection"), max_length=500, blank=True)
+    place = models.CharField(
+        _("place of calibration"), max_length=300, blank=True, help_text=_("Only if not in the laboratory.")
+    )
+    departures = models.TextField(_("departures from the method"), max_length=2000, blank=True)
+    adjustment = models.TextField(_("adjustment or repair"), max_length=2000, blank=True)
+    remarks = models.TextField(_("remarks for the certificate"), max_length=2000, blank=True)
+
+    state = models.CharField(_("state"), max_length=20, choices=State, default=State.DRAFT)
+    started_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("started by"))
+    started_at = models.DateTimeField(_("started"), default=clock.now)
+    submitted_by = models.ForeignKey(
+        User, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("submitted by")
+    )
+    submitted_at = models.DateTimeField(_("submitted"), null=True, blank=True)
+    submitted_hash = models.CharField(_("worksheet hash"), max_length=64, blank=True)
+    approved_hash = models.CharField(_("approved worksheet's hash"), max_length=64, blank=True)
+    return_comment = models.TextField(_("reviewer's comment"), max_length=2000, blank=True)
+    # Set from reopening until the amendment is approved or given up.
+    amendment_reason = models.TextField(_("reason for the amendment"), max_length=2000, blank=True)
+    # What the approved worksheet took from outside the session. While `keeps_basis`, it stands in for today's.
+    basis = models.JSONField(_("standards' data and policy"), default=dict, blank=True)
+    keeps_basis = models.BooleanField(_("keeps the approved standards' data"), default=False)
+
+    audited_by_hash = ("basis",)
+
+    class Meta:
+        verbose_name = _("session")
+        indexes = [models.Index(fields=["state", "id"])]
+
+    def __str__(self) -> str:
+        return f"{self.number} {self.instrument}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("bench:session", args=[self.pk])
+
+    @property
+    def number(self) -> str:
+        return f"S{self.pk}"
+
+    @property
+    def procedure(self) -> "Procedure":
+        from instruments.sessions import procedures
+
+        return procedures.named(self.method.procedure)
+
+    @property
+    def version(self) -> int:
+        return audit.version(self)
+
+    @property
+    def is_draft(self) -> bool:
+        return self.state == self.State.DRAFT
+
+    @property
+    def badge(self) -> Badge:
+        if self.is_draft and self.return_comment:
+            return Badge(_("Returned"), "warn")
+        if self.is_draft and self.amendment_reason:
+            return Badge(_("Being amended"), "warn")
+        tone = {"submitted": "info", "approved": "good"}.get(self.state, "plain")
+        return Badge(self.get_state_display(), tone)
+
+
+class Point(Record):
+    """One channel of one instrument at one visit: a point of the session's worksheet."""
+
+    class Phase(models.TextChoices):
+        AS_FOUND = "as-found", _("As found")
+        AS_LEFT = "as-left", _("As left")
+
+    session = models.ForeignKey(Session, models.PROTECT, related_name="points", verbose_name=_("session"))
+    visit = models.ForeignKey(Visit, models.PROTECT, related_name="points", verbose_name=_("visit"))
+    channel = models.CharField(_("channel"), max_length=60, blank=True)
+    phase = models.CharField(_("phase"), max_length=10, blank=True, choices=Phase)
+    # In place of the session's.
+    tolerance = models.JSONField(_("tolerance"), null=True, blank=True)
+    removed = models.BooleanField(_("removed"), default=False)
+
+    history_parent = "session"
+
+    class Meta:
+        verbose_name = _("point")
+
+    def __str__(self) -> str:
+        return f"{self.visit} {self.channel}".strip()
+
+
+class Plan(Record):
+    """Points, standards and set-up to start a session from. It never holds a reading."""
+
+    name = models.CharField(_("name"), max_length=200)
+    method = models.ForeignKey(Method, models.PROTECT, related_name="plans", verbose_name=_("method"))
+    outline = models.JSONField(_("points, standards and set-up"))
+    saved_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("saved by"))
+    retired = models.BooleanField(_("retired"), default=False)
+
+    searched = ("name",)
+
+    class Meta:
+        verbose_name = _("plan")
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("bench:plan", args=[self.pk])

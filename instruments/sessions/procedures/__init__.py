@@ -1,0 +1,17 @@
+"""One module for each procedure. A module here that has a `PROCEDURE` is found by itself."""
+
+import pkgutil
+from functools import cache
+from importlib import import_module
+
+from instruments.sessions.declaration import Procedure
+
+
+@cache
+def declared() -> dict[str, Procedure]:
+    modules = (import_module(f"{__name__}.{found.name}") for found in pkgutil.iter_modules(__path__))
+    return {module.PROCEDURE.key: module.PROCEDURE for module in modules if hasattr(module, "PROCEDURE")}
+
+
+def named(key: str) -> Procedure:
+    return declared()[key]

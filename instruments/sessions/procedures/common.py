@@ -1,0 +1,198 @@
+"""Fields, roles and series that several procedures share."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from instruments.sessions.declaration import Role, Series
+from instruments.sessions.fields import OWN_UNIT, Field, Number
+from instruments.sessions.places import Place
+from labcal.metrology import sensors
+
+THERMOCOUPLES = tuple(sensors.LETTERS)
+USUAL_RTDS = ("pt100", "pt25", "pt500", "pt1000")
+BATHS = ("liquid-bath", "dry-block", "fluidised-bath", "furnace")
+INSTRUMENT, SET_UP, ROOM = _("Instrument"), _("Set-up"), _("Room")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sensor(Field):
+    """Any pt…, or a thermocouple's letter."""
+
+    thermistor: bool = False
+
+    def form_field(self, unit: str) -> forms.Field:
+        names = ["", *USUAL_RTDS, *THERMOCOUPLES, *(["thermistor"] if self.thermistor else [])]
+        return _SensorChoice(choices=[(name, self.shown(name, unit)) for name in names], **self.options(unit))
+
+    def shown(self, value: Any, unit: str) -> str:
+        return sensor_words(value) or "—"
+
+
+class _SensorChoice(forms.ChoiceField):
+    def prepare_value(self, value: Any) -> Any:
+        """An unusual RTD from the register joins the list."""
+        if value and not self.valid_value(value) and _is_rtd(value):
+            self.choices = [*self.widget.choices, (value, sensor_words(value))]
+        return value
+
+    def validate(self, value: Any) -> None:
+        if not _is_rtd(value):
+            super().validate(value)
+
+
+def _is_rtd(name: str) -> bool:
+    try:
+        return name.startswith("pt") and sensors.canonical_name(name) == name
+    except sensors.UnknownSensor:
+        return False
+
+
+def sensor_words(name: str) -> str:
+    if name in THERMOCOUPLES:
+        return gettext("Type %(letter)s thermocouple") % {"letter": name}
+    return gettext("Thermistor") if name == "thermistor" else name.capitalize()
+
+
+RESOLUTION = Number(
+    "resolution",
+    _("Resolution"),
+    to="instrument.resolution",
+    unit=OWN_UNIT,
+    positive=True,
+    required=True,
+    registered="resolution",
+    group=INSTRUMENT,
+)
+DIAMETER = Number(
+    "diameter",
+    _("Probe diameter"),
+    to="instrument.diameter",
+    unit="mm",
+    positive=True,
+    registered="diameter",
+    group=INSTRUMENT,
+)
+IMMERSION = Number(
+    "immersion",
+    _("Immersion depth"),
+    to="instrument.immersion",
+    unit="mm",
+    positive=True,
+    required=True,
+    printed=True,
+    group=SET_UP,
+)
+ACCLIMATISING = Number(
+    "acclimatising_hours",
+    _("Time in the room before the start"),
+    to="instrument.acclimatising_hours",
+    unit="h",
+    minimum=0,
+    group=SET_UP,
+)
+WARM_UP = Number(
+    "warm_up_minutes", _("Warm-up time"), to="instrument.warm_up_minutes", unit="min", minimum=0, group=SET_UP
+)
+FURTHER_TERMS = _("Further terms of the budget")
+STEM_CONDUCTION = Number(
+    "stem_conduction",
+    _("Stem conduction, half-width"),
+    to="instrument.stem_conduction",
+    unit="°C",
+    minimum=0,
+    help=_("Needed for a probe over 6 mm that is not immersed or fitted as the method asks."),
+    group=FURTHER_TERMS,
+)
+SHORT_TERM_STABILITY = Number(
+    "short_term_stability",
+    _("Short-term stability, half-width"),
+    to="instrument.short_term_stability",
+    unit="°C",
+    minimum=0,
+    help=_("Needed only if no point is measured twice."),
+    group=FURTHER_TERMS,
+)
+INHOMOGENEITY = Number(
+    "inhomogeneity_percent",
+    _("Inhomogeneity of the wire"),
+    to="instrument.inhomogeneity_percent",
+    unit="%",
+    minimum=0,
+    maximum=100,
+    when=("sensor", THERMOCOUPLES),
+    help=_("Left empty, it is 0.3 for types E, J, K, N and T. Types B, R and S need a figure."),
+    group=FURTHER_TERMS,
+)
+
+ENVIRONMENT = (
+    Number(
+        "temperature",
+        _("Room temperature"),
+        to="environment.temperature",
+        unit="°C",
+        minimum=-50,
+        maximum=70,
+        required=True,
+        carried=False,
+        group=ROOM,
+    ),
+    Number(
+        "temperature_half_width",
+        _("Room temperature stays within ±"),
+        to="environment.temperature_half_width",
+        unit="°C",
+        minimum=0,
+        maximum=50,
+        group=ROOM,
+    ),
+    Number(
+        "humidity",
+        _("Relative humidity"),
+        to="environment.humidity",
+        unit="%",
+        minimum=0,
+        maximum=100,
+        required=True,
+        carried=False,
+        group=ROOM,
+    ),
+)
+
+REFERENCE = Role("reference", _("Reference"))
+READOUT = Role(
+    "readout",
+    _("Readout"),
+    required=False,
+    help=_("Only if it was calibrated apart from the reference's probe."),
+)
+
+
+def reference_series(place: Place, *, minimum: int = 3) -> Series:
+    """In °C, or in the signal's unit where the reference's calibration is a curve."""
+    function = place.functions.get("reference")
+    unit = function.unit if function else "°C"
+    return Series(
+        "reference",
+        _("Reference"),
+        unit,
+        shared=True,
+        minimum=minimum,
+        resolution=function.resolution if function else "",
+        expected=float(place.nominal_in("°C")) if unit == "°C" else None,
+    )
+
+
+def display_series(place: Place, *, minimum: int = 3) -> Series:
+    """An instrument that shows a temperature."""
+    return Series(
+        "instrument",
+        _("Instrument"),
+        place.session.unit,
+        minimum=minimum,
+        resolution=place.values.get("resolution", ""),
+        expected=float(place.nominal),
+    )

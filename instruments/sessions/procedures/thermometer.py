@@ -1,0 +1,79 @@
+"""A thermometer that displays a temperature, against a reference in a bath, block or furnace."""
+
+from collections.abc import Sequence
+
+from django.utils.translation import gettext_lazy as _
+
+from instruments.sessions.declaration import Procedure, Series
+from instruments.sessions.fields import Number, Text
+from instruments.sessions.places import Place
+from instruments.sessions.procedures import common
+
+THERMOCOUPLE = ("sensor", common.THERMOCOUPLES)
+
+
+class ThermometerComparison(Procedure):
+    key = "thermometer-comparison"
+    quantity = _("Correction")
+    setup = (
+        common.Sensor(
+            "sensor",
+            _("Sensor"),
+            to="instrument.sensor",
+            thermistor=True,
+            required=True,
+            registered="sensor",
+            printed=True,
+            group=common.INSTRUMENT,
+        ),
+        common.RESOLUTION,
+        common.DIAMETER,
+        Text(
+            "coefficients",
+            _("Coefficients stored in the indicator"),
+            help=_("As the indicator shows them today. Left empty, the certificate says that it has none."),
+            individual=True,
+            printed=True,
+            group=common.INSTRUMENT,
+        ),
+        common.IMMERSION,
+        common.ACCLIMATISING,
+        common.WARM_UP,
+        Number(
+            "junction_coefficient",
+            _("Internal junction's temperature coefficient"),
+            to="instrument.junction_coefficient",
+            unit="°C/°C",
+            minimum=0,
+            required=True,
+            when=THERMOCOUPLE,
+            help=_("From the data sheet, or from a test."),
+            group=common.FURTHER_TERMS,
+        ),
+        common.INHOMOGENEITY,
+        common.STEM_CONDUCTION,
+        common.SHORT_TERM_STABILITY,
+        Text(
+            "junction_test",
+            _("Conditions of the internal-junction test"),
+            long=True,
+            when=THERMOCOUPLE,
+            help=_("Only if one was made."),
+            carried=False,
+            printed=True,
+            group=common.FURTHER_TERMS,
+        ),
+    )
+    conditions = common.ENVIRONMENT
+    roles = (common.REFERENCE, common.READOUT)
+    source_kinds = common.BATHS
+    takes_unit = True
+    points_help = _(
+        "The usual run starts at a reference temperature, rises, and returns to it: 0 -30 50 100 0."
+    )
+
+    def series(self, place: Place) -> Sequence[Series]:
+        return common.reference_series(place), common.display_series(place)
+
+
+PROCEDURE = ThermometerComparison()

@@ -1,0 +1,99 @@
+"""What stands between a session and its submission, besides the budget's own blockers."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from django.core.exceptions import ValidationError
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from instruments.register.services.jobs import GONE
+from instruments.sessions import selectors
+from instruments.sessions.fields import Field, lacking
+from instruments.sessions.models import Conditions, Session
+from instruments.sessions.places import Place, conditions_of
+from instruments.sessions.worksheets import serving
+from instruments.standards.selectors import functions_for, require_in_service
+from labcal.lab import formats
+
+
+@dataclass(frozen=True, slots=True)
+class Gap:
+    """`field` is set where typing one value clears it: of `conditions`, or else of the session."""
+
+    message: str
+    url: str = ""
+    field: str = ""
+    conditions: Conditions | None = None
+
+
+def gaps(session: Session, places: Sequence[Place]) -> list[Gap]:
+    found = [*_of_session(session, places), *_of_conditions(session, places), *_of_standards(session, places)]
+    found += [Gap(str(message)) for message in session.procedure.lacks(session, places)]
+    return list(dict.fromkeys(found))
+
+
+def _of_session(session: Session, places: Sequence[Place]) -> Iterator[Gap]:
+    set_up = reverse("bench:set-up", args=[session.pk])
+    if not places and session.procedure.needs_points(session.setup):
+        yield Gap(_("Add the points to be measured."), reverse("bench:add-points", args=[session.pk]))
+    if not session.inspection:
+        yield Gap(_("Record the visual inspection."), set_up, "inspection")
+    for field in lacking(session.procedure.setup, session.setup):
+        yield Gap(_asked(field), set_up, field.key)
+    if not session.adjustment and any(place.point.phase == "as-left" for place in places):
+        yield Gap(_("Say what was adjusted or repaired."), set_up, "adjustment")
+    if session.item and session.item.state in GONE and not session.amendment_reason:
+        yield Gap(_("The instrument has gone back to its customer. Cancel this session."))
+    if selectors.undecided(session).exists():
+        yield Gap(_("Decide about the readings that are held."), "#held")
+
+
+def _of_conditions(session: Session, places: Sequence[Place]) -> Iterator[Gap]:
+    procedure = session.procedure
+    used = {place.conditions.pk: place.conditions for place in places}
+    for conditions in used.values() or list(conditions_of(session.run_id).values())[:1]:
+        url = conditions_url(session, conditions)
+        for field in lacking(procedure.conditions, conditions.values):
+            yield Gap(_asked(field), url, field.key, conditions)
+        if places and procedure.source_kinds and not conditions.source:
+            yield Gap(_("Choose the bath, block or other source."), url)
+        if not (conditions.monitor or session.amendment_reason) and functions_for("monitor").exists():
+            yield Gap(_("Choose the monitor that measured the room."), url, "monitor", conditions)
+        if session.item and conditions.date < session.item.job.received_on:
+            yield Gap(
+                _(
+                    "The readings are dated before the instrument was received, on %(date)s. Correct either date."
+                )
+                % {"date": formats.day(session.item.job.received_on)},
+                url,
+            )
+
+
+def _of_standards(session: Session, places: Sequence[Place]) -> Iterator[Gap]:
+    standards = {}
+    for place in places:
+        for role in session.procedure.roles_at(place):
+            if role.required and role.key not in place.functions:
+                message = _("Choose the standard for “%(role)s”.") % {"role": role.label}
+                yield Gap(message, conditions_url(session, place.conditions))
+        standards.update({function.standard: place.conditions for function in serving(place).values()})
+    for standard, conditions in standards.items():
+        if standard.equipment_id == session.instrument_id:
+            yield Gap(str(itself(standard)), conditions_url(session, conditions))
+        try:
+            require_in_service([standard])
+        except ValidationError as error:
+            yield Gap(error.messages[0], standard.get_absolute_url())
+
+
+def itself(standard: object) -> str:
+    return _("%(name)s cannot calibrate itself. Choose another standard.") % {"name": standard}
+
+
+def conditions_url(session: Session, conditions: Conditions) -> str:
+    return f"{reverse('bench:conditions', args=[session.pk])}?conditions={conditions.pk}"
+
+
+def _asked(field: Field) -> str:
+    return _("Fill in “%(field)s”.") % {"field": field.label}

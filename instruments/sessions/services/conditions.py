@@ -1,0 +1,88 @@
+"""The day, source, standards and room of a run's visits."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from instruments.sessions.fields import clean_values, defaults
+from instruments.sessions.models import Conditions, Session, StandardUse, Visit
+from instruments.sessions.readiness import itself
+from instruments.sessions.services.guards import keeping_units, require_draft, require_unlocked
+from instruments.standards.models import Standard, StandardFunction
+from labcal.lab import audit, clock
+from labcal.lab.models import User
+from labcal.lab.service import refuse, service
+
+MAX_CONDITIONS = 100
+
+
+@service
+def save_conditions(
+    *,
+    actor: User,
+    session: Session,
+    conditions: Conditions | None = None,
+    standards: Mapping[str, StandardFunction | None] | None = None,
+    values: Mapping[str, Any] | None = None,
+    visits: Collection[Visit] = (),
+    **changes: Any,
+) -> Conditions:
+    """Add conditions to the run, or change some. What is not named stays; `visits` are moved to them.
+
+    `changes` may hold `date`, `source` and `monitor`. `standards` are by role, `values` by declared key.
+    """
+    require_draft(actor, session)
+    procedure = session.procedure
+    if conditions:
+        conditions.refresh_from_db()
+        require_of_run(session, conditions)
+        require_unlocked(conditions.visits.all())
+    elif session.run.conditions.count() >= MAX_CONDITIONS:
+        refuse(_("A run has at most 100 sets of conditions."))
+    row = conditions or Conditions(run=session.run, values=defaults(procedure.conditions))
+    _check(session, changes)
+    with keeping_units(session):
+        cleaned = clean_values(procedure.conditions, values or {}, session.unit, stored=row.values)
+        audit.save(actor, row, values=cleaned, **changes)
+        for role, function in (standards or {}).items():
+            _assign(actor, session, row, role, function)
+        for visit in visits:
+            if visit.run_id != session.run_id:
+                refuse(_("This point is of another run."), "visits")
+            if visit.conditions_id != row.pk:
+                require_unlocked([visit])
+                audit.save(actor, visit, conditions=row)
+    return row
+
+
+def require_of_run(session: Session, conditions: Conditions) -> None:
+    if conditions.run_id != session.run_id:
+        refuse(_("These conditions are of another run."), "conditions")
+
+
+def _check(session: Session, changes: Mapping[str, Any]) -> None:
+    if changes.get("date") and changes["date"] > clock.today():
+        refuse(_("The day of the readings cannot be in the future."), "date")
+    if (source := changes.get("source")) and source.kind not in session.procedure.source_kinds:
+        refuse(_("This method cannot use a source of this kind."), "source")
+    if (monitor := changes.get("monitor")) and monitor.kind != Standard.Kind.MONITOR:
+        refuse(_("This standard is not an environment monitor."), "monitor")
+
+
+def _assign(
+    actor: User, session: Session, conditions: Conditions, key: str, function: StandardFunction | None
+) -> None:
+    role = next((role for role in session.procedure.roles if role.key == key), None)
+    if role is None:
+        refuse(_("This method has no such role for a standard."), key)
+    use = conditions.uses.filter(role=key).first() or StandardUse(conditions=conditions, role=key)
+    if use.function == function:
+        return
+    if function and function.standard.equipment_id == session.instrument_id:
+        refuse(itself(function.standard), key)
+    if function and not role.offered().filter(pk=function.pk).exists():
+        refuse(
+            _("%(name)s is retired, or of a kind or unit that cannot serve here.") % {"name": function}, key
+        )
+    audit.save(actor, use, function=function)

@@ -1,0 +1,208 @@
+"""Adding, changing and removing the points of a session."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db.models import Max
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from instruments.sessions import selectors
+from instruments.sessions.fields import clean_values, defaults, lacking
+from instruments.sessions.models import Conditions, Point, Session, Visit
+from instruments.sessions.places import Place, places_in, places_of
+from instruments.sessions.services.conditions import require_of_run
+from instruments.sessions.services.guards import (
+    keeping_units,
+    require_draft,
+    require_reason,
+    require_unlocked,
+)
+from instruments.sessions.tolerances import checked_tolerance
+from labcal.lab import audit
+from labcal.lab.models import User
+from labcal.lab.service import refuse, service
+
+MAX_POINTS = 1000
+Phase = Point.Phase
+
+
+@service
+def add_visits(
+    *,
+    actor: User,
+    session: Session,
+    points: Sequence[Mapping[str, Any]],
+    conditions: Conditions | None = None,
+    alone: bool = False,
+) -> list[Visit]:
+    """Append visits, with a point for each channel of each draft in the run or, if `alone`, of this session.
+
+    Each of `points` has a `nominal` in the session's unit, and may have `values` and a `tolerance`.
+    """
+    require_draft(actor, session)
+    conditions = conditions or latest_conditions(session)
+    require_of_run(session, conditions)
+    others = [] if alone else [s for s in selectors.run_mates(session) if s.is_draft and s != session]
+    others = [other for other in others if not other.amendment_reason]
+    _require_room(session, len(points))
+    last = session.run.visits.aggregate(last=Max("position"))["last"] or 0
+    visits = []
+    for position, given in enumerate(points, last + 1):
+        visit = Visit(run=session.run, position=position, conditions=conditions, unit=session.unit)
+        visits.append(
+            audit.save(actor, visit, **_described(session, given, defaults(session.procedure.point_fields)))
+        )
+    tolerances = [checked_tolerance(session, given.get("tolerance")) for given in points]
+    take_part(actor, session, visits, tolerances=tolerances)
+    for other in others:
+        take_part(actor, other, visits)
+    return visits
+
+
+def take_part(
+    actor: User,
+    session: Session,
+    visits: Sequence[Visit],
+    *,
+    phase: str | None = None,
+    tolerances: Sequence[Any] = (),
+) -> None:
+    """Give each channel a point at each visit: by default, in the phase of the session's last point."""
+    _require_room(session, len(visits))
+    if phase is None:
+        last = session.points.filter(removed=False).order_by("-visit__position").first()
+        phase = last.phase if last else ""
+    for visit, tolerance in zip(visits, tolerances or [None] * len(visits), strict=True):
+        for channel in session.channels or [""]:
+            audit.save(
+                actor, Point(session=session, visit=visit, channel=channel, phase=phase, tolerance=tolerance)
+            )
+
+
+def latest_conditions(session: Session) -> Conditions:
+    last = session.points.filter(removed=False).order_by("-visit__position").first()
+    return last.visit.conditions if last else session.run.conditions.order_by("pk")[0]
+
+
+@service
+def change_visit(*, actor: User, session: Session, visit: Visit, **changes: Any) -> Visit:
+    """`nominal`, `values`, `conditions` and `position` change for the run; `tolerance` and `phase` for the session."""
+    require_draft(actor, session)
+    visit.refresh_from_db()
+    points = _points_at(session, visit)
+    own = {key: changes[key] for key in ("tolerance", "phase") if key in changes}
+    if "tolerance" in own:
+        own["tolerance"] = checked_tolerance(session, own["tolerance"])
+    if own.get("phase") and not session.procedure.takes_phases:
+        refuse(_("This method has no as-found and as-left results."), "phase")
+    for point in points:
+        audit.save(actor, point, **own)
+
+    nominal = places_in([session], [visit.pk])[0].nominal
+    described = _described(session, {"nominal": nominal} | changes, visit.values)
+    if described != {"nominal": nominal, "values": visit.values}:
+        require_unlocked([visit])
+        with keeping_units(session):
+            audit.save(actor, visit, unit=session.unit, **described)
+    if (conditions := changes.get("conditions")) and conditions != visit.conditions:
+        require_of_run(session, conditions)
+        require_unlocked([visit])
+        with keeping_units(session):
+            audit.save(actor, visit, conditions=conditions)
+    if changes.get("position"):
+        _move(actor, session, visit, changes["position"])
+    return visit
+
+
+@service
+def remove_visit(*, actor: User, session: Session, visit: Visit, reason: str = "") -> None:
+    """Take the session's points at a visit out of its worksheet. Their readings stay in the record."""
+    require_draft(actor, session)
+    points = _points_at(session, visit)
+    if any(place.has_readings for place in places_in([session], [visit.pk])):
+        reason = require_reason(reason)
+    for point in points:
+        audit.save(actor, point, gettext_noop("removed"), reason=reason, removed=True)
+
+
+@service
+def record_adjustment(*, actor: User, session: Session, note: str, as_found: bool = True) -> None:
+    """The points so far become "as found", and the same follow again "as left".
+
+    Without `as_found`, as for an instrument that could not be read before its repair, they become "as left".
+    """
+    require_draft(actor, session)
+    places = places_of(session)
+    if not session.procedure.takes_phases:
+        refuse(_("This method has no as-found and as-left results."))
+    if not places:
+        refuse(_("Add the points to be measured."))
+    if any(place.point.phase == Phase.AS_LEFT for place in places):
+        refuse(_("An adjustment is recorded already. Its note can be changed in the set-up."))
+    audit.save(actor, session, gettext_noop("adjusted"), adjustment=require_reason(note, "note"))
+    for place in places:
+        audit.save(actor, place.point, phase=Phase.AS_FOUND if as_found else Phase.AS_LEFT)
+    if as_found:
+        firsts = list({place.visit.pk: place for place in places}.values())
+        repeats = _waiting_repeats(session, [place.visit for place in firsts]) or _repeat(
+            actor, session, firsts
+        )
+        take_part(
+            actor, session, repeats, phase=Phase.AS_LEFT, tolerances=[p.point.tolerance for p in firsts]
+        )
+
+
+def _waiting_repeats(session: Session, visits: Sequence[Visit]) -> list[Visit]:
+    """The same visits, if another instrument of the run is about to make them as left."""
+    waiting = session.run.visits.filter(points__phase=Phase.AS_LEFT, points__removed=False, readings=None)
+    found = list(waiting.exclude(points__session=session).distinct().order_by("position"))
+    same = [(v.nominal, v.unit, v.values) for v in found] == [(v.nominal, v.unit, v.values) for v in visits]
+    return found if same else []
+
+
+def _repeat(actor: User, session: Session, places: Sequence[Place]) -> list[Visit]:
+    last = session.run.visits.aggregate(last=Max("position"))["last"]
+    copied = ("run", "conditions", "nominal", "unit", "values")
+    return [
+        audit.save(actor, Visit(position=position, **{name: getattr(place.visit, name) for name in copied}))
+        for position, place in enumerate(places, last + 1)
+    ]
+
+
+def _described(session: Session, given: Mapping[str, Any], stored: Mapping[str, Any]) -> dict[str, Any]:
+    procedure = session.procedure
+    values = clean_values(procedure.point_fields, given.get("values") or {}, session.unit, stored=stored)
+    if missing := lacking(procedure.point_fields, values):
+        raise ValidationError({field.key: _("This field is required.") for field in missing})
+    nominal = given.get("nominal") if procedure.asks_nominal else procedure.nominal_of(values)
+    if nominal in (None, ""):
+        refuse(_("A point needs its nominal."), "nominal")
+    return {"nominal": str(nominal), "values": values}
+
+
+def _move(actor: User, session: Session, visit: Visit, place: int) -> None:
+    """Make the visit the session's `place`th. The others keep their order."""
+    mine = list(dict.fromkeys(each.visit for each in places_of(session)))
+    target = mine[min(place, len(mine)) - 1]
+    if target == visit:
+        return
+    require_unlocked([visit])
+    order = list(session.run.visits.order_by("position"))
+    order.insert(order.index(target), order.pop(order.index(visit)))
+    for position, each in enumerate(order, 1):
+        if each.position != position:
+            audit.save(actor, each, position=position)
+
+
+def _points_at(session: Session, visit: Visit) -> list[Point]:
+    points = list(session.points.filter(visit=visit, removed=False))
+    if not points:
+        refuse(_("The session has no such point."), "visit")
+    return points
+
+
+def _require_room(session: Session, visits: int) -> None:
+    if session.points.filter(removed=False).count() + visits * (len(session.channels) or 1) > MAX_POINTS:
+        refuse(_("A session has at most 1,000 points, counting each channel."))

@@ -1,0 +1,213 @@
+"""Recording readings. Nothing is overwritten, and nothing that arrives is dropped."""
+
+import secrets
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from itertools import takewhile
+from typing import Literal
+
+from django.db.models import Max, QuerySet
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from instruments.sessions import selectors
+from instruments.sessions.declaration import Series
+from instruments.sessions.models import HeldReading, Point, Reading, Session
+from instruments.sessions.places import Place, places_in
+from instruments.sessions.services.guards import require_draft, require_unlocked
+from instruments.sessions.services.setup import MAX_ROWS
+from labcal.lab import audit, clock
+from labcal.lab.models import StoredFile, User
+from labcal.lab.parsing.numbers import NumberError
+from labcal.lab.parsing.units import canonical_unit
+from labcal.lab.service import Conflict, refuse, service
+from labcal.lab.services.methods import require_performer
+from labcal.lab.ui.forms import typed_number
+
+MAX_ENTRIES = 5000
+MAX_DIGITS = 30
+UNDO_TIME = timedelta(minutes=15)
+OBSERVED = ("series", "row", "typed", "value", "excluded", "observed_at")
+
+
+def new_id() -> str:
+    return secrets.token_hex(16)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Entry:
+    """One cell as it was typed. With no `row`, it goes below the column's last."""
+
+    point: int
+    series: str
+    value: str
+    row: int | None = None
+    id: str = field(default_factory=new_id)
+    # The id of the reading that the sender saw in the cell.
+    replaces: str = ""
+    excluded: str = ""
+    observed_at: datetime | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    status: Literal["saved", "held"]
+    id: str
+    row: int
+    value: str
+
+
+@service
+def record_readings(
+    *, actor: User, session: Session, entries: Sequence[Entry], file: StoredFile | None = None
+) -> list[Outcome]:
+    """Entries for any point of the session's run: all of them or, if one is refused, none.
+
+    One that comes too late, or for a cell that changed since its sender saw it, is held for a decision.
+    """
+    require_performer(actor, session.method)
+    if len(entries) > MAX_ENTRIES:
+        refuse(_("Send at most 5,000 readings at once."), "readings")
+    points = Point.objects.filter(pk__in={entry.point for entry in entries}, visit__run=session.run_id)
+    found = list(points.select_related("session__method"))
+    visits = {point.visit_id for point in found}
+    sessions = list({point.session for point in found})
+    places = {place.point.pk: place for place in places_in(sessions, visits, removed=True)} if found else {}
+    locked = selectors.lockers(visits)
+    outcomes = []
+    for entry in entries:
+        if entry.point not in places:
+            refuse(_("The run has no point %(id)s.") % {"id": entry.point}, "point")
+        place = places[entry.point]
+        outcomes.append(_known(entry, place) or _record(actor, entry, place, place.visit.pk in locked, file))
+    return outcomes
+
+
+@service
+def append_readings(
+    *, actor: User, point: Point, series: str, values: Sequence[str], file: StoredFile | None = None
+) -> list[Outcome]:
+    """Add decimal texts below a column's last reading. A locked column refuses them."""
+    require_draft(actor, point.session)
+    entries = [Entry(point=point.pk, series=series, value=str(value)) for value in values]
+    outcomes = record_readings(actor=actor, session=point.session, entries=entries, file=file)
+    if any(outcome.status == "held" for outcome in outcomes):
+        require_unlocked([point.visit])
+        refuse(_("This point has been removed."), "point")
+    return outcomes
+
+
+@service
+def decide_held(*, actor: User, held: HeldReading, take: bool) -> None:
+    """Put a held reading into its cell, or leave the cell as it is. Both values stay in the record."""
+    held.refresh_from_db()
+    point = held.point
+    require_performer(actor, point.session.method)
+    if held.decision:
+        raise Conflict(_("Someone has decided about this reading already."))
+    if take:
+        require_draft(actor, point.session)
+        if point.removed:
+            refuse(_("This point has been removed."))
+        if held.shared:
+            require_unlocked([point.visit])
+        column = _column(point, held.series, held.shared)
+        current = column.filter(row=held.row).last()
+        reading = Reading(
+            uid=new_id(), visit=point.visit, point=None if held.shared else point, entered_by=actor
+        )
+        observed = {name: getattr(held, name) for name in OBSERVED}
+        audit.save(
+            actor, reading, gettext_noop("corrected"), previous=current.value if current else "", **observed
+        )
+    audit.save(actor, held, gettext_noop("decided"), decision="taken" if take else "declined")
+
+
+def read_typed(text: str, series: Series) -> str:
+    """The decimal text of what was typed, which may name the column's unit. Raises `NumberError`."""
+    value = typed_number(text, unit=canonical_unit(series.unit) or series.unit or None)
+    if len(value) > MAX_DIGITS:
+        raise NumberError(_("“%(text)s” has too many digits for a reading.") % {"text": text})
+    return value
+
+
+def _known(entry: Entry, place: Place) -> Outcome | None:
+    """The outcome of an entry that was sent before."""
+    for model, status in ((Reading, "saved"), (HeldReading, "held")):
+        if earlier := model.objects.filter(uid=entry.id).first():
+            same_cell = earlier.series == entry.series and entry.row in (None, earlier.row)
+            if not (
+                same_cell and earlier.point_id in (None, entry.point) and earlier.typed == entry.value.strip()
+            ):
+                refuse(_("The id %(id)s belongs to another reading.") % {"id": entry.id}, "id")
+            return Outcome(status, earlier.uid, earlier.row, earlier.value)
+    return None
+
+
+def _record(actor: User, entry: Entry, place: Place, locked: bool, file: StoredFile | None) -> Outcome:
+    series = place.series_named(entry.series)
+    if series is None:
+        known = ", ".join(each.key for each in place.series)
+        refuse(_("This point's series are: %(keys)s.") % {"keys": known}, "series")
+    column = _column(place.point, series.key, series.shared)
+    row = entry.row or (column.aggregate(last=Max("row"))["last"] or 0) + 1
+    if not 1 <= row <= MAX_ROWS:
+        refuse(_("A column holds at most 500 readings."), "row")
+    typed = entry.value.strip()
+    try:
+        value = read_typed(typed, series) if typed else ""
+    except NumberError as error:
+        refuse(str(error), "value")
+    earlier = list(column.filter(row=row))
+    current = earlier[-1] if earlier else None
+    shown = (current.value, current.excluded) if current else ("", "")
+    observed = {
+        "uid": entry.id,
+        "series": series.key,
+        "row": row,
+        "typed": typed,
+        "value": value,
+        "excluded": entry.excluded.strip() if value else "",
+        "entered_by": actor,
+        "observed_at": entry.observed_at,
+    }
+
+    late = not place.session.is_draft or place.point.removed or (series.shared and locked)
+    # Nothing is lost by replacing an empty cell, or one that says the same.
+    stale = (
+        current and entry.replaces != current.uid and shown not in (("", ""), (value, observed["excluded"]))
+    )
+    if late or stale:
+        audit.save(
+            actor, HeldReading(point=place.point, shared=series.shared, **observed), gettext_noop("held")
+        )
+        return Outcome("held", entry.id, row, value)
+    if not value and not _may_take_back(actor, earlier):
+        refuse(_("A reading is never erased. Exclude it, with a reason."), "value")
+    reading = Reading(visit=place.visit, point=None if series.shared else place.point, file=file, **observed)
+    reading.previous = shown[0] if shown[0] != value else current.previous if current else ""
+    audit.save(actor, reading, _action(reading, shown[0]))
+    return Outcome("saved", entry.id, row, value)
+
+
+def _column(point: Point, series: str, shared: bool) -> QuerySet[Reading]:
+    owner = None if shared else point
+    return Reading.objects.filter(visit=point.visit_id, point=owner, series=series).order_by("pk")
+
+
+def _may_take_back(actor: User, earlier: Sequence[Reading]) -> bool:
+    """Undo empties a cell only of what the same person has just typed there."""
+    since_empty = list(takewhile(lambda reading: reading.value, reversed(earlier)))
+    recent = clock.now() - UNDO_TIME
+    return bool(earlier) and all(r.entered_by_id == actor.pk and r.entered_at > recent for r in since_empty)
+
+
+def _action(reading: Reading, shown: str) -> str:
+    if not reading.value:
+        return gettext_noop("taken back")
+    if reading.excluded:
+        return gettext_noop("excluded")
+    if shown == reading.value:
+        return gettext_noop("confirmed")
+    return gettext_noop("corrected") if shown else gettext_noop("entered")

@@ -1,0 +1,97 @@
+"""What a session records of its instrument and how it was set up."""
+
+from collections.abc import Mapping, Sequence
+from itertools import zip_longest
+from typing import Any
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from instruments.sessions.fields import clean_values
+from instruments.sessions.models import Point, Session
+from instruments.sessions.places import places_of
+from instruments.sessions.services.guards import keeping_units, require_draft
+from instruments.sessions.services.points import MAX_POINTS, add_visits
+from instruments.sessions.tolerances import checked_tolerance
+from labcal.lab import audit
+from labcal.lab.models import User
+from labcal.lab.service import refuse, service
+
+NOTES = ("inspection", "place", "departures", "adjustment", "remarks")
+MAX_CHANNELS = 100
+MAX_ROWS = 500
+
+
+@service
+def set_up(
+    *,
+    actor: User,
+    session: Session,
+    values: Mapping[str, Any] | None = None,
+    channels: Sequence[str] | None = None,
+    rows: int | None = None,
+    **changes: Any,
+) -> Session:
+    """What is not named stays. `values` are by declared key; `changes` may hold `unit`, `tolerance` and `NOTES`."""
+    require_draft(actor, session)
+    procedure = session.procedure
+    if unknown := set(changes) - {"unit", "tolerance", *NOTES}:
+        raise TypeError(f"set_up() does not change {sorted(unknown)}")
+    unit = changes.get("unit", session.unit)
+    if unit != "°C" and not procedure.takes_unit:
+        refuse(_("This method works in °C only."), "unit")
+    if "tolerance" in changes:
+        changes["tolerance"] = checked_tolerance(session, changes["tolerance"])
+    with keeping_units(session):
+        setup = clean_values(procedure.setup, values or {}, unit, stored=session.setup)
+        audit.save(actor, session, setup=setup, **changes)
+    if channels is not None:
+        _set_channels(actor, session, [name.strip() for name in channels])
+    if rows is not None:
+        if not 1 <= rows <= MAX_ROWS:
+            refuse(_("Enter from 1 to 500."), "rows")
+        audit.save(actor, session.run, rows=rows)
+    return session
+
+
+@service
+def add_usual_points(*, actor: User, session: Session) -> None:
+    """Give a session that has never had a point those that its procedure prescribes."""
+    if not session.points.exists() and (usual := session.procedure.usual_points(session.setup)):
+        add_visits(actor=actor, session=session, points=usual, alone=True)
+
+
+def _set_channels(actor: User, session: Session, names: list[str]) -> None:
+    if names == session.channels:
+        return
+    _check_channels(session, names)
+    old, new = session.channels or [""], names or [""]
+    # A new name in an old one's place renames that channel.
+    renamed = {a: b for a, b in zip_longest(old, new) if None not in (a, b) and a not in new and b not in old}
+    places = places_of(session)
+    firsts = {place.visit.pk: place.point for place in reversed(places)}
+    if len(firsts) * len(new) > MAX_POINTS:
+        refuse(_("A session has at most 1,000 points, counting each channel."), "channels")
+    for place in places:
+        channel = place.point.channel
+        if channel in renamed:
+            audit.save(actor, place.point, channel=renamed[channel])
+        elif channel not in new:
+            if any(place.numbers(series.key) for series in place.series if not series.shared):
+                message = _("Channel %(name)s has readings. Exclude them before removing it.")
+                refuse(message % {"name": channel}, "channels")
+            audit.save(actor, place.point, gettext_noop("removed"), removed=True)
+    for name in [name for name in new if name not in old and name not in renamed.values()]:
+        for like in reversed(firsts.values()):
+            point = Point(session=session, visit=like.visit, phase=like.phase, tolerance=like.tolerance)
+            audit.save(actor, point, channel=name)
+    audit.save(actor, session, channels=names)
+
+
+def _check_channels(session: Session, names: Sequence[str]) -> None:
+    if names and not session.procedure.takes_channels:
+        refuse(_("This method has no channels."), "channels")
+    if len(names) > MAX_CHANNELS or any(not 1 <= len(name) <= 60 for name in names):
+        refuse(_("Give at most 100 channels, each with a name of at most 60 characters."), "channels")
+    if len(set(names)) < len(names):
+        refuse(_("Two channels have the same name."), "channels")

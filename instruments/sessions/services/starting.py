@@ -1,0 +1,198 @@
+"""Starting a session: afresh, from a plan or last time, or beside others in a run."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from decimal import Decimal
+from itertools import groupby
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from instruments.register.models import Equipment, JobItem
+from instruments.register.services.jobs import GONE
+from instruments.sessions import procedures, selectors
+from instruments.sessions.declaration import Procedure
+from instruments.sessions.fields import EMPTY, OWN_UNIT, clean_values, defaults
+from instruments.sessions.models import Plan, Point, Run, Session
+from instruments.sessions.outlines import Outline, outline_of
+from instruments.sessions.readiness import itself
+from instruments.sessions.services.conditions import save_conditions
+from instruments.sessions.services.points import add_visits, take_part
+from instruments.sessions.services.setup import add_usual_points
+from instruments.sessions.services.workflow import keep_item_in_step
+from instruments.standards.models import Source, Standard, StandardFunction
+from labcal.lab import audit
+from labcal.lab.models import Method, User
+from labcal.lab.parsing.units import convert
+from labcal.lab.service import refuse, service
+from labcal.lab.services.methods import require_performer
+
+MAX_IN_RUN = 50
+OPEN = (Session.State.DRAFT, Session.State.SUBMITTED)
+
+
+@service
+def start_session(
+    *,
+    actor: User,
+    item: JobItem | None = None,
+    instrument: Equipment | None = None,
+    function: StandardFunction | None = None,
+    method: Method | None = None,
+    plan: Plan | None = None,
+    previous: Session | None = None,
+    run: Run | None = None,
+) -> Session:
+    """For a job's `item`, or for the laboratory's own `instrument` or a standard's `function`.
+
+    A `plan` or a `previous` session fills in points, standards and set-up. To join a `run` is to share its visits.
+    """
+    instrument, function = _subject(item, instrument, function)
+    method = method or (run and run.method) or (plan and plan.method) or (item and item.method) or None
+    method = method or (previous.method if previous else None)
+    if method is None:
+        refuse(_("Choose the method."), "method")
+    require_performer(actor, method)
+    if method.retired or method.procedure not in procedures.declared():
+        refuse(_("This method is retired."), "method")
+    for name, origin in (("plan", plan), ("previous", previous)):
+        if origin and origin.method.procedure != method.procedure:
+            refuse(_("This is for another kind of calibration than the method."), name)
+    if plan and previous:
+        refuse(_("Start from a plan or from an earlier session, not from both."), "plan")
+    if twin := instrument.sessions.filter(
+        item=item, function=function, method=method, state__in=OPEN
+    ).first():
+        refuse(_("%(session)s is open for this instrument already.") % {"session": twin.number})
+
+    procedure = procedures.named(method.procedure)
+    outline = plan.outline if plan else outline_of(previous) if previous else {}
+    same = previous is not None and previous.instrument == instrument
+    session = Session(
+        run=run or audit.save(actor, Run(method=method, rows=outline.get("rows", procedure.rows))),
+        method=method,
+        instrument=instrument,
+        item=item,
+        function=function,
+        started_by=actor,
+        **_first_setup(procedure, instrument, outline, same),
+    )
+    audit.save(actor, session, gettext_noop("started"))
+    if run:
+        _join(actor, session)
+    else:
+        _lay_out(actor, session, outline)
+    keep_item_in_step(actor, session)
+    return session
+
+
+def _subject(
+    item: JobItem | None, instrument: Equipment | None, function: StandardFunction | None
+) -> tuple[Equipment, StandardFunction | None]:
+    if item:
+        item.refresh_from_db()
+        if function or instrument not in (None, item.instrument):
+            refuse(_("Name a job's item, or the laboratory's own equipment, but not both."), "item")
+        if item.state in GONE:
+            refuse(_("This instrument has gone back to its customer."), "item")
+        return item.instrument, None
+    instrument = instrument or (function.standard.equipment if function else None)
+    if instrument is None or instrument.customer_id:
+        refuse(_("A customer's instrument is calibrated as an item of a job. Receive it first."), "item")
+    functions = list(StandardFunction.objects.filter(standard__equipment=instrument, retired=False))
+    if function is None and len(functions) == 1:
+        function = functions[0]
+    if (function or functions) and function not in functions:
+        refuse(_("Choose which of this standard's functions is calibrated."), "function")
+    return instrument, function
+
+
+def _first_setup(procedure: Procedure, instrument: Equipment, outline: Outline, same: bool) -> dict[str, Any]:
+    """The register says what the instrument is. What it leaves open comes from the outline."""
+    unit = instrument.unit if procedure.takes_unit else "°C"
+    if same and procedure.takes_unit and not (instrument.resolution or instrument.tolerance):
+        unit = outline["unit"]
+    # Figures in another unit than the session's would be misread.
+    in_register, in_outline = instrument.unit == unit, outline.get("unit") == unit
+    setup = defaults(procedure.setup)
+    for field in procedure.setup:
+        any_unit = field.unit != OWN_UNIT
+        carried = outline.get("setup", {}).get(field.key) if in_outline or any_unit else None
+        registered = (
+            getattr(instrument, field.registered) if field.registered and (in_register or any_unit) else None
+        )
+        for value in (carried if same or not field.individual else None, registered):
+            if value not in EMPTY:
+                with suppress(ValidationError):  # such as a thermistor, for a method that takes none
+                    setup[field.key] = field.form_field(unit).clean(value)
+    tolerance = (instrument.tolerance if in_register else None) or (
+        outline["tolerance"] if in_outline else None
+    )
+    return {
+        "unit": unit,
+        "setup": clean_values(procedure.setup, {}, unit, stored=setup),
+        "tolerance": tolerance if procedure.takes_tolerance else None,
+        "channels": outline.get("channels", []),
+    }
+
+
+def _join(actor: User, session: Session) -> None:
+    mates = [mate for mate in selectors.run_mates(session) if mate != session]
+    if not session.procedure.shares_runs or session.run.method != session.method:
+        refuse(
+            _("Only instruments that are calibrated by the same method, side by side, can share a run."),
+            "run",
+        )
+    if not any(mate.is_draft for mate in mates):
+        refuse(_("This run is finished. Start a new one."), "run")
+    if len(mates) >= MAX_IN_RUN:
+        refuse(_("A run holds at most 50 instruments."), "run")
+    if any(mate.instrument == session.instrument for mate in mates):
+        refuse(_("This instrument is in the run already."), "run")
+    if session.run.conditions.filter(uses__function__standard__equipment=session.instrument).exists():
+        refuse(itself(session.instrument), "run")
+    points = Point.objects.filter(session__in=mates, removed=False).select_related("visit")
+    first = [point for point in points if point.phase != Point.Phase.AS_LEFT] or points
+    take_part(actor, session, sorted({point.visit for point in first}, key=lambda visit: visit.position))
+
+
+def _lay_out(actor: User, session: Session, outline: Outline) -> None:
+    conditions = [
+        save_conditions(actor=actor, session=session, **_still_usable(session, each))
+        for each in outline.get("conditions") or [{}]
+    ]
+    for index, group in groupby(outline.get("points", ()), lambda point: point["conditions"]):
+        points = [_in_own_unit(point, outline["unit"], session.unit) for point in group]
+        add_visits(actor=actor, session=session, points=points, conditions=conditions[index])
+    add_usual_points(actor=actor, session=session)
+
+
+def _in_own_unit(point: Mapping[str, Any], unit: str, own_unit: str) -> Mapping[str, Any]:
+    if unit == own_unit:
+        return point
+    nominal = convert(Decimal(point["nominal"]), unit, own_unit).normalize()
+    return {"nominal": f"{nominal:f}", "values": point["values"]}
+
+
+def _still_usable(session: Session, conditions: Mapping[str, Any]) -> dict[str, Any]:
+    """An outline's conditions, without what has been retired since. The only monitor is taken unasked."""
+    procedure, standards = session.procedure, conditions.get("standards", {})
+    sources = Source.objects.filter(equipment__retired=False, kind__in=procedure.source_kinds)
+    monitors = list(Standard.objects.filter(equipment__retired=False, kind=Standard.Kind.MONITOR))
+    named = [each for each in monitors if len(monitors) == 1 or each.pk == conditions.get("monitor")]
+    known = {field.key for field in procedure.conditions}
+    return {
+        "source": sources.filter(pk=conditions.get("source")).first(),
+        "monitor": named[0] if named else None,
+        "standards": {
+            role.key: role.offered()
+            .exclude(standard__equipment=session.instrument)
+            .filter(pk=standards[role.key])
+            .first()
+            for role in procedure.roles
+            if role.key in standards
+        },
+        "values": {key: value for key, value in conditions.get("values", {}).items() if key in known},
+    }

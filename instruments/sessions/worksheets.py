@@ -1,0 +1,150 @@
+"""From a session's rows to the worksheet that the budget service evaluates."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from instruments.sessions.basis import Basis
+from instruments.sessions.fields import EMPTY, Field
+from instruments.sessions.models import Conditions, Session
+from instruments.sessions.places import Place, conditions_of, places_of
+from instruments.standards.models import Calibration, StandardFunction
+from labcal.lab import canonical
+
+Worksheet = dict[str, Any]
+SOURCE_KEYS = ("name", "kind", "due", "survey", "makers_figures")
+
+
+@dataclass(frozen=True, slots=True)
+class Use:
+    """A standard that served the worksheet's point number `index`, counted from 0."""
+
+    index: int
+    role: str
+    function: StandardFunction
+    calibration: Calibration | None
+    date: date
+
+
+def build_worksheet(
+    session: Session, places: Sequence[Place] | None = None, basis: Basis | None = None
+) -> Worksheet:
+    """Its points are in the order of `places_of(session)`. The first one's conditions stand at the top."""
+    places = places_of(session) if places is None else places
+    basis, procedure = basis or Basis(session), session.procedure
+    all_conditions = {place.conditions.pk: place.conditions for place in places} or conditions_of(
+        session.run_id
+    )
+    first = next(iter(all_conditions.values()))
+    days = {pk: _day(session, conditions, basis) for pk, conditions in all_conditions.items()}
+    standards = [_standards(place, basis) for place in places]
+
+    rule = basis.agreed_rule()
+    judged = procedure.takes_tolerance and rule != "none"
+    instrument = _parts(procedure.setup, session.setup, "instrument")
+    if session.unit != "°C":
+        instrument["unit"] = session.unit
+    if judged and session.tolerance:
+        instrument["tolerance"] = session.tolerance
+    worksheet: Worksheet = {
+        "format": 1,
+        "procedure": procedure.key,
+        "policy": basis.policy() | ({"decision_rule": rule} if rule and rule != "none" else {}),
+        "instrument": instrument,
+        **days[first.pk],
+        "standards": _common_standards(places, standards),
+        "points": [],
+    }
+    # A point can replace the source but not take it away.
+    if any("source" not in day for day in days.values()):
+        worksheet.pop("source", None)
+    if (cmc := basis.cmc(first.date)) is not None:
+        worksheet["cmc"] = cmc
+
+    for place, own_standards in zip(places, standards, strict=True):
+        differing = {role: b for role, b in own_standards.items() if b != worksheet["standards"].get(role)}
+        optional = {
+            "channel": place.point.channel,
+            "phase": place.point.phase,
+            "tolerance": place.point.tolerance if judged else None,
+            "standards": differing,
+        }
+        worksheet["points"].append(
+            procedure.point(place)
+            | _parts(
+                [*procedure.setup, *procedure.conditions, *procedure.point_fields], place.values, "point"
+            )
+            | {key: value for key, value in days[place.conditions.pk].items() if value != worksheet.get(key)}
+            | {key: value for key, value in optional.items() if value}
+        )
+    procedure.finish(worksheet, session, places)
+    return {key: value for key, value in worksheet.items() if value != {}}
+
+
+def worksheet_hash(worksheet: Worksheet) -> str:
+    return canonical.sha256(canonical.dumps(worksheet))
+
+
+def uses(session: Session, places: Sequence[Place] | None = None) -> list[Use]:
+    """Which standard served which point in which role, and by which of its calibrations."""
+    places = places_of(session) if places is None else places
+    basis = Basis(session)
+    served = [
+        (index, role, function, basis.calibration_id(function, place.conditions.date), place.conditions.date)
+        for index, place in enumerate(places)
+        for role, function in serving(place).items()
+    ]
+    calibrations = Calibration.objects.in_bulk({each[3] for each in served} - {None})
+    return [Use(index, role, function, calibrations.get(pk), on) for index, role, function, pk, on in served]
+
+
+def serving(place: Place) -> dict[str, StandardFunction]:
+    """The standards that this point uses, by role."""
+    roles = place.procedure.roles_at(place)
+    return {role.key: place.functions[role.key] for role in roles if role.key in place.functions}
+
+
+def _day(session: Session, conditions: Conditions, basis: Basis) -> dict[str, Any]:
+    procedure = session.procedure
+    fields, values = [*procedure.setup, *procedure.conditions], session.setup | conditions.values
+    day: dict[str, Any] = {
+        "date": conditions.date.isoformat(),
+        "environment": _parts(fields, values, "environment"),
+    }
+    if conditions.source:
+        block = basis.source(conditions.source, conditions.date)
+        wanted = (*SOURCE_KEYS, *procedure.source_keys)
+        day["source"] = {key: block[key] for key in wanted if key in block} | _parts(fields, values, "source")
+    return day
+
+
+def _standards(place: Place, basis: Basis) -> dict[str, Any]:
+    blocks = {
+        role: basis.standard(function, place.conditions.date) for role, function in serving(place).items()
+    }
+    # A multimeter may have a sensitivity for the days on which it serves as a readout.
+    return {
+        role: block if role == "readout" else {key: block[key] for key in block if key != "sensitivity"}
+        for role, block in blocks.items()
+    }
+
+
+def _common_standards(places: Sequence[Place], standards: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    """Each role's first standard, unless some point leaves that role unfilled."""
+    found = defaultdict(list)
+    for place, own in zip(places, standards, strict=True):
+        for role in place.procedure.roles_at(place):
+            found[role.key].append(own.get(role.key))
+    return {role: blocks[0] for role, blocks in found.items() if all(blocks)}
+
+
+def _parts(fields: Iterable[Field], values: Mapping[str, Any], block: str) -> dict[str, Any]:
+    """The values of the fields that go `to` one block of the worksheet."""
+    prefix = f"{block}."
+    return {
+        field.to.removeprefix(prefix): field.in_worksheet(values[field.key])
+        for field in fields
+        if field.to.startswith(prefix) and values.get(field.key) not in EMPTY
+    }
