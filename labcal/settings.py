@@ -162,7 +162,7 @@ REST_FRAMEWORK = {
     "DEFAULT_PARSER_CLASSES": ["labcal.lab.api.parsing.BoundedJSONParser"],
     "DEFAULT_PAGINATION_CLASS": "labcal.lab.api.listing.Pages",
     "DEFAULT_FILTER_BACKENDS": [
-        "django_filters.rest_framework.DjangoFilterBackend",
+        "labcal.lab.api.listing.Filters",
         "labcal.lab.api.listing.Search",
     ],
     "DEFAULT_THROTTLE_CLASSES": ["rest_framework.throttling.UserRateThrottle"],

@@ -26,3 +26,16 @@ document.addEventListener("input", (event) => {
     row.hidden = !row.textContent.toLowerCase().includes(wanted) && !row.querySelector(":checked");
   }
 });
+
+// A field marked data-shown-for="kind=a" is shown only while the field named kind has the value a.
+function showChosenFields() {
+  for (const input of document.querySelectorAll("[data-shown-for]")) {
+    const [name, values] = input.dataset.shownFor.split("=");
+    const prefix = input.name.slice(0, input.name.lastIndexOf("-") + 1);
+    const chosen = values.split(",").includes(input.form.elements[prefix + name]?.value);
+    input.closest(".field").hidden = !chosen && input.ariaInvalid !== "true";
+  }
+}
+showChosenFields();
+document.addEventListener("change", showChosenFields);
+document.addEventListener("htmx:afterSwap", showChosenFields);

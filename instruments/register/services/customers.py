@@ -1,12 +1,18 @@
+import re
+import secrets
 from typing import Any
 
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from instruments.register.models import Contact, Customer
-from labcal.lab import audit
-from labcal.lab.access import STAFF, require_role
+from labcal.lab import audit, throttle
+from labcal.lab.access import CUSTOMER, STAFF, require_role
 from labcal.lab.models import User
-from labcal.lab.service import refuse, service
+from labcal.lab.service import refuse, service, writing
+from labcal.lab.services import passwords, people
+
+INVITATIONS_A_DAY = 20
 
 
 @service
@@ -23,4 +29,52 @@ def save_contact(*, actor: User, contact: Contact | None = None, **values: Any) 
     contact = audit.save(actor, contact or Contact(), **values)
     if contact.user and contact.retired:
         audit.save(actor, contact.user, is_active=False)
+    elif contact.user and contact.email:
+        audit.save(actor, contact.user, name=contact.name, email=contact.email)
     return contact
+
+
+@service
+def invite_contact(*, actor: User, contact: Contact) -> User:
+    """Give a contact access to their customer's records, or send their link again."""
+    require_role(actor, STAFF)
+    contact.refresh_from_db()
+    if contact.retired:
+        refuse(_("This contact is retired."))
+    if not contact.user:
+        return _make_user(actor, contact)
+    audit.save(actor, contact.user, gettext_noop("sent a password link"), is_active=True)
+    passwords.send_password_link(contact.user)
+    return contact.user
+
+
+def invite_colleague(*, actor: User, name: str, email: str) -> Contact:
+    """A customer's user invites another person of the same customer."""
+    require_role(actor, CUSTOMER)
+    throttle.require(f"invitations by {actor.pk}", limit=INVITATIONS_A_DAY, seconds=24 * 3600)
+    with writing():
+        contacts = actor.contact.customer.contacts
+        contact = contacts.filter(email__iexact=email).order_by("retired").first()
+        if contact and (contact.user or contact.retired):
+            refuse(
+                _("This person has had an invitation. Ask the laboratory if they need a new one."), "email"
+            )
+        contact = contact or audit.save(
+            actor, Contact(customer=actor.contact.customer, name=name, email=email)
+        )
+        _make_user(actor, contact)
+    return contact
+
+
+def _make_user(actor: User, contact: Contact) -> User:
+    if not contact.email:
+        refuse(_("An invitation needs an e-mail address."), "email")
+    # One address may serve two customers. Refusing it would tell one of them about the other.
+    username = wanted = re.sub(r"[^\w.@+-]", "", contact.email.lower())[:240]
+    while User.objects.filter(username__iexact=username).exists():
+        username = f"{wanted}+{secrets.token_hex(2)}"
+    user = people.invite(
+        actor=actor, username=username, name=contact.name, email=contact.email, is_customer=True
+    )
+    audit.save(actor, contact, user=user)
+    return user

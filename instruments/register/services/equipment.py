@@ -5,6 +5,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from instruments.register import tolerances
 from instruments.register.models import Equipment
 from labcal.lab import audit
 from labcal.lab.access import STAFF, require_role
@@ -26,15 +27,14 @@ def save_equipment(*, actor: User, equipment: Equipment | None = None, **values:
     require_role(actor, STAFF)
     if equipment and values.get("customer", equipment.customer) != equipment.customer:
         refuse(
-            _(
-                "An instrument stays with its customer, whose records it holds. Enter it again for a new owner."
-            ),
+            _("An instrument and its records stay with their customer. Enter it again for a new owner."),
             "customer",
         )
     if values.get("sensor"):
         values["sensor"] = _sensor_name(values["sensor"])
     equipment = audit.save(actor, equipment or Equipment(), **values)
     _check(equipment)
+    audit.save(actor, equipment, tolerance=tolerances.checked(equipment.tolerance, sensor=equipment.sensor))
     return _keep_due_date(actor, equipment)
 
 

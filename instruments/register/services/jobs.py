@@ -17,6 +17,7 @@ from labcal.lab.services.numbering import take_number
 
 State = JobItem.State
 GONE = (State.DISPATCHED, State.UNCALIBRATED)
+FINISHED = (*GONE, State.DONE)
 MAX_ITEMS = 500
 
 
@@ -52,7 +53,7 @@ def add_item(*, actor: User, job: Job, **values: Any) -> JobItem:
     item = audit.save(actor, JobItem(job=job, **values), gettext_noop("received"))
     if item.instrument.customer_id != job.customer_id:
         refuse(_("%(name)s is not this customer's instrument.") % {"name": item}, "instrument")
-    if other := item.instrument.items.exclude(pk=item.pk).exclude(state__in=(*GONE, State.DONE)).first():
+    if other := item.instrument.items.exclude(pk=item.pk).exclude(state__in=FINISHED).first():
         refuse(
             _("%(name)s is still in the laboratory, in job %(job)s.") % {"name": item, "job": other.job},
             "instrument",
@@ -65,11 +66,11 @@ def add_item(*, actor: User, job: Job, **values: Any) -> JobItem:
 def change_item(*, actor: User, item: JobItem, **values: Any) -> JobItem:
     require_role(actor, STAFF)
     item.refresh_from_db()
+    if values.get("job", item.job) != item.job:
+        refuse(_("An item stays in its job."), "job")
     if values.get("instrument", item.instrument) != item.instrument:
         refuse(
-            _(
-                "An item stays the instrument that was received. Return it uncalibrated, and add the right one."
-            ),
+            _("An item stays the instrument received. Return it uncalibrated, and add the right one."),
             "instrument",
         )
     _check_item(audit.save(actor, item, **values))

@@ -1,7 +1,11 @@
-"""Paging and search for every list of the API."""
+"""Paging, filters and search for every list of the API."""
 
 from typing import Any
 
+from django import forms
+from django.db import models
+from django_filters import NumberFilter
+from django_filters.rest_framework import DjangoFilterBackend, FilterSet
 from rest_framework import exceptions, filters, pagination
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -31,6 +35,27 @@ class Pages(pagination.CursorPagination):
         paged = super().get_paginated_response_schema(schema)
         del paged["properties"]["previous"]
         return paged
+
+
+class IdFilter(NumberFilter):
+    field_class = forms.IntegerField
+
+    def get_max_validator(self) -> None:
+        return None
+
+
+class ById(FilterSet):
+    """Filters by a relation's id without looking it up: a refusal would show which ids exist."""
+
+    @classmethod
+    def filter_for_lookup(cls, field: Any, lookup_type: str) -> tuple[Any, dict[str, Any]]:
+        if isinstance(field, models.ForeignKey | models.IntegerField) and lookup_type == "exact":
+            return IdFilter, {}
+        return super().filter_for_lookup(field, lookup_type)
+
+
+class Filters(DjangoFilterBackend):
+    filterset_base = ById
 
 
 class Search(filters.SearchFilter):

@@ -13,12 +13,13 @@ from labcal.lab.models.laboratory import procedures
 from labcal.lab.service import writing
 from labcal.lab.services.methods import save_method, set_authorised
 from labcal.lab.ui.forms import ModelForm
-from labcal.lab.ui.lists import Column, ListPage, in_use
+from labcal.lab.ui.lists import Column, ListPage, in_use, retired_filter
 from labcal.lab.ui.views import DetailPage, EditPage, Link
 
 
 class MethodFilter(django_filters.FilterSet):
     procedure = django_filters.ChoiceFilter(label=_("Procedure"), choices=procedures)
+    retired = retired_filter()
 
 
 class MethodList(ListPage):
@@ -74,7 +75,6 @@ class MethodForm(ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if not self.instance.pk:
-            del self.fields["retired"]
             return
         self.fields["procedure"].disabled = True
         granted = self.instance.authorisations.values_list("user", flat=True)

@@ -62,9 +62,7 @@ def may_approve(user: User, method: Method) -> bool:
 def require_performer(user: User, method: Method) -> None:
     if not may_perform(user, method):
         raise PermissionDenied(
-            _(
-                "You are not authorised to perform %(method)s. A manager can authorise you on the method's page."
-            )
+            _("You are not authorised to perform %(method)s. A manager can authorise you.")
             % {"method": method}
         )
 
@@ -72,9 +70,7 @@ def require_performer(user: User, method: Method) -> None:
 def require_approver(user: User, method: Method) -> None:
     if not may_approve(user, method):
         raise PermissionDenied(
-            _(
-                "You are not authorised to approve %(method)s. A manager can authorise you on the method's page."
-            )
+            _("You are not authorised to approve %(method)s. A manager can authorise you.")
             % {"method": method}
         )
     if Laboratory.current().demands_totp_of(user):

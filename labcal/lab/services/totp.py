@@ -45,7 +45,8 @@ def _step_of(code: str, secret: str, *, after: int) -> int:
     """One step either way allows for a phone's clock. A step that was used is not taken again."""
     digits = "".join(str(unicodedata.digit(c)) for c in code if c.isdigit())
     now = int(time.time()) // STEP_SECONDS
-    for step in (now - 1, now, now + 1):
-        if secret and step > after and hmac.compare_digest(pyotp.HOTP(secret).at(step), digits):
-            return step
-    refuse(_("The code is wrong, or was used already. Wait for the next one."), "code")
+    unused = [step for step in (now - 1, now, now + 1) if secret and step > after]
+    matching = [step for step in unused if hmac.compare_digest(pyotp.HOTP(secret).at(step), digits)]
+    if not matching:
+        refuse(_("The code is wrong, or was used already. Wait for the next one."), "code")
+    return matching[0]

@@ -75,8 +75,9 @@ class Chart:
         legend, rows = self._legend()
         parts = [self._frame(x, y, dated), *(_draw(each, x, y) for each in self.series), legend]
         return mark_safe(
-            f'<svg xmlns="http://www.w3.org/2000/svg" class="chart" role="img" aria-label="{escape(self.title)}" '
-            f'viewBox="0 0 {self.width} {self.height + rows * LEGEND_ROW}" font-size="11" fill="{INK}">{"".join(parts)}</svg>'
+            '<svg xmlns="http://www.w3.org/2000/svg" class="chart" role="img" '
+            f'aria-label="{escape(self.title)}" viewBox="0 0 {self.width} {self.height + rows * LEGEND_ROW}" '
+            f'font-size="11" fill="{INK}">{"".join(parts)}</svg>'
         )
 
     def _frame(self, x: Axis, y: Axis, dated: bool) -> str:
@@ -91,7 +92,8 @@ class Chart:
             ]
         middle = (y.start + y.end) / 2
         return "".join(parts) + (
-            f'<rect x="{LEFT}" y="{TOP}" width="{x.end - LEFT}" height="{y.start - TOP}" fill="none" stroke="#9aa5af" stroke-width="0.7"/>'
+            f'<rect x="{LEFT}" y="{TOP}" width="{x.end - LEFT}" height="{y.start - TOP}" '
+            'fill="none" stroke="#9aa5af" stroke-width="0.7"/>'
             f"{_text((x.start + x.end) / 2, self.height - 8, self.x_label)}"
             f'<g transform="translate(13 {middle}) rotate(-90)">{_text(0, 0, self.y_label)}</g>'
         )

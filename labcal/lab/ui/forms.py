@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.core.exceptions import ValidationError
@@ -100,6 +100,10 @@ class Grouped(forms.BaseForm):
             if isinstance(field.widget, forms.Textarea) and field.widget.attrs.get("rows") == "10":
                 field.widget.attrs["rows"] = 3
 
+    def offer(self, name: str, rows: models.QuerySet) -> None:
+        """Set the choices of a field that chooses among rows."""
+        cast(forms.ModelChoiceField, self.fields[name]).queryset = rows
+
     def sections(self) -> Iterator[tuple[StrOrPromise, list[forms.BoundField]]]:
         grouped = {name for _legend, names in self.groups for name in names}
         for legend, names in [("", [name for name in self.fields if name not in grouped]), *self.groups]:
@@ -122,6 +126,11 @@ class ModelForm(Grouped, forms.ModelForm):
 
     class Meta:
         formfield_callback = staticmethod(_form_field)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not self.instance.pk:
+            self.fields.pop("retired", None)
 
 
 class ReasonForm(Form):

@@ -54,7 +54,19 @@ def describe(events: Iterable[AuditEvent]) -> list[Entry]:
             if name != getattr(model, "history_parent", None) and not (before is None and _is_empty(after)):
                 field = _field(model, name)
                 label = capfirst(str(getattr(field, "verbose_name", name)))
-                changes.append((label, spell(field, before), spell(field, after)))
+                if isinstance(after, dict) and isinstance(before or {}, dict):
+                    was = before or {}
+                    changes += [
+                        (
+                            f"{label}, {key.replace('_', ' ')}",
+                            spell(None, was.get(key)),
+                            spell(None, after.get(key)),
+                        )
+                        for key in was | after
+                        if was.get(key) != after.get(key)
+                    ]
+                else:
+                    changes.append((label, spell(field, before), spell(field, after)))
         subject = f"{capfirst(str(model._meta.verbose_name))} {event.subject_name}"
         entries.append(Entry(event, usual.get(event.action) or _(event.action), subject, changes))
     return entries

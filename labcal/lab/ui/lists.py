@@ -6,17 +6,23 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, ClassVar
 
+from django import forms
 from django.contrib import messages
+from django.db import models
 from django.http import HttpRequest, HttpResponseBase
+from django.urls import reverse
+from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
-from django_filters import FilterSet
+from django_filters import ChoiceFilter, FilterSet
 from django_stubs_ext import StrOrPromise
 
 from labcal.lab import files, formats, search, spreadsheets
+from labcal.lab.api.listing import IdFilter
 from labcal.lab.ui.paging import page_of
-from labcal.lab.ui.views import Page
+from labcal.lab.ui.views import Link, Page
 
 MAX_EXPORT_ROWS = 200_000
+FOUND_ROWS = 8
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
@@ -50,6 +56,34 @@ class Column:
         for name in self.value.split("."):
             found = getattr(found, name) if found is not None else None
         return found() if callable(found) else found
+
+
+def retired_filter() -> ChoiceFilter:
+    return ChoiceFilter(label=_("State"), choices=[("False", _("In use")), ("True", _("Retired"))])
+
+
+def owner_filter() -> IdFilter:
+    """For a link from another page, such as `?customer=3`."""
+    return IdFilter(widget=forms.HiddenInput)
+
+
+def found_panel(
+    heading: StrOrPromise,
+    rows: models.QuerySet,
+    query: str,
+    columns: Sequence[Column],
+    route: str,
+    *,
+    related: Sequence[str] = (),
+) -> dict[str, Any] | None:
+    """The context of ui/panel.html for the site's search: the newest matches, and the way to the rest."""
+    found = list(search.matching(rows, query, related).order_by("-pk")[: FOUND_ROWS + 1])
+    more = (
+        Link(_("All matches"), f"{reverse(route)}?{urlencode({'q': query})}") if found[FOUND_ROWS:] else None
+    )
+    return (
+        {"heading": heading, "columns": columns, "rows": found[:FOUND_ROWS], "more": more} if found else None
+    )
 
 
 def export(kind: str, name: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> HttpResponseBase:

@@ -25,6 +25,11 @@ def significant(value: object, digits: int = 2) -> str:
 
 
 @register.filter
+def quantity(value: object, unit: str) -> str:
+    return f"{formats.number(value)}\N{NO-BREAK SPACE}{unit}" if value not in (None, "") else ""
+
+
+@register.filter
 def shown(value: object) -> object:
     """Any value as a page shows it."""
     if isinstance(value, Badge):
