@@ -175,4 +175,3 @@ _CODE_PAGES: dict[str, tuple[Callable[[str], float], float]] = {
     "mac-roman": (_western, 0.85),
     "cp850": (_western, 0.85),
 }
-ENCODINGS = ("utf-8", "utf-16", *_CODE_PAGES)

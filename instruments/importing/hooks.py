@@ -1,0 +1,18 @@
+from typing import Any
+
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from instruments.importing.models import EarlierCalibration
+from instruments.register.models import Equipment
+from labcal.lab.access import SIGNED_IN, visible
+from labcal.lab.ui.hooks import menu, panel
+
+menu("register", _("Import"), "importing:register", order=90)
+
+
+@panel("instrument", "importing/earlier.html", roles=SIGNED_IN, order=70)
+def earlier_calibrations(request: HttpRequest, instrument: Equipment) -> dict[str, Any] | None:
+    rows = visible(request.user, EarlierCalibration).filter(instrument=instrument, voided=False)
+    found = list(rows.order_by("-calibrated_on", "-pk"))
+    return {"calibrations": found} if found else None

@@ -1,0 +1,1 @@
+"""Moves customers, instruments and their earlier results in from a spreadsheet."""

@@ -1,0 +1,202 @@
+"""Gathers rows into customers, instruments and calibrations, and finds those that the register has."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from instruments.importing.register.columns import CALIBRATION, HEADINGS, IN_THE_UNIT, INSTRUMENT, RESULT
+from instruments.importing.register.report import Place, Report
+from instruments.importing.register.rows import Row
+from instruments.register.models import Customer, Equipment
+from labcal.lab.parsing.characters import folded, shortened
+from labcal.lab.parsing.errors import FileError
+
+MAX_CALIBRATIONS = 200
+_IDENTITY = ("serial_number", "asset_number", "maker", "model")
+
+
+@dataclass(slots=True, eq=False)
+class Entry:
+    """One record to be. `stored` is the register's own, if it has one; then `values` are the register's."""
+
+    place: Place
+    values: dict[str, Any]
+    stored: Any = None
+    parts: dict["Entry", None] = field(default_factory=dict)
+    contacts: dict[str, "Entry"] = field(default_factory=dict)
+    results: list[dict[str, str]] = field(default_factory=list)
+
+
+class BadRow(Exception):
+    """Its arguments are the column's key and the cause."""
+
+
+def plan(rows: list[Row], report: Report) -> list[Entry]:
+    """The customers that the rows name. A customer's parts are instruments, and theirs calibrations."""
+    planner = _Planner(report)
+    # A row may lean on one below it, or on a later sheet, to say who its customer is.
+    for row in sorted(rows, key=lambda row: ("address" not in row.values, "description" not in row.values)):
+        try:
+            planner.add(row)
+        except BadRow as bad:
+            report.refuse(row.place, *bad.args)
+    return list(planner.named)
+
+
+class _Planner:
+    def __init__(self, report: Report) -> None:
+        self.report = report
+        self.named: dict[Entry, None] = {}
+        self.customers: dict[tuple[str, str], list[Entry]] = defaultdict(list)
+        self.instruments: dict[Entry, dict[tuple[str, str], list[Entry]]] = {}
+        self.noticed: set[tuple[Entry, str]] = set()
+        for stored in Customer.objects.iterator():
+            values = {"customer": stored.name, "code": stored.code, "address": stored.address}
+            _index(self.customers, Entry(Place("", 0), values, stored), ("code", "customer"))
+
+    def add(self, row: Row) -> None:
+        customer = self._customer(row)
+        self.named[customer] = None
+        if contact := _of(row, ("contact", "email", "phone")):
+            contact.setdefault("contact", contact.get("email", ""))
+            entry = customer.contacts.setdefault(folded(contact["contact"]), Entry(row.place, {}))
+            self._merge(entry, contact, row)
+        if not _of(row, INSTRUMENT | CALIBRATION | RESULT):
+            return
+        instrument = self._instrument(customer, row)
+        customer.parts[instrument] = None
+        if _of(row, CALIBRATION | RESULT):
+            self._calibration(instrument, row)
+
+    def _customer(self, row: Row) -> Entry:
+        given = _of(row, ("customer", "code", "address"))
+        if not given.keys() & {"customer", "code"}:
+            raise BadRow("customer", _("Name the customer in every row."))
+        found = _look_up(self.customers, given, ("code",))
+        found = found or _agreeing(_look_up(self.customers, given, ("customer",)), given, ("code",))
+        if len(found) > 1:
+            found = _agreeing(found, given, ("address",)) or found
+        if len(found) > 1:
+            raise BadRow("customer", _("Several customers fit this row. Give the customer code."))
+        if found and not _agreeing(found, given, ("customer",)):
+            raise BadRow("code", _("This is the code of %(name)s.") % {"name": found[0].values["customer"]})
+        if not found and "address" not in given:
+            raise BadRow("customer", _("No such customer is known. Check the spelling, or give its address."))
+        entry = found[0] if found else Entry(row.place, {})
+        self._merge(entry, given, row)
+        _index(self.customers, entry, ("code", "customer"))
+        return entry
+
+    def _instrument(self, customer: Entry, row: Row) -> Entry:
+        given, known = _of(row, INSTRUMENT), self._instruments_of(customer)
+        if not given.keys() & set(_IDENTITY[:2]):
+            raise BadRow("serial_number", _("Give a serial number or an asset number in every row."))
+        found = _agreeing(_look_up(known, given, _IDENTITY[:2]), given, _IDENTITY)
+        if len(found) > 1:
+            raise BadRow("serial_number", _("Several instruments fit this row. Give the maker and model."))
+        if not found and "description" not in given:
+            raise BadRow("serial_number", _("The customer has no such instrument. Give its description."))
+        units = [unit for key, unit in row.units.items() if key in IN_THE_UNIT and unit in Equipment.UNITS]
+        entry = found[0] if found else Entry(row.place, {"unit": given.get("unit") or [*units, "°C"][0]})
+        for key, unit in (row.units | _of(row, ("unit",))).items():
+            expected = "mm" if key == "diameter" else entry.values["unit"]
+            if unit != expected:
+                cause = _("This is in %(typed)s, but %(unit)s is expected here.")
+                raise BadRow(key, cause % {"typed": unit, "unit": expected})
+        self._merge(entry, given, row)
+        _index(known, entry, _IDENTITY[:2])
+        return entry
+
+    def _instruments_of(self, customer: Entry) -> dict[tuple[str, str], list[Entry]]:
+        if customer not in self.instruments:
+            known = self.instruments[customer] = defaultdict(list)
+            for stored in customer.stored.instruments.all() if customer.stored else ():
+                values = {key: getattr(stored, key) for key in INSTRUMENT}
+                values["tolerance"] = (stored.tolerance or {}).get("offset")
+                _index(known, Entry(Place("", 0), values, stored), _IDENTITY[:2])
+        return self.instruments[customer]
+
+    def _calibration(self, instrument: Entry, row: Row) -> None:
+        given = _of(row, CALIBRATION)
+        if "calibrated_on" not in given:
+            raise BadRow("calibrated_on", _("Give the date in every row of an earlier calibration."))
+        found = _agreeing(instrument.parts, given, ("calibrated_on", "certificate_number"))
+        if len(found) > 1:
+            raise BadRow("certificate_number", _("Several calibrations fit this row. Give the number."))
+        entry = found[0] if found else Entry(row.place, {})
+        self._merge(entry, given, row)
+        if result := _of(row, RESULT):
+            entry.results.append(_result(result))
+        instrument.parts[entry] = None
+        if len(instrument.parts) > MAX_CALIBRATIONS:
+            cause = _("%(place)s: an instrument may have at most %(limit)d earlier calibrations.")
+            raise FileError(cause % {"place": row.place, "limit": MAX_CALIBRATIONS})
+
+    def _merge(self, entry: Entry, given: dict[str, Any], row: Row) -> None:
+        """Rows may add to each other but not disagree. What the register has is never changed."""
+        if not entry.place.line:
+            entry.place = row.place
+        for key, value in given.items():
+            had = entry.values.get(key)
+            if had and _same(key, had, value):
+                continue
+            if entry.stored and (entry, key) not in self.noticed:
+                self.noticed.add((entry, key))
+                self.report.notices.append(
+                    _("%(place)s: “%(column)s” of %(name)s differs from the register, and is not changed.")
+                    % {"place": row.place, "column": HEADINGS[key].label, "name": entry.stored}
+                )
+            elif had and not entry.stored:
+                cause = _("An earlier row has “%(text)s” instead (%(place)s).")
+                raise BadRow(key, cause % {"text": shortened(str(had)), "place": entry.place})
+            elif not entry.stored:
+                entry.values[key] = value
+
+
+def _result(given: dict[str, str]) -> dict[str, str]:
+    if "nominal" not in given:
+        raise BadRow("nominal", _("Give the temperature of this result."))
+    if "error" in given:
+        opposite = f"{-Decimal(given['error']):f}"
+        if Decimal(given.setdefault("correction", opposite)) != Decimal(opposite):
+            raise BadRow("error", _("The error is not the opposite of the correction."))
+    if "correction" not in given:
+        raise BadRow("correction", _("Give the correction or the error."))
+    return {key: given.get(key, "") for key in RESULT if key != "error"}
+
+
+def _of(row: Row, keys: Iterable[str]) -> dict[str, Any]:
+    return {key: row.values[key] for key in keys if key in row.values}
+
+
+def _same(key: str, one: Any, other: Any) -> bool:
+    if key in IN_THE_UNIT or key == "diameter":
+        return Decimal(str(one)) == Decimal(other)
+    one, other = folded(str(one)), folded(str(other))
+    if key == "sensor":
+        return re.sub(r"type|\W", "", one) == re.sub(r"type|\W", "", other)
+    return one == other
+
+
+def _agreeing(entries: Iterable[Entry], given: dict[str, Any], keys: Iterable[str]) -> list[Entry]:
+    """Those that differ in none of the keys that both have."""
+    keys = [key for key in keys if key in given]
+    return [e for e in entries if all(_same(k, e.values[k], given[k]) for k in keys if e.values.get(k))]
+
+
+def _index(index: dict[tuple[str, str], list[Entry]], entry: Entry, keys: Iterable[str]) -> None:
+    for key in keys:
+        if entry.values.get(key) and entry not in (found := index[key, folded(entry.values[key])]):
+            found.append(entry)
+
+
+def _look_up(
+    index: dict[tuple[str, str], list[Entry]], given: dict[str, Any], keys: Iterable[str]
+) -> list[Entry]:
+    found = (index.get((key, folded(given[key])), []) for key in keys if key in given)
+    return list(dict.fromkeys(entry for entries in found for entry in entries))
