@@ -1,0 +1,14 @@
+from certificates.models.amendments import Amendment
+from certificates.models.issued import Approval, Certificate, FrozenContent, StandardUse, Standing
+from certificates.models.renditions import RenderOrder, Rendition
+
+__all__ = [
+    "Amendment",
+    "Approval",
+    "Certificate",
+    "FrozenContent",
+    "RenderOrder",
+    "Rendition",
+    "StandardUse",
+    "Standing",
+]
