@@ -20,7 +20,8 @@ RTD_CLASSES = ("AA", "A", "B", "C")
 THERMOCOUPLE_CLASSES = ("1", "2", "3")
 PARTS = ("offset", "per_degree", "percent_of_reading", "digits")
 LIMITS = ("lower", "upper")
-KINDS = {"class": ("class",), "parts": PARTS, "limits": LIMITS}
+CONSTRUCTIONS = {"wire-wound": gettext_lazy("Wire-wound"), "film": gettext_lazy("Thin film")}
+KINDS = {"class": ("class", "construction"), "parts": PARTS, "limits": LIMITS}
 
 
 def checked(tolerance: Any, *, sensor: str = "", field: str = "tolerance") -> dict[str, str] | None:
@@ -29,18 +30,20 @@ def checked(tolerance: Any, *, sensor: str = "", field: str = "tolerance") -> di
         return None
     if not isinstance(tolerance, Mapping) or not any(set(tolerance) <= set(keys) for keys in KINDS.values()):
         refuse(
-            _(
-                "A tolerance holds class; or lower and upper; or offset, per_degree, percent_of_reading, digits."
-            ),
+            _("Give class; or lower and upper; or any of offset, per_degree, percent_of_reading, digits."),
             field,
         )
-    if "class" in tolerance:
-        name = str(tolerance["class"]).strip().upper()
+    if set(tolerance) <= set(KINDS["class"]):
+        name = str(tolerance.get("class")).strip().upper()
         if name not in (
             RTD_CLASSES if sensor.startswith("pt") else THERMOCOUPLE_CLASSES if len(sensor) == 1 else ()
         ):
             refuse(_("Classes AA to C need a platinum sensor, and classes 1 to 3 a thermocouple."), field)
-        return {"class": name}
+        if "construction" not in tolerance:
+            return {"class": name}
+        if name not in RTD_CLASSES or str(tolerance["construction"]) not in CONSTRUCTIONS:
+            refuse(_("Only a platinum sensor has a construction: wire-wound or film."), field)
+        return {"class": name, "construction": tolerance["construction"]}
     try:
         texts = {key: typed_number(str(value)) for key, value in tolerance.items()}
     except NumberError as error:
@@ -101,6 +104,13 @@ class ToleranceFields(Form):
             ("IEC 60751", [(name, name) for name in RTD_CLASSES]),
             ("IEC 60584-1", [(name, name) for name in THERMOCOUPLE_CLASSES]),
         ],
+        widget=forms.Select({"data-shown-for": "tolerance=class"}),
+    )
+    tolerance_construction = forms.ChoiceField(
+        label=gettext_lazy("Construction"),
+        required=False,
+        choices={"": "", **CONSTRUCTIONS},
+        help_text=gettext_lazy("Of a platinum sensor: it sets the range over which its class holds."),
         widget=forms.Select({"data-shown-for": "tolerance=class"}),
     )
     tolerance_offset = _part(gettext_lazy("Fixed part"), "parts")

@@ -1,6 +1,10 @@
+from typing import Any
+
 from django.utils.translation import gettext_lazy as _
 
 from labcal.lab.access import SIGNED_IN
+from labcal.lab.search import MAX_QUERY_LENGTH
+from labcal.lab.ui.hooks import render_panels
 from labcal.lab.ui.views import Page
 
 
@@ -10,3 +14,15 @@ class HomePage(Page):
     roles = SIGNED_IN
     template_name = "site/home.html"
     title = _("Home")
+
+
+class SearchPage(Page):
+    """Each app puts what it finds in the "search" slot."""
+
+    roles = SIGNED_IN
+    template_name = "site/search.html"
+    title = _("Search")
+
+    def context(self) -> dict[str, Any]:
+        query = self.request.GET.get("q", "").strip()[:MAX_QUERY_LENGTH]
+        return {"query": query, "found": render_panels(self.request, "search", query) if query else ""}

@@ -1,6 +1,45 @@
+from typing import Any
+
+from django.http import HttpRequest
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from instruments.register.models import Customer, Job
+from instruments.standards.models import Calibration, Survey
 from labcal.lab.access import SIGNED_IN
-from labcal.lab.ui.hooks import menu
+from labcal.lab.models import Authorisation, Laboratory, User
+from labcal.lab.ui.hooks import menu, panel
 
 menu("work", _("Home"), "home", roles=SIGNED_IN, order=0)
+menu("tools", _("Converter"), "converter", order=10)
+
+
+@panel("home", "site/first_steps.html", order=0)
+def first_steps(request: HttpRequest, _subject: None) -> dict[str, Any] | None:
+    """What a new laboratory must enter before its first certificate. It goes once all is done."""
+    laboratory, allowed = Laboratory.current(), Authorisation.objects
+    staffed = all(User.objects.filter(**{role: True}).exists() for role in ("is_technician", "is_reviewer"))
+    authorised = allowed.filter(may_perform=True).exists() and allowed.filter(may_approve=True).exists()
+    steps = [
+        (_("Invite a technician and a reviewer"), "lab:user-new", staffed, True),
+        (_("Add a method, and say who may perform and approve it"), "lab:methods", authorised, True),
+        (
+            _("Enter a standard and its calibration"),
+            "standards:standards",
+            Calibration.objects.exists(),
+            False,
+        ),
+        (_("Enter a bath or block and its survey"), "standards:sources", Survey.objects.exists(), False),
+        (_("Add a customer"), "register:customer-new", Customer.objects.exists(), False),
+        (_("Receive the first job"), "register:job-new", Job.objects.exists(), False),
+    ]
+    if authorised and Job.objects.exists() and Calibration.objects.exists():
+        return None
+    manager = getattr(request.user, "is_manager", False)
+    return {
+        "laboratory": laboratory,
+        "steps": [
+            (text, reverse(route) if manager or not managers_only else "", done)
+            for text, route, done, managers_only in steps
+        ],
+    }

@@ -1,9 +1,11 @@
 from zoneinfo import available_timezones
 
+from babel.core import Locale, get_global
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from labcal.lab import clock
@@ -35,6 +37,13 @@ def procedures() -> list[tuple[str, object]]:
     return list(PROCEDURES.items())
 
 
+def countries() -> list[tuple[str, str]]:
+    """ISO 3166 codes, with their names in the reader's language."""
+    names = Locale((get_language() or "en")[:2]).territories
+    known = {code for code in get_global("zone_territories").values() if code.isalpha() and code in names}
+    return sorted(((code, names[code]) for code in known), key=lambda country: country[1])
+
+
 def validate_time_zone(name: str) -> None:
     if name not in available_timezones():
         raise ValidationError(_("Choose a time zone such as Asia/Bangkok."))
@@ -45,6 +54,7 @@ class Laboratory(Record):
 
     name = models.CharField(_("name"), max_length=200)
     address = models.TextField(_("address"), max_length=500)
+    country = models.CharField(_("country"), max_length=2, blank=True, choices=countries)
     phone = models.CharField(_("telephone"), max_length=60, blank=True)
     email = models.EmailField(_("e-mail address"), blank=True)
     website = models.CharField(_("website"), max_length=200, blank=True)

@@ -78,6 +78,7 @@ class ProfileForm(ModelForm):
         fields = [
             "name",
             "address",
+            "country",
             "phone",
             "email",
             "website",
