@@ -4,7 +4,7 @@ import pytest
 @pytest.mark.parametrize(
     ("query", "expected", "within"),
     [
-        # IEC 60751 and IEC 60584-1 tables: Pt100 is 138.51 Ω at 100 °C; K is 12.209 mV at 300 °C, 0.919 mV at 23 °C.
+        # From the tables: Pt100 is 138.51 Ω at 100 °C; K is 12.209 mV at 300 °C and 0.919 mV at 23 °C.
         ({"sensor": "pt", "r0": "1000", "given": "t", "values": "100,0 °C"}, (100, 1385.1), 0.05),
         ({"sensor": "K", "junction": "23", "given": "signal", "values": "\n11.290\n"}, (300, 11.290), 0.03),
     ],
