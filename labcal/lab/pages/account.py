@@ -89,7 +89,7 @@ class TotpPage(OwnPage):
     def context(self) -> dict[str, Any]:
         secret = self.request.session.setdefault("new_totp_secret", pyotp.random_base32())
         laboratory = Laboratory.current()
-        address = pyotp.TOTP(secret).provisioning_uri(self.user.username, laboratory.name[:40])
+        address = pyotp.TOTP(secret).provisioning_uri(self.user.username, issuer_name=laboratory.name[:40])
         picture = segno.make(address).svg_inline(scale=4, light="#fff", title=str(_("QR code")))
         return {"secret": secret, "qr": mark_safe(picture), "demanded": laboratory.demands_totp_of(self.user)}
 
