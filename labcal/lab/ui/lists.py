@@ -48,6 +48,8 @@ class Column:
     label: StrOrPromise
     value: str | Callable[[Any], object]
     numeric: bool = False
+    # Where the first column leads, if not to the row's own page.
+    link: Callable[[Any], str] | None = None
 
     def of(self, row: object) -> object:
         if callable(self.value):

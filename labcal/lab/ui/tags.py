@@ -53,13 +53,12 @@ def link(target: Any) -> object:
 
 @register.inclusion_tag("ui/table.html")
 def table(columns: Sequence[Column], rows: Iterable[Any], empty: str = "") -> dict[str, Any]:
-    body = [
-        (
-            row.get_absolute_url() if hasattr(row, "get_absolute_url") else "",
-            [(c, c.of(row)) for c in columns],
-        )
-        for row in rows
-    ]
+    def address(row: Any) -> str:
+        if columns[0].link:
+            return columns[0].link(row)
+        return row.get_absolute_url() if hasattr(row, "get_absolute_url") else ""
+
+    body = [(address(row), [(c, c.of(row)) for c in columns]) for row in rows]
     return {"columns": columns, "body": body, "empty": empty}
 
 
