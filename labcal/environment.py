@@ -11,8 +11,7 @@ from urllib.parse import quote, urlsplit
 
 DATABASE_FILE = "labcal.sqlite3"
 SECRET_KEY_FILE = "secret-key"
-# Every other secret that is not in the database. Backups include all that is here.
-KEYS_FOLDER = "keys"
+TRANSLATIONS_FOLDER = "translations"
 DEMO_FOLDER = "demo"
 # The system's limit is 108 bytes on Linux and 104 on macOS.
 LONGEST_SOCKET_PATH = 100

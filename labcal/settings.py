@@ -8,13 +8,12 @@ from urllib.parse import urlsplit
 from csp.constants import NONE, SELF
 from django.http.request import split_domain_port
 
-from labcal import __version__, connections, environment
+from labcal import __version__, catalogues, connections, environment
 
 PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the templates and static files inside the package; a checkout has them beside it.
 ASSETS = PACKAGE / "_assets" if (PACKAGE / "_assets").is_dir() else PACKAGE.parent
 DATA_FOLDER = environment.data_folder()
-KEYS_FOLDER = DATA_FOLDER / environment.KEYS_FOLDER
 
 DEBUG = False
 SECRET_KEY = environment.secret_key(DATA_FOLDER)
@@ -118,7 +117,7 @@ DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("th", "ไทย"), ("ko", "한국어"), ("vi", "Tiếng Việt")]
-LOCALE_PATHS = [PACKAGE / "locale"]
+LOCALE_PATHS = [catalogues.compiled(DATA_FOLDER)]
 TIME_ZONE = "UTC"
 
 STATIC_URL = "/static/"

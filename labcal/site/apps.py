@@ -1,6 +1,12 @@
 from django.apps import AppConfig
+from django.db.models.signals import pre_migrate
 
 
 class SiteConfig(AppConfig):
     name = "labcal.site"
     label = "site"
+
+    def ready(self) -> None:
+        from labcal.site.backup.writing import before_migrating
+
+        pre_migrate.connect(before_migrating, sender=self.apps.get_app_config("lab"))

@@ -50,7 +50,19 @@ def laboratory_opened(*, demo: bool | None, any_version: bool = False) -> Iterat
         if Laboratory._meta.db_table not in tables or not Laboratory.objects.exists():
             where = "the database of DATABASE_URL" if os.environ.get("DATABASE_URL") else folder
             raise CommandError(f"There is no laboratory in {where}. Run `labcal serve`, or set LABCAL_DATA.")
+        refuse_a_later_version()
         executor = MigrationExecutor(connection)
         if not any_version and executor.migration_plan(executor.loader.graph.leaf_nodes()):
             raise CommandError("The database is of an earlier version. Run `labcal serve` to upgrade it.")
         yield
+
+
+def refuse_a_later_version() -> None:
+    from django.db import connection
+    from django.db.migrations.loader import MigrationLoader
+
+    loader = MigrationLoader(connection)
+    if unknown := sorted(set(loader.applied_migrations) - set(loader.disk_migrations)):
+        raise CommandError(
+            f"The database is of a later version of labcal (it has {'.'.join(unknown[0])}). Install that version."
+        )

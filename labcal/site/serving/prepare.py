@@ -6,8 +6,10 @@ It is a process of its own, so that the supervisor never holds Django in memory.
 import sys
 from importlib import import_module
 
+from django.core.management import call_command
+
 from labcal.environment import CommandError
-from labcal.site.startup import django_started
+from labcal.site.startup import django_started, refuse_a_later_version
 
 
 def prepare(*, demo: bool) -> str:
@@ -15,9 +17,9 @@ def prepare(*, demo: bool) -> str:
     from labcal.lab.models import Laboratory
     from labcal.lab.service import writing
     from labcal.lab.services.laboratory import first_run_code
-    from labcal.site.serving.upgrade import upgrade
 
-    upgrade()
+    refuse_a_later_version()
+    call_command("migrate", verbosity=0, skip_checks=True)
     laboratory = Laboratory.objects.first()
     if laboratory and not laboratory.is_demo:
         if demo:
@@ -33,7 +35,7 @@ def prepare(*, demo: bool) -> str:
     with writing():
         passwords = demonstration.new_passwords() if laboratory else demonstration.build()
     rows = "".join(f"  {name:<10} {password}\n" for name, password in passwords.items())
-    return f"This is a demonstration with fictional data. Its users, and their passwords until it stops:\n\n{rows}"
+    return f"This is a demonstration, with fictional data. Sign in as one of these:\n\n{rows}"
 
 
 if __name__ == "__main__":

@@ -1,0 +1,31 @@
+"""`labcal restore FILE`: check a backup, and load it into an empty database of either kind."""
+
+import os
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from labcal.environment import SECRET_KEY_FILE, data_folder
+from labcal.site.serving.claims import lock_folder
+from labcal.site.startup import django_started
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="written by `labcal backup`")
+
+
+def run(arguments: Namespace) -> int:
+    os.umask(0o077)
+    folder = data_folder()
+    lock_folder(folder)
+    had_a_key = (folder / SECRET_KEY_FILE).exists()
+    with django_started():
+        from labcal.site.backup import archive
+        from labcal.site.backup.restoring import restore
+
+        with archive.opened(arguments.file) as backup:
+            restore(backup, keep_old_key=had_a_key)
+    manifest = backup.manifest
+    print(f"Restored {manifest.laboratory} as it was at {manifest.made_at}, with its keys in {folder}")
+    print(f"Its audit trail ends at event {manifest.last_event}, with the hash {manifest.last_hash}")
+    print("Run `labcal verify`, then `labcal serve`.")
+    return 0

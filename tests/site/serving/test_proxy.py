@@ -1,0 +1,38 @@
+import subprocess
+import sys
+from ipaddress import ip_network
+
+import pytest
+
+from labcal.lab.throttle import client_address
+from labcal.site.serving.middleware import ProxyMiddleware
+from tests.fixtures.server import ROOT, environment
+
+
+@pytest.mark.parametrize(
+    ("peer", "forwarded", "client", "secure"),
+    [
+        ("127.0.0.1", "192.0.2.7", "192.0.2.7", True),
+        ("::ffff:127.0.0.1", "192.0.2.7", "192.0.2.7", True),
+        ("127.0.0.1", "198.51.100.1, 192.0.2.7", "192.0.2.7", True),
+        ("127.0.0.1", "198.51.100.1, 192.0.2.7, 203.0.113.9", "192.0.2.7", True),
+        ("127.0.0.1", "", "127.0.0.1", True),
+        ("192.0.2.7", "198.51.100.1", "192.0.2.7", False),
+    ],
+)
+def test_only_the_proxy_may_name_the_client(rf, settings, peer, forwarded, client, secure):
+    settings.PROXIES = [ip_network("127.0.0.1"), ip_network("203.0.113.0/24")]
+    settings.SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    request = rf.get("/", REMOTE_ADDR=peer, HTTP_X_FORWARDED_FOR=forwarded, HTTP_X_FORWARDED_PROTO="https")
+    assert ProxyMiddleware(lambda seen: (client_address(seen), seen.is_secure()))(request) == (client, secure)
+
+
+@pytest.mark.process
+def test_the_deployment_check_is_clean(tmp_path):
+    done = subprocess.run(
+        [sys.executable, ROOT / "manage.py", "check", "--deploy", "--fail-level=WARNING"],
+        env=environment(tmp_path, LABCAL_URL="https://lab.example", LABCAL_PROXY="127.0.0.1"),
+        capture_output=True,
+        text=True,
+    )
+    assert "no issues (0 silenced)" in done.stdout, done.stderr

@@ -1,0 +1,121 @@
+"""Each test changes the database behind the product's back, and expects `verify` to name the change."""
+
+import pytest
+from django.db import IntegrityError, connection, transaction
+
+from instruments.register.models import Customer
+from instruments.register.services.customers import save_customer
+from instruments.sessions.models import Reading
+from labcal.cli.verify import verify
+from labcal.lab import audit, files, immutability
+from labcal.lab.models import AuditEvent, FileChunk, IssuedNumber, NumberSeries, User
+from labcal.lab.services.numbering import take_number
+from labcal.site.backup.writing import write_backup
+
+pytestmark = pytest.mark.both_databases
+
+
+@pytest.fixture
+def unguarded():
+    """Runs a change with the triggers off, and puts them back as a careful forger would."""
+
+    def change(work):
+        connection.check_constraints()  # PostgreSQL alters no table that has checks pending.
+        immutability.remove()
+        work()
+        connection.check_constraints()
+        immutability.install()
+
+    return change
+
+
+@pytest.fixture
+def faults(capsys):
+    def found(against=None):
+        status = verify(against)
+        lines = [line.strip() for line in capsys.readouterr().out.splitlines() if line.startswith(" ")]
+        assert status == (1 if lines else 0)
+        return lines
+
+    return found
+
+
+def test_the_triggers_refuse_and_their_absence_is_named(submitted_session, faults):
+    assert faults() == []
+    for statement in ("UPDATE lab_auditevent SET reason = 'x'", "DELETE FROM bench_reading"):
+        with pytest.raises(IntegrityError, match="cannot be changed"), transaction.atomic():
+            connection.cursor().execute(statement)
+    connection.check_constraints()
+    immutability.remove()
+    assert any("refuses UPDATE on bench_reading is gone" in fault for fault in faults())
+
+
+def test_a_changed_reading(submitted_session, unguarded, faults):
+    reading = Reading.objects.last()
+    unguarded(lambda: Reading.objects.filter(pk=reading.pk).update(value="12.345"))
+    [fault] = faults()
+    assert f"(bench_reading, id {reading.pk})" in fault
+    assert f'its value is "12.345", where the audit trail has "{reading.value}"' in fault
+
+
+def test_a_role_given_and_a_row_added(lab, faults):
+    User.objects.filter(pk=lab.tech.pk).update(is_reviewer=True)
+    Customer.objects.create(name="Ghost Ltd")
+    role, added = faults()
+    assert "“Tek Sample”" in role and "its is_reviewer is true" in role
+    assert "“Ghost Ltd”" in added and "added with no audit event" in added
+
+
+def test_a_later_edit_does_not_hide_a_change(lab, faults):
+    Customer.objects.filter(pk=lab.acme.pk).update(name="Forged")
+    save_customer(actor=lab.manager, customer=lab.acme, name="Acme Renamed")
+    [fault] = faults()
+    assert 'between two edits: its name is "Forged"' in fault
+
+
+def test_a_deleted_row(lab, unguarded, faults):
+    customer = save_customer(actor=lab.manager, name="Gone Ltd", address="Nowhere")
+    unguarded(Customer.objects.filter(pk=customer.pk).delete)
+    [fault] = faults()
+    assert "“Gone Ltd”" in fault and "has been deleted" in fault
+
+
+def test_an_altered_and_a_removed_event(lab, unguarded, faults):
+    unguarded(lambda: AuditEvent.objects.filter(id=3).update(actor=lab.tech))
+    unguarded(AuditEvent.objects.filter(id=5).delete)
+    found = faults()
+    assert found[0].startswith("Audit event 3 ") and "was altered" in found[0]
+    assert found[1] == "Audit event 5 has been removed."
+
+
+def test_an_event_that_is_no_longer_json(lab, unguarded, faults):
+    unguarded(lambda: AuditEvent.objects.filter(id=3).update(changes="{"))
+    assert faults()[0].startswith("Audit event 3 ")
+
+
+def test_a_changed_byte_in_a_file(lab, unguarded, faults):
+    files.store(lab.tech, name="scan.pdf", content=b"%PDF 100.02", media_type="application/pdf")
+    unguarded(lambda: FileChunk.objects.update(content=b"%PDF 100.01"))
+    [fault] = faults()
+    assert "“scan.pdf”" in fault and "do not match its hash" in fault
+
+
+def test_a_gap_in_the_numbering(lab, faults):
+    """Written with audit events, as a fault in the product itself would."""
+    first = take_number(actor=lab.tech, key="stamp")
+    series = NumberSeries.objects.get(key="stamp")
+    audit.save(lab.tech, IssuedNumber(series=series, year=series.year, count=3, text="S-3"))
+    found = faults()
+    assert f"The numbering has a gap: S-3 follows {first}." in found
+    assert any("goes on at 2, but its last number is S-3" in fault for fault in found)
+
+
+def test_only_a_backup_shows_a_trail_cut_short_or_made_again(lab, unguarded, faults, tmp_path):
+    audit.record(lab.tech, "looked", lab.acme)
+    last = write_backup(tmp_path / "backup.zip").last_event
+    assert faults(tmp_path / "backup.zip") == []
+    unguarded(AuditEvent.objects.filter(id=last).delete)
+    assert faults() == []
+    assert "that one is gone" in faults(tmp_path / "backup.zip")[0]
+    audit.record(lab.manager, "looked", lab.acme)
+    assert "was rewritten" in faults(tmp_path / "backup.zip")[0]
