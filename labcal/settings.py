@@ -50,6 +50,7 @@ INSTALLED_APPS = [
     "instruments.sessions",
     "instruments.importing",
     "certificates",
+    "certificates.seal",
     "labcal.site",
 ]
 MIDDLEWARE = [

@@ -21,4 +21,5 @@ urlpatterns = [
     path("", include("instruments.sessions.urls")),
     path("", include("instruments.importing.urls")),
     path("", include("certificates.urls")),
+    path("", include("certificates.seal.urls")),
 ]

@@ -7,7 +7,7 @@ rounded; they get the laboratory's decimal mark when the part is frozen.
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from decimal import Decimal
 from enum import StrEnum
 from typing import Any
@@ -36,6 +36,8 @@ class Role(StrEnum):
     """What a column holds. The DCC's `refType` and unit follow from it."""
 
     TEXT = "text"
+    # Short text that stays on one line, such as a date or a fixed point's symbol.
+    NAME = "name"
     NOMINAL = "nominal"
     REFERENCE = "reference"
     INDICATION = "indication"
@@ -58,13 +60,14 @@ class Role(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Fact:
-    """A labelled line. One with no `text` is left out; `quantity` makes one that the DCC holds as a number."""
+    """A labelled line. One with no `text` is left out. `quantity` makes one that the DCC holds as data."""
 
     label: str
     text: str
     number: str = ""
     unit: str = ""
     ref_type: str = ""
+    difference: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -132,7 +135,7 @@ class Report:
     # The front page is the whole document.
     front_only: bool = False
     # What must still be entered before approval, each as a sentence that says where.
-    missing: Sequence[str] = field(default=())
+    missing: Sequence[str] = ()
 
 
 def spell(number: object) -> str:
@@ -151,12 +154,14 @@ def amount(number: object, unit: str) -> str:
     return f"{spell(number)}\xa0{unit}" if unit else spell(number)
 
 
-def quantity(label: str, number: object, unit: str = "", ref_type: str = "") -> Fact:
+def quantity(
+    label: str, number: object, unit: str = "", *, ref_type: str = "", difference: bool = False
+) -> Fact:
+    """`difference` tells a step of temperature, such as a resolution, from a temperature."""
     if number is None or number == "":
         return Fact(label, "")
-    return Fact(
-        label, amount(number, unit), number if isinstance(number, str) else plain(number), unit, ref_type
-    )
+    text = number if isinstance(number, str) else plain(number)
+    return Fact(label, amount(text, unit), text, unit, ref_type, difference)
 
 
 def printable(text: str) -> str:
@@ -189,4 +194,4 @@ def _cell(role: Role, value: str | None) -> str:
         return str(VERDICTS[value])
     if role == Role.TOLERANCE:
         return f"±{spell(value)}"
-    return value if role == Role.TEXT else spell(value)
+    return value if role in (Role.TEXT, Role.NAME) else spell(value)

@@ -73,10 +73,10 @@ def _table(table: dict[str, Any]) -> dict[str, Any]:
 
 
 def _cells(column: dict[str, Any]) -> list[dict[str, str]]:
-    if column["role"] in (Role.TEXT, Role.VERDICT):
+    if column["role"] in (Role.TEXT, Role.NAME, Role.VERDICT):
         verdicts = column["role"] == Role.VERDICT
         return [
-            {"text": cell, "kind": f"verdict {value}" if verdicts else "text"}
+            {"text": cell, "kind": f"verdict {value}" if verdicts else column["role"]}
             for cell, value in zip(column["cells"], column["values"], strict=True)
         ]
     widths = [_widths(cell) for cell in column["cells"]]

@@ -8,7 +8,7 @@ from django_stubs_ext import StrOrPromise
 
 @dataclass(frozen=True, slots=True)
 class Kind:
-    """`key` also names its number series. A stamped document takes a stamp number, and is valid for a year."""
+    """`key` also names its number series. A stamped one takes a stamp number, and is valid for a year."""
 
     key: str
     name: StrOrPromise

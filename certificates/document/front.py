@@ -1,0 +1,155 @@
+"""The words of the front page, and those that stand on every page."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from certificates import codes
+from certificates.document.editions import Content
+from certificates.document.layout import Fact, Paragraph, Report
+from certificates.document.subject import Subject, outside_scope
+from labcal.lab import formats
+
+
+def front_page(subject: Subject, report: Report, url: str) -> dict[str, Any]:
+    laboratory = subject.facts["laboratory"]
+    record = subject.kind.verification and not subject.kind.stamped
+    return {
+        "title": subject.kind.name,
+        "number_label": _("Record no.") if record else _("Certificate no."),
+        "number": subject.issue.number if subject.issue else _("Not yet issued"),
+        "page_of": _("Page %(page)s of %(pages)s"),
+        "end": _("End of record") if record else _("End of certificate"),
+        "marks": _marks(subject),
+        "letterhead": {
+            "name": laboratory["name"],
+            "address": laboratory["address"],
+            "reach": joined((laboratory[key] for key in ("phone", "email", "website")), "  ·  "),
+        },
+        "accreditation": _accreditation(subject),
+        "replacement": "",
+        "front": [[*_item(subject), *report.front], _customer(subject), _dates(subject)],
+        "conclusion": report.conclusion,
+        "signatures": _signatures(subject),
+        "authenticity": _authenticity(subject, url),
+        "statements": _statements(subject),
+    }
+
+
+def replacement(previous: Content) -> str:
+    return _("This amended document replaces %(number)s of %(day)s, which is no longer valid.") % {
+        "number": previous["number"],
+        "day": formats.day(previous["issued_on"]),
+    }
+
+
+def joined(parts: Iterable[str], between: str = "\n") -> str:
+    return between.join(part for part in parts if part)
+
+
+def _marks(subject: Subject) -> list[dict[str, str]]:
+    marks = []
+    if subject.issue is None:
+        marks.append({"word": _("DRAFT"), "sentence": _("Draft: not approved, and not valid.")})
+    if subject.facts["demo"]:
+        marks.append({"word": _("DEMONSTRATION"), "sentence": _("Demonstration: all data are fictional.")})
+    return marks
+
+
+def _accreditation(subject: Subject) -> str:
+    laboratory = subject.facts["laboratory"]
+    values = {"body": laboratory["accreditation_body"], "number": laboratory["accreditation_number"]}
+    if not (subject.accredited and values["number"]):
+        return ""
+    if values["body"]:
+        return _("Accredited to ISO/IEC 17025 by %(body)s, accreditation no. %(number)s") % values
+    return _("Accredited to ISO/IEC 17025, accreditation no. %(number)s") % values
+
+
+def _item(subject: Subject) -> list[Fact]:
+    item = subject.facts["item"]
+    return [
+        Fact(_("Item"), item["description"]),
+        Fact(_("Manufacturer"), item["maker"]),
+        Fact(_("Model"), item["model"]),
+        Fact(_("Serial number"), item["serial_number"]),
+        Fact(_("Asset number"), item["asset_number"]),
+    ]
+
+
+def _customer(subject: Subject) -> list[Fact]:
+    customer, job = subject.facts["customer"], subject.facts["job"]
+    if customer is None:
+        return [Fact(_("Customer"), _("None: the item is the laboratory's own equipment"))]
+    return [
+        Fact(_("Customer"), joined((customer["name"], customer["address"]))),
+        Fact(_("Contact"), customer["contact"]),
+        Fact(_("Order number"), job["order_number"]),
+        Fact(_("Job number"), job["number"]),
+    ]
+
+
+def _dates(subject: Subject) -> list[Fact]:
+    verification, issue, job = subject.kind.verification, subject.issue, subject.facts["job"]
+    first, last = (formats.day(day) for day in subject.period)
+    period = first if first == last else _("%(first)s to %(last)s") % {"first": first, "last": last}
+    place = subject.facts["session"]["place"] or _("The laboratory, at the address above")
+    due = _("Valid until") if subject.kind.stamped else _("Next calibration, as the customer asked")
+    return [
+        Fact(_("Place of verification") if verification else _("Place of calibration"), place),
+        Fact(_("Date of receipt"), formats.day(job and job["received_on"])),
+        Fact(_("Date of verification") if verification else _("Date of calibration"), period),
+        Fact(_("Date of issue"), formats.day(issue.issued_on if issue else None)),
+        Fact(_("Verification record"), issue.record_number if issue and subject.kind.stamped else ""),
+        Fact(_("Stamp number"), issue.stamp if issue else ""),
+        Fact(due, formats.day(subject.due_on)),
+    ]
+
+
+def _signatures(subject: Subject) -> list[dict[str, str]]:
+    """A person with no function of their own is given that of their role."""
+    technician = subject.facts["technician"]
+    approver = subject.issue.approver if subject.issue else None
+    return [
+        {
+            "role": _("Verified by") if subject.kind.verification else _("Calibrated by"),
+            "name": technician["name"],
+            "function": technician["function"] or _("Technician"),
+        },
+        {
+            "role": _("Approved by"),
+            "name": approver["name"] if approver else _("Not yet approved"),
+            "function": (approver["function"] or _("Authorised signatory")) if approver else "",
+        },
+    ]
+
+
+def _authenticity(subject: Subject, url: str) -> dict[str, str] | None:
+    if subject.issue is None:
+        return None
+    return {
+        "label": _("Check this document at")
+        if url
+        else _("To check this document, give the laboratory this code"),
+        "address": url.rstrip("/").rpartition("/")[0],
+        "code": codes.grouped(subject.issue.code),
+    }
+
+
+def _statements(subject: Subject) -> list[Paragraph]:
+    sentences = [
+        _("The results relate only to the item verified, at the time and under the conditions stated.")
+        if subject.kind.verification
+        else _(
+            "The results relate only to the item calibrated, at the time and under the conditions stated."
+        ),
+        _("This document may be reproduced only in full, unless the laboratory agrees otherwise in writing."),
+    ]
+    if subject.accredited and any(outside_scope(point) for point in subject.points):
+        sentences.append(_("Results marked * are outside the laboratory's accredited scope."))
+    if subject.issue:
+        sentences.append(
+            _("The original is the electronically sealed PDF file; it needs no handwritten signature.")
+        )
+    return [Paragraph(sentence) for sentence in sentences]

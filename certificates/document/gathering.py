@@ -1,0 +1,118 @@
+"""Copying a document's facts out of the live record. They are plain JSON, and in no language."""
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from certificates.document.subject import Facts
+from instruments.register.models import Equipment, Job
+from instruments.sessions.models import Session
+from instruments.sessions.places import Place, conditions_of, places_of
+from instruments.sessions.worksheets import uses
+from instruments.standards.models import Calibration, StandardFunction
+from instruments.standards.selectors import calibration_in_force
+from labcal import __version__
+from labcal.lab import canonical
+from labcal.lab.models import Laboratory
+
+
+def gather(session: Session, *, worksheet: dict[str, Any], result: dict[str, Any]) -> Facts:
+    laboratory, item, places = Laboratory.current(), session.item, places_of(session)
+    job = item.job if item else None
+    technician = session.submitted_by or session.started_by
+    sources = {place.conditions.source: None for place in places}
+    facts = {
+        "procedure": session.method.procedure,
+        "engine_version": __version__,
+        "worksheet": worksheet,
+        "result": result,
+        "language": (job and (job.language or job.customer.language)) or laboratory.language,
+        "style": asdict(laboratory.style),
+        "paper_size": laboratory.paper_size,
+        "demo": laboratory.is_demo,
+        "laboratory": _laboratory(laboratory),
+        "customer": job and _customer(job),
+        "job": item
+        and {
+            **_copy(item.job, "number", "order_number", "received_on"),
+            "due_date_months": item.due_date_months,
+        },
+        "item": {
+            **_copy(session.instrument, "description", "maker", "model", "serial_number", "asset_number"),
+            **_copy(session.instrument, "range_from", "range_to", "unit"),
+            "condition": item.condition if item else "",
+            "accessories": item.accessories if item else "",
+        },
+        "method": _copy(session.method, "title", "document_number", "revision", "description"),
+        "session": {
+            **_copy(session, "place", "inspection", "departures", "adjustment", "remarks"),
+            **_copy(session, "unit", "channels", "setup"),
+        },
+        "technician": _copy(technician, "name", "function"),
+        "standards": _once_each([*_standards(session, places), *_monitors(session, places)]),
+        "sources": [{**_equipment(source.equipment), "source_id": source.pk, "kind": source.kind} for source in sources if source],
+    }
+    return json.loads(canonical.dumps(facts))
+
+
+def _laboratory(laboratory: Laboratory) -> dict[str, Any]:
+    return {
+        **_copy(laboratory, "name", "address", "country", "phone", "email", "website"),
+        **_copy(laboratory, "accreditation_body", "accreditation_number"),
+        # A stored file never changes, so its hash stands for it.
+        "logo": laboratory.logo and laboratory.logo.sha256,
+        "accreditation_mark": laboratory.accreditation_mark and laboratory.accreditation_mark.sha256,
+    }
+
+
+def _customer(job: Job) -> dict[str, str]:
+    contact = job.contact or job.customer.contacts.filter(retired=False).order_by("pk").first()
+    return {
+        "name": job.certificate_name or job.customer.name,
+        "address": job.certificate_address or job.customer.address,
+        "contact": ", ".join(filter(None, (contact.name, contact.phone, contact.email))) if contact else "",
+    }
+
+
+def _standards(session: Session, places: Sequence[Place]) -> Iterator[dict[str, Any]]:
+    for use in uses(session, places):
+        yield _certified(use.function, use.calibration, monitor=False)
+
+
+def _monitors(session: Session, places: Sequence[Place]) -> Iterator[dict[str, Any]]:
+    """A monitor enters no budget, so one with no calibration is named all the same."""
+    used = {place.conditions for place in places} or set(conditions_of(session.run_id).values())
+    for conditions in sorted(used, key=lambda each: each.pk):
+        if conditions.monitor:
+            functions = list(conditions.monitor.functions.filter(retired=False))
+            found = [(each, calibration_in_force(each, conditions.date)) for each in functions]
+            for function, calibration in [pair for pair in found if pair[1]] or found[:1]:
+                yield {**_certified(function, calibration, monitor=True), "function": ""}
+
+
+def _certified(
+    function: StandardFunction, calibration: Calibration | None, *, monitor: bool
+) -> dict[str, Any]:
+    return {
+        **_equipment(function.standard.equipment),
+        "function_id": function.pk,
+        "calibration_id": calibration and calibration.pk,
+        "function": function.name,
+        "monitor": monitor,
+        "certificate_number": calibration.certificate_number if calibration else "",
+        "issuer": calibration.issuer if calibration else "",
+        "due_on": calibration.due if calibration else "",
+    }
+
+
+def _equipment(equipment: Equipment) -> dict[str, str]:
+    return _copy(equipment, "description", "maker", "model", "identity")
+
+
+def _once_each(entries: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    return list({canonical.dumps(entry): entry for entry in entries}.values())
+
+
+def _copy(row: object, *names: str) -> dict[str, Any]:
+    return {name: getattr(row, name) for name in names}

@@ -1,0 +1,146 @@
+"""Columns, tables and charts that the procedures' modules build their results from."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from decimal import ROUND_HALF_EVEN, Decimal
+
+from django.utils.translation import gettext as _
+
+from certificates.document.front import joined
+from certificates.document.layout import Column, Figure, Role, Table, plain
+from certificates.document.subject import Point, Subject, outside_scope
+from labcal.lab.ui.charts import COLOURS, Chart
+
+CHART_WIDTH, CHART_HEIGHT = 640, 210
+
+
+@dataclass(frozen=True, slots=True)
+class Group:
+    """The points of one channel in one phase."""
+
+    channel: str
+    phase: str
+    points: list[Point]
+
+    @property
+    def title(self) -> str:
+        phases = {"as-found": _("As found"), "as-left": _("As left"), "": ""}
+        channel = self.channel and _("Channel %(name)s") % {"name": self.channel}
+        return joined((channel, phases[self.phase]), " · ")
+
+
+def groups_of(points: Iterable[Point]) -> list[Group]:
+    """Channels in the order of their first appearance, each with its phases together."""
+    channels: dict[str, dict[str, list[Point]]] = {}
+    for point in points:
+        channels.setdefault(point.get("channel") or "", {}).setdefault(point.get("phase") or "", []).append(
+            point
+        )
+    return [Group(channel, *each) for channel, phases in channels.items() for each in phases.items()]
+
+
+def table_of(
+    subject: Subject, group: Group, columns: Sequence[Column], *, title: str = "", keys: int = 1
+) -> Table:
+    """A row for each of the group's points, with those outside the scope marked."""
+    flags = [subject.accredited and outside_scope(point) for point in group.points]
+    notes = [_("* Outside the laboratory's accredited scope.")] if any(flags) else []
+    heading = joined((title, group.title), " · ")
+    return Table(heading, columns, notes, flags, keys, group.channel, group.phase)
+
+
+def like_expanded(point: Point, number: float) -> str:
+    """Rounded, half to even, to the last place of the point's reported U."""
+    step = Decimal(1).scaleb(-len(point["reported"]["expanded"].partition(".")[2]))
+    return f"{Decimal(plain(number)).quantize(step, ROUND_HALF_EVEN) + 0:f}"
+
+
+def nominal_column(points: Sequence[Point], unit: str) -> Column:
+    return Column(Role.NOMINAL, _("Nominal temperature"), [plain(point["nominal"]) for point in points], unit)
+
+
+def value_column(points: Sequence[Point], role: Role, heading: str, symbol: str = "") -> Column:
+    return Column(role, heading, [point["reported"]["value"] for point in points], points[0]["unit"], symbol)
+
+
+def uncertainty_columns(points: Sequence[Point]) -> list[Column]:
+    """U, k and the coverage probability."""
+    expanded = [point["reported"]["expanded"] for point in points]
+    percents = [plain(100 * point["coverage_probability"]) for point in points]
+    return [
+        Column(Role.EXPANDED, _("Expanded uncertainty"), expanded, points[0]["unit"], "U"),
+        Column(Role.COVERAGE, _("Coverage factor"), [f"{point['k']:.2f}" for point in points], symbol="k"),
+        Column(Role.PROBABILITY, _("Coverage probability"), percents, "%", "p"),
+    ]
+
+
+def conformity_columns(points: Sequence[Point], unit: str) -> list[Column]:
+    """The limits on the error and the verdict; nothing where no point has a verdict."""
+    if not any(point.get("verdict") for point in points):
+        return []
+    limits = [limits_of(point) for point in points]
+    places = max(len(limit.partition(".")[2]) for pair in limits if pair for limit in pair)
+    lower, upper = ([pair and f"{Decimal(pair[side]):.{places}f}" for pair in limits] for side in (0, 1))
+    verdicts = Column(Role.VERDICT, _("Conformity"), [point.get("verdict") for point in points])
+    if all(Decimal(pair[0]) == -Decimal(pair[1]) for pair in limits if pair):
+        return [Column(Role.TOLERANCE, _("Tolerance"), upper, unit), verdicts]
+    return [
+        Column(Role.LOWER_LIMIT, _("Lower limit"), lower, unit),
+        Column(Role.UPPER_LIMIT, _("Upper limit"), upper, unit),
+        verdicts,
+    ]
+
+
+def limits_of(point: Point) -> tuple[str, str] | None:
+    """With every digit that the verdict used, so that a customer who redoes it agrees."""
+    if not point.get("verdict"):
+        return None
+    limits = point["tolerance"]
+    return plain(limits["lower"]), plain(limits["upper"])
+
+
+def figures_of(
+    groups: Sequence[Group], *, quantity: str, unit: str, reported: str = "reported"
+) -> list[Figure]:
+    """Each point's value and U, from its key `reported`, against its nominal; and the limits."""
+    return [
+        _figure(groups[start : start + len(COLOURS)], quantity, unit, reported)
+        for start in range(0, len(groups), len(COLOURS))
+    ]
+
+
+def _figure(groups: Sequence[Group], quantity: str, unit: str, reported: str) -> Figure:
+    caption = _("%(quantity)s at each temperature. The bars show the expanded uncertainty.")
+    labels = (f"{_('Temperature')} ({unit})", f"{quantity} ({unit})")
+    chart = Chart(caption % {"quantity": quantity}, *labels, width=CHART_WIDTH, height=CHART_HEIGHT)
+    drawn = []
+    for colour, group in enumerate(groups):
+        points = sorted(group.points, key=lambda point: float(point["nominal"]))
+        values, widths = ([float(p[reported][key]) for p in points] for key in ("value", "expanded"))
+        nominals = [float(point["nominal"]) for point in points]
+        chart.add("points", nominals, values, u=widths, label=group.title, colour=colour)
+        for line in _limit_lines(points):
+            if line not in drawn:
+                drawn.append(line)
+                chart.add("limit", *line, label=_("Tolerance"))
+    return Figure(chart)
+
+
+def _limit_lines(points: Sequence[Point]) -> list[tuple[list[float], list[float]]]:
+    """Limits are on the error, so for a correction they change sign."""
+    judged = [(point, limits) for point in points if (limits := limits_of(point))]
+    if len(judged) == 1:
+        # A line needs two ends.
+        judged = [
+            ({**point, "nominal": float(point["nominal"]) + side}, limits)
+            for point, limits in judged
+            for side in (-1, 1)
+        ]
+    nominals = [float(point["nominal"]) for point, _limits in judged]
+    return [
+        (
+            nominals,
+            [float(limits[side]) * (-1 if p["quantity"] == "correction" else 1) for p, limits in judged],
+        )
+        for side in (0, 1)
+    ]

@@ -1,0 +1,111 @@
+"""What a document is composed from."""
+
+import calendar
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+from certificates.document.documents import STAMP_MONTHS, Kind
+from certificates.document.editions import Content
+
+Facts = dict[str, Any]
+Point = dict[str, Any]
+
+
+@dataclass(frozen=True, slots=True)
+class Issue:
+    """What approval adds. `approver` holds a name and a function."""
+
+    number: str
+    code: str
+    issued_on: date
+    approver: Mapping[str, str]
+    stamp: str = ""
+    record_number: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Amendment:
+    previous: Content
+    reason: str
+
+
+@dataclass(frozen=True)
+class Subject:
+    """The facts of one document. A draft has no `issue`."""
+
+    facts: Facts
+    kind: Kind
+    issue: Issue | None = None
+
+    @property
+    def worksheet(self) -> dict[str, Any]:
+        return self.facts["worksheet"]
+
+    @property
+    def result(self) -> dict[str, Any]:
+        return self.facts["result"]
+
+    @property
+    def points(self) -> list[Point]:
+        """The result's."""
+        return self.result["points"]
+
+    @property
+    def instrument(self) -> dict[str, Any]:
+        """The worksheet's."""
+        return self.worksheet.get("instrument", {})
+
+    @property
+    def setup(self) -> dict[str, Any]:
+        """The session's, by the keys that its bench page declares."""
+        return self.facts["session"]["setup"]
+
+    def at_each_visit(self, key: str) -> list[Any]:
+        """What a point of the worksheet may override, such as its `date` or `environment`."""
+        usual = self.worksheet.get(key)
+        return [point.get(key, usual) for point in self.worksheet.get("points") or [{}]]
+
+    @cached_property
+    def period(self) -> tuple[date, date]:
+        days = [date.fromisoformat(day) for day in self.at_each_visit("date")]
+        return min(days), max(days)
+
+    @property
+    def due_on(self) -> date | None:
+        """Only where the law sets one or the customer asked (ISO/IEC 17025:2017 §7.8.4.3)."""
+        asked = None if self.kind.verification else (self.facts["job"] or {}).get("due_date_months")
+        months = STAMP_MONTHS if self.kind.stamped else asked
+        return _months_after(self.period[1], months) if months else None
+
+    @property
+    def verdict(self) -> str | None:
+        """The result's own, else the worst of the points as the item was left."""
+        if self.kind.verification:
+            return self.result.get("verdict")
+        left = {point.get("channel") for point in self.points if point.get("phase") == "as-left"}
+        final = [p for p in self.points if p.get("phase") == "as-left" or p.get("channel") not in left]
+        given = {point.get("verdict") for point in final}
+        return next((v for v in ("fail", "conditional-fail", "conditional-pass", "pass") if v in given), None)
+
+    @property
+    def accredited(self) -> bool:
+        """Whether the document may carry the accreditation's mark and number (ILAC P8)."""
+        laboratory = self.facts["laboratory"]
+        if not (laboratory["accreditation_number"] or laboratory["accreditation_mark"]):
+            return False
+        if not self.points:
+            return self.worksheet.get("cmc") != []
+        return not all(outside_scope(point) for point in self.points)
+
+
+def outside_scope(point: Point) -> bool:
+    return point.get("in_scope") is False
+
+
+def _months_after(day: date, months: int) -> date:
+    years, month = divmod(day.month - 1 + months, 12)
+    year = min(day.year + years, date.max.year)
+    return date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))

@@ -1,0 +1,61 @@
+"""A thermometer that displays a temperature, by comparison with a reference."""
+
+from collections.abc import Sequence
+
+from django.utils.translation import gettext as _
+
+from certificates.document import results, statements
+from certificates.document.layout import Block, Column, Fact, Paragraph, Report, Role
+from certificates.document.subject import Point, Subject
+
+
+def report(subject: Subject) -> Report:
+    stored = subject.setup.get("coefficients") or _("None")
+    return Report(
+        item=[
+            *statements.setup_facts(subject, "sensor", "diameter"),
+            *statements.display_facts(subject),
+            Fact(_("Coefficients stored in the indicator"), stored),
+        ],
+        method=[
+            Paragraph(
+                _("The item was compared with a reference thermometer in a source of stable temperature.")
+            )
+        ],
+        departures=statements.departures(subject),
+        conditions=[statements.immersion(subject), *statements.setup_facts(subject, "junction_test")],
+        results=corrections(subject),
+        missing=[]
+        if subject.setup.get("immersion")
+        else [_("The immersion depth: enter it in the session's set-up.")],
+    )
+
+
+def corrections(subject: Subject, *, reference: str = "reference") -> list[Block]:
+    """For any instrument that displays a temperature. `reference` is a point's key for the true one."""
+    unit = subject.facts["session"]["unit"]
+    groups = results.groups_of(subject.points)
+    meaning = _(
+        "The correction is the reference temperature minus the indication: add it to a reading. The error is "
+        "its opposite. Each figure is rounded on its own."
+    )
+    return [
+        statements.scale(),
+        Paragraph(meaning),
+        *(results.table_of(subject, group, _columns(group.points, unit, reference)) for group in groups),
+        statements.uncertainty(),
+        *statements.conformity(subject, unit),
+        *results.figures_of(groups, quantity=_("Correction"), unit=unit),
+    ]
+
+
+def _columns(points: Sequence[Point], unit: str, reference: str) -> list[Column]:
+    true, shown = ([results.like_expanded(p, p[key]) for p in points] for key in (reference, "indication"))
+    return [
+        results.nominal_column(points, unit),
+        Column(Role.REFERENCE, _("Reference temperature"), true, unit),
+        Column(Role.INDICATION, _("Indication"), shown, unit),
+        results.value_column(points, Role.CORRECTION, _("Correction")),
+        *results.uncertainty_columns(points),
+        *results.conformity_columns(points, unit),
+    ]
