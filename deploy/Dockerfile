@@ -1,0 +1,21 @@
+# Build from the checkout's root: docker build -f deploy/Dockerfile -t labcal .
+FROM python:3.11-slim-bookworm
+
+RUN apt-get update \
+    && apt-get install -y --no-install-recommends libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 \
+    && rm -rf /var/lib/apt/lists/*
+COPY requirements.txt /source/
+RUN pip install --no-cache-dir --requirement /source/requirements.txt
+COPY . /source/
+RUN pip install --no-cache-dir --no-deps /source \
+    && useradd --system --uid 17025 --create-home labcal \
+    && install --directory --owner labcal --mode 700 /data
+
+USER labcal
+ENV LABCAL_DATA=/data
+VOLUME /data
+EXPOSE 8000
+HEALTHCHECK --start-period=120s \
+    CMD ["python", "-c", "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/healthz', timeout=10)"]
+ENTRYPOINT ["labcal"]
+CMD ["serve", "--host", "0.0.0.0"]
