@@ -12,6 +12,7 @@ from urllib.parse import quote, urlsplit
 DATABASE_FILE = "labcal.sqlite3"
 SECRET_KEY_FILE = "secret-key"
 TRANSLATIONS_FOLDER = "translations"
+FONTS_FOLDER = "fonts"
 DEMO_FOLDER = "demo"
 # The system's limit is 108 bytes on Linux and 104 on macOS.
 LONGEST_SOCKET_PATH = 100

@@ -42,9 +42,8 @@ def verify(against: Path | None = None) -> int:
         "The secret key": keys.secret_key,
     }
     with snapshot():
-        print(
-            f"Verifying {Laboratory.objects.values_list('name', flat=True)[0]}, to audit event {audit.head()[0]}"
-        )
+        name = Laboratory.objects.values_list("name", flat=True)[0]
+        print(f"Verifying {name}, up to audit event {audit.head()[0]}")
         faults = sum(_report(title, check) for title, check in checks.items())
     print(f"Faults found: {faults}." if faults else "The record is intact.")
     return 1 if faults else 0

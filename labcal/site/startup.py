@@ -64,5 +64,5 @@ def refuse_a_later_version() -> None:
     loader = MigrationLoader(connection)
     if unknown := sorted(set(loader.applied_migrations) - set(loader.disk_migrations)):
         raise CommandError(
-            f"The database is of a later version of labcal (it has {'.'.join(unknown[0])}). Install that version."
+            f"The database is of a later version of labcal (it has {'.'.join(unknown[0])}). Install that one."
         )

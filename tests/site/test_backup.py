@@ -20,7 +20,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [("lab", "{last}")]
-    operations = [migrations.AddField("user", "badge", models.CharField(max_length=9, null=True, default="new"))]
+    operations = [migrations.AddField("user", "badge", models.TextField(null=True, default="new"))]
 """
 
 

@@ -107,7 +107,7 @@ def test_a_gap_in_the_numbering(lab, faults):
     audit.save(lab.tech, IssuedNumber(series=series, year=series.year, count=3, text="S-3"))
     found = faults()
     assert f"The numbering has a gap: S-3 follows {first}." in found
-    assert any("goes on at 2, but its last number is S-3" in fault for fault in found)
+    assert any("goes on at 2, but its last was S-3" in fault for fault in found)
 
 
 def test_only_a_backup_shows_a_trail_cut_short_or_made_again(lab, unguarded, faults, tmp_path):

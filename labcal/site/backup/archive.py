@@ -1,7 +1,7 @@
 """The backup's file: its signed manifest, and the checks made on reading it.
 
-It holds `manifest.json`, its signature `manifest.sig`, `secret-key`, any `translations/*.po`, and for each
-model `tables/APP.MODEL.jsonl`: one JSON array for each row, in the order of the manifest's columns.
+It holds `manifest.json`, its signature `manifest.sig`, `secret-key`, the laboratory's own translations and
+fonts, and for each model `tables/APP.MODEL.jsonl`: an array for each row, in the manifest's column order.
 """
 
 import hashlib
@@ -16,13 +16,14 @@ from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile, ZipFile
 
-from labcal.environment import SECRET_KEY_FILE, TRANSLATIONS_FOLDER, CommandError
+from labcal.environment import FONTS_FOLDER, SECRET_KEY_FILE, TRANSLATIONS_FOLDER, CommandError
 
 FORMAT = 1
 MANIFEST, SIGNATURE = "manifest.json", "manifest.sig"
-# The files of the data folder that a backup holds. Nothing else is ever written there by a restore.
-FOLDER_FILE = re.compile(rf"{SECRET_KEY_FILE}|{TRANSLATIONS_FOLDER}/\w+\.po", re.ASCII)
-LARGEST_FILE = 16 * 1024 * 1024
+OWN_FOLDERS = (TRANSLATIONS_FOLDER, FONTS_FOLDER)
+# The files of the data folder that a backup holds. A restore writes nothing else there.
+FOLDER_FILE = re.compile(rf"{SECRET_KEY_FILE}|({'|'.join(OWN_FOLDERS)})/[^./][^/]*")
+LARGEST_FILE = 128 * 1024 * 1024
 LONGEST_ROW = 128 * 1024 * 1024
 
 

@@ -9,6 +9,7 @@ from django.core.management import call_command
 from django.core.management.color import no_style
 from django.db import IntegrityError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 
 from labcal.environment import DEMO_FOLDER, SECRET_KEY_FILE, CommandError, holds
@@ -57,14 +58,11 @@ def _refuse_to_overwrite(backup: archive.Backup) -> None:
 
 
 def _drop_empty_schema() -> None:
-    """A server that was started but never set up leaves tables, perhaps of a later version than the backup."""
+    """A server that was never set up leaves empty tables, perhaps of a later version than the backup."""
     ours = {model._meta.db_table for model in apps.get_models(include_auto_created=True)}
     present = set(connection.introspection.table_names())
-    if (
-        "django_migrations" in present
-        and AuditEvent._meta.db_table not in present
-        and present - ours - {"django_migrations"}
-    ):
+    applied = MigrationRecorder(connection).applied_migrations()
+    if any(app not in apps.app_configs for app, _name in applied):
         raise CommandError("The database belongs to another application. Use an empty one.")
     cascade = " CASCADE" if connection.vendor == "postgresql" else ""
     with connection.schema_editor() as editor:

@@ -15,7 +15,7 @@ from django.db import connection
 from django.utils import timezone
 
 from labcal import __version__
-from labcal.environment import SECRET_KEY_FILE, TRANSLATIONS_FOLDER, CommandError
+from labcal.environment import SECRET_KEY_FILE, CommandError
 from labcal.lab import audit
 from labcal.lab.models import Laboratory
 from labcal.site.backup import archive, tables
@@ -45,9 +45,10 @@ def write_backup(path: Path) -> archive.Manifest:
 def _pack(packed: ZipFile) -> archive.Manifest:
     migrations, models = tables.applied_schema()
     hashes = {SECRET_KEY_FILE: _add(packed, SECRET_KEY_FILE, [settings.SECRET_KEY.encode()])}
-    for path in sorted((settings.DATA_FOLDER / TRANSLATIONS_FOLDER).glob("*.po")):
-        name = f"{TRANSLATIONS_FOLDER}/{path.name}"
-        hashes[name] = _add(packed, name, [path.read_bytes()])
+    for folder in archive.OWN_FOLDERS:
+        for path in filter(Path.is_file, sorted((settings.DATA_FOLDER / folder).glob("[!.]*"))):
+            name = f"{folder}/{path.name}"
+            hashes[name] = _add(packed, name, [path.read_bytes()])
     encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), default=tables.plain).encode
     for label, model in models.items():
         name = archive.table_name(label)

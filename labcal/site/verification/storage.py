@@ -47,4 +47,4 @@ def numbering() -> Iterator[str]:
             last = number
         restarted = last and series.next_number == 1 and series.year > last.year
         if last and series.next_number != last.count + 1 and not restarted:
-            yield f"The series “{series}” goes on at {series.next_number}, but its last number is {last.text}."
+            yield f"The series “{series}” goes on at {series.next_number}, but its last was {last.text}."

@@ -28,7 +28,7 @@ def chain() -> Iterator[str]:
         elif event.id != last_id + 1:
             yield f"Audit events {last_id + 1} to {event.id - 1} have been removed."
         elif audit.link(event, last_hash) != event.hash:
-            yield f"Audit event {event.id} ({event.action}: {event.subject_name}) was altered: its hash is wrong."
+            yield f"Audit event {event.id} ({event.action}: {event.subject_name}) was altered."
         last_id, last_hash = event.id, event.hash
 
 
@@ -38,7 +38,7 @@ def continues(backup: Manifest) -> Iterator[str]:
     if found is None:
         yield f"The backup of {backup.made_at} has audit events up to {backup.last_event}; that one is gone."
     elif found != backup.last_hash:
-        yield f"The audit trail up to event {backup.last_event} was rewritten after the backup of {backup.made_at}."
+        yield f"The audit trail was rewritten after the backup of {backup.made_at}."
 
 
 def rows() -> Iterator[str]:
