@@ -21,5 +21,6 @@ urlpatterns = [
     path("", include("instruments.sessions.urls")),
     path("", include("instruments.importing.urls")),
     path("", include("certificates.urls")),
+    path("", include("certificates.document.urls")),
     path("", include("certificates.seal.urls")),
 ]

@@ -1,0 +1,1 @@
+"""Stickers for calibrated instruments, on a sheet or a label printer's roll."""
