@@ -1,0 +1,115 @@
+"""The 95 % interval of a sum of independent, symmetric terms, with no random draws.
+
+The sum's characteristic function φ is the product of the terms', and
+P(|X| ≤ x) = (2/π) ∫ φ(t) sin(tx)/t dt (Gil-Pelaez 1951). The midpoint rule with step 2π/L is exact but
+for the probability beyond L − x (Davies 1973), so L is set past the tails and t runs until φ has died.
+"""
+
+import math
+from collections.abc import Iterable
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import j0, kve, stdtrit
+
+from labcal.metrology.terms import DIVISORS
+
+Array = NDArray[np.float64]
+PROBABILITY = 0.95
+# Above this ν, a t distribution is a normal one corrected for its fourth cumulant.
+_NEARLY_NORMAL = 60
+# Below this ν, the interval is a million times u or more and means nothing.
+_FEWEST_DOF = 0.2
+
+
+def half_width_95(terms: Iterable[tuple[float, str, float]]) -> float:
+    """Each term is (u, distribution, ν), scaled so that the root sum of squares of the u is near 1.
+
+    >>> round(half_width_95([(1, "rectangular", math.inf)]), 3)
+    1.645
+    """
+    flat: list[float] = []  # half-widths; a triangle is the sum of two equal rectangles
+    arcsine: list[float] = []
+    student: list[tuple[float, float]] = []
+    variance = cumulant = 0.0
+    for u, distribution, dof in terms:
+        if u < 1e-12:
+            continue
+        if distribution == "rectangular":
+            flat.append(u * DIVISORS[distribution])
+        elif distribution == "triangular":
+            flat += [u * DIVISORS[distribution] / 2] * 2
+        elif distribution == "u-shaped":
+            arcsine.append(u * DIVISORS[distribution])
+        elif dof <= _NEARLY_NORMAL:
+            student.append((u, max(dof, _FEWEST_DOF)))
+        else:
+            part = u * u / (1 - 2 / dof)
+            variance += part
+            cumulant += 6 * part**2 / (dof - 4)
+
+    light = math.sqrt(variance + sum(a * a for a in flat) / 3 + sum(a * a for a in arcsine) / 2)
+    power = min([1.0, *(dof for _u, dof in student)])
+    widths = [u * _quantiles(dof)[0] for u, dof in student]
+    upper = 2.05 * light + sum(width**power for width in widths) ** (1 / power)
+    tails = min(sum(u * _quantiles(dof)[1] for u, dof in student), 60 * upper)
+    step = 2 * math.pi / (upper + 5.5 * light + tails)
+    guess = math.hypot(1.9 * light, *widths)
+    # A slight blur makes φ die even for a lone rectangle. It moves the answer by 2 parts in a million.
+    variance += (guess / 500) ** 2
+    halves = np.arange(0.5, _end(variance, flat, student) / step + 1)
+    t = halves * step
+
+    squares = t * t
+    phi = np.exp(-variance / 2 * squares)
+    if cumulant:
+        phi *= 1 + cumulant / 24 * squares * squares
+    if flat:
+        angles = np.multiply.outer(flat, t)
+        phi *= (np.sin(angles) / angles).prod(axis=0)
+    for half_width in arcsine:
+        phi *= j0(half_width * t)
+    for u, dof in student:
+        phi *= _student_function(u * t, dof)
+    return _solve(t, phi * (2 / math.pi) / halves, guess, upper)
+
+
+@lru_cache(maxsize=256)
+def _quantiles(dof: float) -> tuple[float, float]:
+    """Where the central 95 % of a t distribution ends, and where its tail is spent."""
+    return float(stdtrit(dof, 0.975)), float(stdtrit(dof, 1 - 1e-5))
+
+
+def _end(variance: float, flat: list[float], student: list[tuple[float, float]]) -> float:
+    """A t beyond which φ is too small to matter."""
+    end = 4.6 / math.sqrt(variance)
+    if student:
+        end = min(end, 11 / math.hypot(*(u * math.sqrt(min(dof, 1)) for u, dof in student)))
+    product = 1.0
+    for count, half_width in enumerate(sorted(flat, reverse=True)[:8], start=1):
+        product *= half_width
+        end = min(end, (1e4 / product) ** (1 / count))  # |sin(at)/at| ≤ 1/at
+    return end
+
+
+def _student_function(t: Array, dof: float) -> Array:
+    """The characteristic function of Student's t (Hurst 1995)."""
+    order = dof / 2
+    z = np.maximum(math.sqrt(dof) * t, 10 ** (-200 / max(order, 1)))  # the Bessel function overflows at 0
+    scale = math.lgamma(order) + (order - 1) * math.log(2)
+    return np.asarray(kve(order, z) * np.exp(order * np.log(z) - z - scale))
+
+
+def _solve(t: Array, weights: Array, x: float, high: float) -> float:
+    """Σ weights·sin(tx) = 95 %, by Newton's method kept within a bracket."""
+    low, slopes = 0.0, weights * t
+    for _step in range(60):
+        angles = t * x
+        excess, density = float(weights @ np.sin(angles)) - PROBABILITY, float(slopes @ np.cos(angles))
+        low, high = (low, x) if excess > 0 else (x, high)
+        if abs(excess) < 2e-5 and density > 0:
+            return x - excess / density
+        better = x - excess / density if density > 0 else high
+        x = better if low < better < high else (low + high) / 2
+    return x

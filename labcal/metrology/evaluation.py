@@ -1,0 +1,44 @@
+"""From a worksheet to its result, by way of its procedure."""
+
+from collections.abc import Collection
+from typing import Any
+
+from pydantic.json_schema import models_json_schema
+
+from labcal.metrology.phrases import phrase as _
+from labcal.metrology.procedures import PROCEDURES, procedure
+from labcal.metrology.result import Result
+from labcal.metrology.worksheet.errors import MalformedWorksheet, parse, unknown
+
+
+def evaluate(worksheet: Any, *, only: Collection[int] | None = None) -> Result:
+    """The result of `worksheet`, a JSON object. Raises `MalformedWorksheet`.
+
+    With `only`, every point is measured but just those with these indices need be reported: the
+    same numbers, sooner, for a page that shows one budget.
+    """
+    if not isinstance(worksheet, dict):
+        raise MalformedWorksheet("", _("A worksheet is a JSON object."))
+    name = worksheet.get("procedure")
+    if name is None:
+        raise MalformedWorksheet("procedure", _("This key is required."))
+    if not isinstance(name, str) or name not in PROCEDURES:
+        raise MalformedWorksheet("procedure", unknown(_("Unknown procedure."), name, PROCEDURES, listed=True))
+    module = procedure(name)
+    sheet = parse(module.Sheet, worksheet)
+    try:
+        return module.evaluate(sheet, only)
+    except ArithmeticError as error:
+        raise MalformedWorksheet("", _("Its numbers are too large or too small to compute with.")) from error
+
+
+def worksheet_schema() -> dict[str, Any]:
+    """The JSON Schema of a worksheet: one alternative for each procedure, with the keys that it uses."""
+    sheets = [procedure(name).Sheet for name in PROCEDURES]
+    references, definitions = models_json_schema([(sheet, "validation") for sheet in sheets])
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "labcal worksheet",
+        "oneOf": list(references.values()),
+        **definitions,
+    }

@@ -1,0 +1,81 @@
+"""Warnings, which the reviewer must acknowledge, and blockers, which prevent submission."""
+
+from collections.abc import Iterable
+from typing import Any, Literal, NamedTuple
+
+from labcal.metrology.phrases import Words
+from labcal.metrology.phrases import phrase as _
+
+# The blockers, each with the usual way to clear it.
+BLOCKERS = {
+    "standard-not-calibrated": _("Enter and confirm its calibration, or use another standard."),
+    "standard-overdue": _("Enter its new calibration, or measure again with another standard."),
+    "outside-certified-range": _("Check the readings, or use a standard that is certified there."),
+    "no-drift-basis": _("Give the standard a drift specification, an earlier calibration or three checks."),
+    "check-failed": _("Recalibrate the standard, or have a manager void the check if it was mistaken."),
+    "source-not-surveyed": _("Survey the source at this temperature, or use another source."),
+    "too-few-readings": _("Enter the remaining readings."),
+    "wrong-points": _("Measure the points that the procedure needs."),
+    "missing-term": _("Enter it in the set-up."),
+    "standard-inadequate": _("Use a standard with a smaller uncertainty."),
+    "outside-sensor-range": _("Check the sensor's type and the value."),
+}
+
+
+class Finding(NamedTuple):
+    """`points` are the indices of the worksheet's points that it concerns, and `where` names them."""
+
+    severity: Literal["warning", "blocker"]
+    code: str
+    message: Words
+    remedy: Words = ""
+    points: tuple[int, ...] = ()
+    where: str = ""
+
+    @property
+    def point(self) -> int | None:
+        return self.points[0] if self.points else None
+
+    def to_dict(self) -> dict[str, Any]:
+        words = {"message": str(self.message), "remedy": str(self.remedy)}
+        return self._asdict() | words | {"point": self.point, "points": list(self.points)}
+
+
+def warning(code: str, message: Words, remedy: Words = "") -> Finding:
+    return Finding("warning", code, message, remedy)
+
+
+def blocker(code: str, message: Words, remedy: Words = "") -> Finding:
+    return Finding("blocker", code, message, remedy or BLOCKERS[code])
+
+
+class Findings:
+    """Gathers a result's findings. One that recurs at several points is stated once."""
+
+    def __init__(self) -> None:
+        self._places: dict[Finding, dict[int, str]] = {}
+
+    def add(self, finding: Finding) -> None:
+        """One that concerns the whole worksheet."""
+        self._places.setdefault(finding, {})
+
+    def add_at(self, index: int, label: str, findings: Iterable[Finding]) -> None:
+        for finding in findings:
+            self._places.setdefault(finding, {})[index] = label
+
+    @property
+    def blocked(self) -> bool:
+        return any(finding.severity == "blocker" for finding in self._places)
+
+    def gathered(self) -> tuple[Finding, ...]:
+        """Blockers first."""
+        found = [
+            finding._replace(points=tuple(sorted(places)), where=_listed(places.values()))
+            for finding, places in self._places.items()
+        ]
+        return tuple(sorted(found, key=lambda finding: finding.severity))
+
+
+def _listed(labels: Iterable[str], most: int = 8) -> str:
+    distinct = list(dict.fromkeys(labels))
+    return ", ".join(distinct[:most] + ["…"] * (len(distinct) > most))

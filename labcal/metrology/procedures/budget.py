@@ -1,0 +1,78 @@
+"""`budget`: any additive budget, value = Σ cᵢxᵢ. With a tolerance, the value is the error."""
+
+from collections.abc import Collection
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from labcal.metrology.draft import Draft
+from labcal.metrology.phrases import phrase as _
+from labcal.metrology.procedures.pointwise import Measured, point_by_point
+from labcal.metrology.reporting import Measurand
+from labcal.metrology.result import Result
+from labcal.metrology.setting import Setting
+from labcal.metrology.standards.use import require_in_order
+from labcal.metrology.worksheet.blocks import Terms, Tolerance
+from labcal.metrology.worksheet.errors import Invalid
+from labcal.metrology.worksheet.fields import AnySensor, Block, Number, Unit, at_most
+from labcal.metrology.worksheet.sheets import BudgetedWorksheet, JudgedPoint
+from labcal.metrology.worksheet.standards import Standard
+
+# Standards that the terms rest on. They add no term, but must be in order on the day.
+Traceability = Annotated[tuple[Standard, ...], at_most(20)]
+
+
+class BudgetInstrument(Block):
+    sensor: AnySensor | None = None
+    tolerance: Tolerance | None = None
+
+
+class BudgetPoint(JudgedPoint):
+    nominal: Number
+    unit: Unit
+    terms: Terms = ()
+    traceability: Traceability | None = None
+
+
+class BudgetSheet(BudgetedWorksheet[BudgetPoint]):
+    procedure: Literal["budget"]
+    instrument: BudgetInstrument = Field(default_factory=BudgetInstrument)
+    traceability: Traceability = ()
+
+    @model_validator(mode="after")
+    def _tolerances_apply(self) -> Self:
+        self.require_suitable_class(self.instrument.sensor)
+        for index, point in enumerate(self.points):
+            tolerance = point.tolerance or self.instrument.tolerance
+            path = ("points", index) if point.tolerance else ("instrument",)
+            if tolerance and tolerance.digits:
+                raise Invalid(
+                    _("A budget has no display whose digits could be counted."), *path, "tolerance", "digits"
+                )
+            if tolerance and tolerance.grade and point.unit != "°C":
+                raise Invalid(_("A tolerance class needs a point in °C."), "points", index, "unit")
+        return self
+
+
+Sheet = BudgetSheet
+
+
+def evaluate(sheet: Sheet, only: Collection[int] | None = None) -> Result:
+    return point_by_point(sheet, measure, only)
+
+
+def measure(setting: Setting[Sheet, BudgetPoint]) -> Measured:
+    point, draft = setting.point, Draft()
+    value = draft.add_stated(point.terms, setting.policy.type_a, point.unit)
+    known = draft.complete and bool(point.terms)
+    for standard in setting.sheet.traceability if point.traceability is None else point.traceability:
+        require_in_order(draft, "reference", standard, setting.date)
+    found = Measurand(
+        nominal=point.nominal,
+        value=value,
+        unit=point.unit,
+        quantity="error" if setting.tolerance else "value",
+        sensor=setting.sheet.instrument.sensor,
+    )
+    visit = setting.visit(point.nominal, point.unit, draft, value=value if known else None)
+    return Measured(setting.label(point.nominal, ""), visit, draft, found)

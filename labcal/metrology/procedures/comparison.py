@@ -1,0 +1,177 @@
+"""What the comparisons with a reference share: a run of visits becomes one result for each nominal."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from typing import Annotated, Any, Generic, Self, TypeVar
+
+from pydantic import Field, model_validator
+
+from labcal.metrology.draft import Draft
+from labcal.metrology.findings import Finding, Findings, warning
+from labcal.metrology.phrases import phrase as _
+from labcal.metrology.procedures.pointwise import NO_POINTS, Measure, Measured, measured
+from labcal.metrology.reporting import Outcome, report
+from labcal.metrology.result import PointResult, Result
+from labcal.metrology.sensors import ZERO_CELSIUS
+from labcal.metrology.setting import AnySetting, Setting, by_channel_and_phase, remembered, settings_of
+from labcal.metrology.standards.reference import REFERENCE_ROLES
+from labcal.metrology.terms import Term, rectangular
+from labcal.metrology.units import DEGREE, TemperatureUnit, to_celsius
+from labcal.metrology.worksheet.blocks import Source, Tolerance
+from labcal.metrology.worksheet.errors import Invalid
+from labcal.metrology.worksheet.fields import Block, NotNegative, Number, Readings
+from labcal.metrology.worksheet.sheets import BudgetedWorksheet, JudgedPoint, Roles
+from labcal.metrology.worksheet.standards import Standard
+
+# A smaller U than this, in °C, calls for a run up and then down through every point.
+FINE_UNCERTAINTY = 0.02
+Standards = Annotated[dict[str, Standard], Roles.of(**REFERENCE_ROLES)]
+
+
+class ComparedInstrument(Block):
+    unit: TemperatureUnit = "°C"
+    tolerance: Tolerance | None = None
+    short_term_stability: NotNegative | None = None
+    acclimatising_hours: NotNegative | None = None
+    warm_up_minutes: NotNegative | None = None
+
+
+class ComparisonPoint(JudgedPoint):
+    nominal: Number
+    reference: Readings = ()
+    instrument: Readings = ()
+    source: Source | None = None
+    standards: Standards = Field(default_factory=dict)
+
+
+P = TypeVar("P", bound=ComparisonPoint)
+
+
+class ComparisonSheet(BudgetedWorksheet[P], Generic[P]):
+    instrument: ComparedInstrument
+    source: Source | None = None
+    standards: Standards = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _comparable(self) -> Self:
+        self.require_roles(["reference"])
+        self.require_suitable_class(getattr(self.instrument, "sensor", None))
+        for index, point in enumerate(self.points):
+            if to_celsius(point.nominal, self.instrument.unit) < -ZERO_CELSIUS:
+                raise Invalid(_("It is below absolute zero."), "points", index, "nominal")
+        return self
+
+
+Run = Sequence[Setting[ComparisonSheet[Any], ComparisonPoint]]
+
+
+def compare(sheet: ComparisonSheet[Any], measure: Measure, only: Collection[int] | None) -> Result:
+    """`measure` gives one visit's value and terms, in the instrument's unit, but for short-term stability."""
+    findings, points, settings = Findings(), [], settings_of(sheet)
+    if not settings:
+        findings.add(NO_POINTS)
+    visits = [measured(setting, measure) for setting in settings]
+    for setting, visit in zip(settings, visits, strict=True):
+        findings.add_at(setting.index, visit.label, visit.draft.findings)
+    for run in by_channel_and_phase(settings):
+        by_nominal: dict[float, list[int]] = {}
+        for setting in sorted(run, key=lambda setting: setting.point.nominal):
+            by_nominal.setdefault(setting.point.nominal, []).append(setting.index)
+        stability = _short_term_stability(
+            sheet.instrument, [[visits[i] for i in n] for n in by_nominal.values()]
+        )
+        if stability is None:
+            findings.add(_NO_REPEAT)
+        results = []
+        for first, *repeats in by_nominal.values():
+            for index in repeats:
+                if sheet.points[index].extra_terms and _differ(sheet.points[index], sheet.points[first]):
+                    findings.add_at(index, visits[index].label, [_TERMS_NOT_USED])
+            if only is None or any(index in only for index in (first, *repeats)):
+                inherited = tuple(
+                    f for i in repeats for f in visits[i].draft.findings if f.severity == "blocker"
+                )
+                outcome = _reported(settings[first], measure, stability, (first, *repeats), inherited)
+                findings.add_at(
+                    first, visits[first].label, (f for f in outcome.findings if f not in inherited)
+                )
+                results += [outcome.point] if outcome.point else []
+        for finding in _advice_on_order(run, results, sheet.instrument.unit):
+            findings.add(finding)
+        points += results
+    return Result(tuple(points), findings.gathered(), tuple(visit.visit for visit in visits))
+
+
+def check_preparation(draft: Draft, hours: float | None, minutes: float | None, warm_up: int) -> None:
+    """The instrument needs 2 h in the laboratory, and `warm_up` minutes switched on."""
+    if hours is not None and hours < 2:
+        draft.warn("short-acclimatising", _("The instrument acclimatised for less than 2 h."))
+    if minutes is not None and minutes < warm_up:
+        draft.warn("short-warm-up", _("The instrument warmed up for less than %(least)s min.", least=warm_up))
+
+
+_NO_REPEAT = warning(
+    "no-short-term-stability",
+    _("No point was repeated and no short-term stability is given, so the budget has no term for it."),
+    _("Return to the first point at the end of the run."),
+)
+_TERMS_NOT_USED = warning(
+    "terms-not-used",
+    _("A repeated visit has extra terms of its own, but only the first visit's join the budget."),
+    _("Give them to the first visit."),
+)
+
+
+def _differ(one: ComparisonPoint, other: ComparisonPoint) -> bool:
+    return [term.digest for term in one.extra_terms] != [term.digest for term in other.extra_terms]
+
+
+def _short_term_stability(instrument: ComparedInstrument, by_nominal: list[list[Measured]]) -> Term | None:
+    """The largest spread among the visits of any one nominal, or the stated figure if that is larger."""
+    degree, candidates = DEGREE[instrument.unit], []
+    for visits in by_nominal:
+        values = [visit.found.value for visit in visits if visit.found]
+        if len(values) > 1:
+            origin = _("spread of the %(n)s visits to %(where)s", n=len(values), where=visits[0].label)
+            candidates.append(((max(values) - min(values)) / degree, origin))
+    if instrument.short_term_stability is not None:
+        candidates.append((instrument.short_term_stability, _("stated for the instrument")))
+    if not candidates:
+        return None
+    half_width, origin = max(candidates, key=lambda candidate: candidate[0])
+    name = _("Short-term stability or hysteresis")
+    return rectangular("instrument.short_term_stability", name, half_width, origin).times(degree)
+
+
+@remembered
+def _reported(
+    setting: AnySetting,
+    measure: Measure,
+    stability: Term | None,
+    visits: tuple[int, ...],
+    blockers_of_repeats: tuple[Finding, ...],
+) -> Outcome:
+    first = measured(setting, measure)
+    if first.found is None:
+        return Outcome(None, ())
+    draft = Draft()
+    draft.include(first.draft)
+    draft.findings += blockers_of_repeats
+    if stability:
+        draft.add(stability)
+    return report(setting, draft, replace(first.found, visits=visits))
+
+
+def _advice_on_order(run: Run, results: Sequence[PointResult], unit: str) -> Iterator[Finding]:
+    if not any(max(point.expanded, point.cmc or 0) < FINE_UNCERTAINTY * DEGREE[unit] for point in results):
+        return
+    nominals = [setting.point.nominal for setting in run]
+    top = max(nominals)
+    way_down = nominals[nominals.index(top) + 1 :]
+    others = set(nominals) - {top} or {top}
+    if not all(nominal in way_down and nominals.count(nominal) > 1 for nominal in others):
+        yield warning(
+            "no-downward-run",
+            _("U is below 0.02 °C, but the run did not come back down through every point."),
+            _("Measure each point again, from the highest to the lowest."),
+        )

@@ -1,0 +1,139 @@
+"""What a worksheet gives. `to_dict` has the same names as the attributes; docs/worksheet.md lists them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple
+
+from labcal.metrology.conformity import Verdict
+from labcal.metrology.findings import Finding
+from labcal.metrology.phrases import Phrase
+from labcal.metrology.terms import Series, Term
+
+
+class Reported(NamedTuple):
+    """The strings that are printed."""
+
+    value: str
+    expanded: str
+
+
+class Convolution(NamedTuple):
+    """The central 95 % of the sum's true distribution."""
+
+    k: float
+    expanded: float
+
+
+class Conformity(NamedTuple):
+    """The error as printed and its limits. `ratio` is T/U, with T half the distance between them."""
+
+    rule: str
+    error: str
+    lower: str
+    upper: str
+    probability: float
+    ratio: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PointResult:
+    """`point` is the index of the worksheet's point that gave it, and `points` those of all its visits."""
+
+    point: int
+    points: tuple[int, ...]
+    channel: str | None
+    phase: str | None
+    nominal: float
+    value: float
+    unit: str
+    quantity: str
+    coverage_probability: float
+    u: float
+    dof: float
+    k: float
+    expanded: float
+    reported: Reported
+    shown: Mapping[str, str]
+    verdict: Verdict | None
+    conformity: Conformity | None
+    in_scope: bool | None
+    cmc: float | None
+    floored: bool
+    convolution: Convolution
+    terms: tuple[Term, ...]
+    details: Mapping[str, Any]
+
+    @property
+    def budget(self) -> list[dict[str, Any]]:
+        """The terms as rows; `share` is the part of u² that each brings."""
+        return [
+            _plain(term) | {"contribution": term.contribution, "share": (term.contribution / self.u) ** 2}
+            for term in self.terms
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        return _flat(self, "terms") | {"budget": self.budget}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Visit:
+    """What one of the worksheet's points shows so far, whether or not it can be reported.
+
+    `reference` is the corrected reference value and `indication` the instrument's mean.
+    """
+
+    point: int
+    nominal: float
+    unit: str
+    channel: str | None = None
+    phase: str | None = None
+    series: Mapping[str, Series] = field(default_factory=dict)
+    reference: float | None = None
+    indication: float | None = None
+    value: float | None = None
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    """`points` are `PointResult`s, but for a survey's. `details` is what the procedure adds."""
+
+    points: tuple[Any, ...]
+    findings: tuple[Finding, ...]
+    visits: tuple[Visit, ...] = ()
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def blocked(self) -> bool:
+        return any(finding.severity == "blocker" for finding in self.findings)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain JSON, with its words in the current language."""
+        return {
+            "points": _plain(self.points),
+            **_plain(self.details),
+            "findings": _plain(self.findings),
+            "visits": [_flat(visit) for visit in self.visits],
+        }
+
+
+def _flat(row: PointResult | Visit, *left_out: str) -> dict[str, Any]:
+    names = [entry.name for entry in fields(row) if entry.name not in ("details", *left_out)]
+    return {name: _plain(getattr(row, name)) for name in names} | _plain(row.details)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, float):
+        return float(value) + 0.0 if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, Phrase):
+        return str(value)
+    if isinstance(value, PointResult | Finding):
+        return value.to_dict()
+    if hasattr(value, "_asdict"):
+        value = value._asdict()
+    if isinstance(value, Mapping):
+        return {key: _plain(inner) for key, inner in value.items()}
+    return [_plain(inner) for inner in value]

@@ -1,0 +1,21 @@
+"""What the roles and series of a worksheet are called in a budget."""
+
+from labcal.metrology.phrases import Words
+from labcal.metrology.phrases import phrase as _
+
+_NAMES = {
+    "instrument": _("Instrument"),
+    "reference": _("Reference"),
+    "readout": _("Readout"),
+    "resistance": _("Resistance meter"),
+    "voltage": _("Voltmeter"),
+    "simulator": _("Simulator"),
+    "radiation": _("Radiation thermometer"),
+    "meter": _("Meter"),
+    "bridge": _("Resistance bridge"),
+}
+
+
+def role_name(role: str) -> Words:
+    """A fixed point's role is its symbol."""
+    return _NAMES.get(role, role)

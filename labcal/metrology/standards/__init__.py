@@ -1,0 +1,1 @@
+"""A standard on a given day: its correction, its uncertainty and its drift."""

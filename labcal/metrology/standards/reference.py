@@ -1,0 +1,86 @@
+"""The reference temperature at a point, with the terms of the reference and of its readout."""
+
+import datetime
+from collections.abc import Sequence
+
+from labcal.metrology.draft import Draft
+from labcal.metrology.phrases import phrase as _
+from labcal.metrology.readings import add_readings
+from labcal.metrology.setting import AnySetting, remember
+from labcal.metrology.standards.drift import change_of_correction, drift
+from labcal.metrology.standards.use import (
+    add_drift,
+    add_resolution,
+    calibration_term,
+    called,
+    require_in_order,
+    use_standard,
+)
+from labcal.metrology.terms import rectangular
+from labcal.metrology.worksheet.blocks import TypeA
+from labcal.metrology.worksheet.standards import Standard
+
+# The units that these two roles take, in every procedure that has them.
+REFERENCE_ROLES = {"reference": ("°C",), "readout": ("°C", "Ω", "mV")}
+
+
+def read_reference(
+    draft: Draft,
+    setting: AnySetting,
+    readings: Sequence[float],
+    *,
+    least: int,
+    sensor: str | None = None,
+    type_a: TypeA | None = None,
+) -> float | None:
+    """The corrected reference temperature in °C. Every term that it adds contributes in °C."""
+    reference, readout = setting.standards["reference"], setting.standards.get("readout")
+    mean = add_readings(
+        draft,
+        "reference",
+        readings,
+        least=least,
+        type_a=type_a or setting.policy.type_a,
+        unit=reference.unit,
+        resolution=reference.resolution,
+    )
+    correction = use_standard(draft, "reference", reference, setting.date, mean, sensor)
+    if readout:
+        day = setting.date
+        draft.include(remember((_readout_terms, readout.digest, day), lambda: _readout_terms(readout, day)))
+    return None if mean is None or correction is None else mean + correction
+
+
+def warn_if_far(draft: Draft, reference: float | None, nominal: float) -> None:
+    """Both in °C."""
+    if reference is not None and abs(reference - nominal) > max(2, 0.005 * abs(nominal)):
+        message = _("The reference, at %(t)s °C, is far from the nominal.", t=round(reference, 2))
+        draft.warn("far-from-nominal", message, _("Check the nominal and the reference's readings."))
+
+
+def _readout_terms(readout: Standard, day: datetime.date) -> Draft:
+    """The signal behind a reading in °C is unknown, so each term is the worst over the certificate."""
+    draft, unit = Draft(), readout.unit
+    if readout.sensitivity is None and unit != "°C":
+        message = _(
+            "%(name)s has no sensitivity, in °C per %(unit)s.", name=called("readout", readout), unit=unit
+        )
+        draft.lack("missing-term", message, _("Enter it with the standard."))
+    record = require_in_order(draft, "readout", readout, day)
+    if record is None:
+        return draft
+    points, date = record.in_force.points, record.in_force.date
+    origin = _("largest U/k in the calibration of %(date)s", date=date)
+    draft.add(calibration_term("readout", max(p.expanded / p.k for p in points), origin, unit))
+    drifts = [drift(record, p.at, change_of_correction(p.at, unit, p.sensor, p.range)) for p in points]
+    known = [found for found in drifts if found]
+    largest = max(known, key=lambda found: found.half_width) if len(known) == len(drifts) else None
+    add_drift(draft, "readout", readout, largest)
+    origin = _("largest correction in the calibration of %(date)s", date=date)
+    unapplied = max(abs(p.correction) for p in points)
+    draft.add(
+        rectangular("readout.correction", _("Readout: correction not applied"), unapplied, origin, unit)
+    )
+    add_resolution(draft, "readout", readout)
+    draft.scale(readout.sensitivity or 1.0)
+    return draft

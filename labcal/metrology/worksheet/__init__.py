@@ -1,0 +1,1 @@
+"""The worksheet's shape: what each key may hold. docs/worksheet.md describes it."""

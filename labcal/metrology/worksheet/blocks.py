@@ -1,0 +1,161 @@
+"""The blocks that several procedures share. Temperatures are in °C and lengths in mm."""
+
+from collections.abc import Iterable
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from labcal.metrology.phrases import phrase as _
+from labcal.metrology.worksheet.errors import Invalid
+from labcal.metrology.worksheet.fields import (
+    WHOLE,
+    AnySensor,
+    Block,
+    Celsius,
+    CoverageFactor,
+    Day,
+    Flag,
+    Label,
+    NotNegative,
+    Number,
+    Percent,
+    Positive,
+    Readings,
+    Unit,
+    Within,
+    at_most,
+)
+
+TypeA = Literal["mean", "single"]
+CoverageRule = Literal["student-t", "k2-from-10", "k2", "convolution"]
+Rounding = Literal["nearest", "up"]
+DecisionRule = Literal["guarded-nonbinary", "simple", "guarded-binary", "probability"]
+
+
+class Policy(Block):
+    type_a: TypeA = "mean"
+    coverage: CoverageRule = "student-t"
+    digits: Annotated[Literal[1, 2], WHOLE] = 2
+    rounding: Rounding = "nearest"
+    decision_rule: DecisionRule = "guarded-nonbinary"
+
+
+class Environment(Block):
+    temperature: Celsius | None = None
+    temperature_half_width: NotNegative | None = None
+    humidity: Percent | None = None
+
+
+def _class_name(name: object) -> object:
+    return str(name).strip().upper() if isinstance(name, str) or name in (1, 2, 3) else name
+
+
+class Tolerance(Block):
+    """A sum of parts either side of 0; or `lower` and `upper`, limits on the error; or a `class`."""
+
+    offset: NotNegative | None = None
+    per_degree: NotNegative | None = None
+    percent_of_reading: Percent | None = None
+    digits: NotNegative | None = None
+    lower: Number | None = None
+    upper: Number | None = None
+    grade: Annotated[Literal["AA", "A", "B", "C", "1", "2", "3"], BeforeValidator(_class_name)] | None = (
+        Field(None, alias="class")
+    )
+    construction: Literal["wire-wound", "film"] | None = None
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        parts = self.given("offset", "per_degree", "percent_of_reading", "digits")
+        limits = self.given("lower", "upper")
+        if bool(parts) + bool(limits) + bool(self.grade) != 1:
+            raise Invalid(_("Give one form of tolerance: offset and per_degree, lower and upper, or class."))
+        if len(limits) == 1:
+            raise Invalid(_("Give both limits."), "upper" if self.upper is None else "lower")
+        if self.lower is not None and self.upper is not None and self.lower >= self.upper:
+            raise Invalid(_("The upper limit must be above the lower."), "upper")
+        if self.construction and self.grade not in ("AA", "A", "B", "C"):
+            raise Invalid(_("Only an RTD's class depends on its construction."), "construction")
+        return self
+
+
+class GivenTerm(Block):
+    """A budget's term as the laboratory states it."""
+
+    name: Label
+    estimate: Number | None = None
+    sensitivity: Number = 1.0
+    unit: Unit | None = None
+    readings: Readings | None = None
+    u: NotNegative | None = None
+    expanded: NotNegative | None = None
+    k: CoverageFactor | None = None
+    half_width: NotNegative | None = None
+    distribution: Literal["rectangular", "triangular", "u-shaped"] | None = None
+    resolution: NotNegative | None = None
+    dof: Annotated[float, Within(ge=0.001)] | None = None
+    reliability_percent: Annotated[float, Within(ge=0.001, le=1000)] | None = None
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        forms = self.given("readings", "u", "expanded", "half_width", "resolution")
+        if len(forms) != 1:
+            cause = _("A term has exactly one of readings, u, expanded, half_width and resolution.")
+            raise Invalid(cause, *forms[1:2])
+        if (self.expanded is None) != (self.k is None):
+            raise Invalid(_("expanded and k go together."), "k")
+        if self.distribution and self.half_width is None:
+            raise Invalid(_("Only a half_width has a distribution."), "distribution")
+        if self.readings is not None and (keys := self.given("estimate", "dof", "reliability_percent")):
+            raise Invalid(_("Readings give their own estimate and degrees of freedom."), keys[0])
+        if len(self.given("dof", "reliability_percent")) == 2:
+            raise Invalid(_("Give dof or reliability_percent, not both."), "reliability_percent")
+        return self
+
+
+Terms = Annotated[tuple[GivenTerm, ...], at_most(200)]
+
+
+class CmcRange(Block):
+    """A range of the accredited scope, with the smallest U that may be claimed in it."""
+
+    low: Number = Field(alias="from")
+    high: Number = Field(alias="to")
+    expanded: NotNegative
+    per_degree: NotNegative = 0.0
+    unit: Unit = "°C"
+    sensor: AnySensor | None = None
+    function: Literal["source", "measure"] | None = None
+
+    @model_validator(mode="after")
+    def _rising(self) -> Self:
+        if self.low > self.high:
+            raise Invalid(_("The range ends below its start."), "to")
+        return self
+
+
+class SurveyPoint(Block):
+    at: Celsius
+    uniformity: NotNegative
+    stability: NotNegative
+
+
+class Source(Block):
+    kind: Literal["liquid-bath", "dry-block", "fluidised-bath", "furnace", "blackbody", "lamp"]
+    due: Day | None = None
+    bore: Positive | None = None
+    makers_figures: Flag = False
+    survey: Annotated[tuple[SurveyPoint, ...], at_most(500)] = ()
+
+    @model_validator(mode="after")
+    def _distinct(self) -> Self:
+        require_distinct((point.at for point in self.survey), "survey", "at")
+        return self
+
+
+def require_distinct(values: Iterable[object], key: str, field: str) -> None:
+    seen = set()
+    for index, value in enumerate(values):
+        if value in seen:
+            raise Invalid(_("An earlier row has the same value."), key, index, field)
+        seen.add(value)

@@ -1,0 +1,147 @@
+"""The kinds of value in a worksheet, and the base of all its blocks."""
+
+import datetime
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from hashlib import blake2b
+from typing import Annotated, Any, ClassVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic_core import CoreSchema, core_schema
+
+from labcal.metrology.phrases import phrase as _
+from labcal.metrology.sensors import LETTERS, ZERO_CELSIUS, UnknownSensor, canonical_name
+from labcal.metrology.worksheet.errors import Invalid, unknown
+
+LARGEST = 1e30
+MAX_READINGS = 100_000
+_DECIMAL = r"^ *[+-]?([0-9]{1,40}(\.[0-9]{0,40})?|\.[0-9]{1,40})([eE][+-]?[0-9]{1,3})? *$"
+_ISO_DATE = r"^[0-9]{4}-[0-9]{2}-[0-9]{2}$"
+
+
+@dataclass(frozen=True)
+class Within:
+    """A finite JSON number, or its digits as a string. No Python runs for it: there are thousands."""
+
+    ge: float | None = -LARGEST
+    gt: float | None = None
+    le: float = LARGEST
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> CoreSchema:
+        digits = [core_schema.str_schema(strict=True, pattern=_DECIMAL), core_schema.float_schema()]
+        number = core_schema.union_schema(
+            [core_schema.float_schema(strict=True), core_schema.chain_schema(digits)],
+            mode="left_to_right",
+            custom_error_type="number",
+            custom_error_message="A number is needed",
+        )
+        bounds = core_schema.float_schema(allow_inf_nan=False, ge=self.ge, gt=self.gt, le=self.le)
+        return core_schema.chain_schema([number, bounds])
+
+    def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: Any) -> dict[str, Any]:
+        lower = {"minimum": self.ge} if self.gt is None else {"exclusiveMinimum": self.gt}
+        return {"type": ["number", "string"], "pattern": _DECIMAL, "maximum": self.le, **lower}
+
+
+class _IsoDate:
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> CoreSchema:
+        text = [core_schema.str_schema(strict=True, pattern=_ISO_DATE), core_schema.date_schema()]
+        day = core_schema.chain_schema(text)
+        return core_schema.custom_error_schema(day, "day", custom_error_message="A date is needed")
+
+    def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: Any) -> dict[str, Any]:
+        return {"type": "string", "format": "date"}
+
+
+def _whole(value: object) -> object:
+    """2, 2.0 and "2" are one number; true is none."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, str | float):
+        digits = str(value).strip().removesuffix(".0")
+        if digits.isascii() and digits.isdigit() and len(digits) < 10:
+            return int(digits)
+    return value
+
+
+def _unit(text: str) -> str:
+    """Look-alike characters (℃, the ohm sign, º) stand for the usual ones."""
+    return unicodedata.normalize("NFC", text).replace("℃", "°C").replace("℉", "°F").replace("º", "°").strip()
+
+
+def _sensor(*others: str) -> Callable[[str], str]:
+    def known(text: str) -> str:
+        try:
+            name = canonical_name(text)
+        except UnknownSensor:
+            name = ""
+        if name in LETTERS or name.startswith("pt"):
+            return name
+        if text.strip().lower() in others:
+            return text.strip().lower()
+        raise Invalid(unknown(_("Unknown sensor."), text, ("pt100", *LETTERS, *others), listed=True))
+
+    return known
+
+
+Number = Annotated[float, Within()]
+NotNegative = Annotated[float, Within(ge=0)]
+Positive = Annotated[float, Within(ge=None, gt=0)]
+Celsius = Annotated[float, Within(ge=-ZERO_CELSIUS)]
+Percent = Annotated[float, Within(ge=0, le=100)]
+CoverageFactor = Annotated[float, Within(ge=0.1, le=1000)]
+Readings = Annotated[tuple[Number, ...], Field(max_length=MAX_READINGS, fail_fast=True)]
+Day = Annotated[datetime.date, _IsoDate()]
+Flag = Annotated[bool, Field(strict=True)]
+Label = Annotated[str, Field(strict=True, max_length=500)]
+Unit = Annotated[str, Field(strict=True, max_length=30), AfterValidator(_unit)]
+# One with a standard function (pt100, K…), and any that a thermometer may have.
+StandardSensor = Annotated[Label, AfterValidator(_sensor())]
+AnySensor = Annotated[Label, AfterValidator(_sensor("thermistor"))]
+WHOLE = BeforeValidator(_whole)
+SPELT_UNIT = BeforeValidator(lambda unit: _unit(unit) if isinstance(unit, str) else unit)
+
+
+def at_most(count: int) -> Any:
+    """The limit of a list's length."""
+    return Field(max_length=count, fail_fast=True)
+
+
+class Block(BaseModel):
+    """An object in a worksheet. It refuses any key that it would not use."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+    known_keys: ClassVar[frozenset[str]] = frozenset()
+    keys_in_use: ClassVar[set[str]] = set()
+
+    name: Label | None = None
+    note: Annotated[str, Field(strict=True, max_length=10_000)] | None = None
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        cls.known_keys = frozenset(field.alias or name for name, field in cls.model_fields.items())
+        Block.keys_in_use |= cls.known_keys
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys_only(cls, data: Any) -> Any:
+        if isinstance(data, dict) and not cls.known_keys.issuperset(data):
+            key = next(key for key in data if key not in cls.known_keys)
+            elsewhere = key in Block.keys_in_use
+            statement = _("This procedure does not use this key here.") if elsewhere else _("Unknown key.")
+            raise Invalid(unknown(statement, key, cls.known_keys, listed=not elsewhere), str(key))
+        return data
+
+    @cached_property
+    def digest(self) -> bytes:
+        """Equal for blocks of equal content."""
+        return self.digest_without()
+
+    def digest_without(self, *keys: str) -> bytes:
+        content = self.__pydantic_serializer__.to_json(self, exclude=set(keys) or None)
+        return blake2b(content, digest_size=16).digest()
+
+    def given(self, *keys: str) -> list[str]:
+        return [key for key in keys if getattr(self, key) is not None]

@@ -1,0 +1,128 @@
+"""What every procedure's worksheet and points derive from, and the checks that span their blocks."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Generic, Literal, Self, TypeVar
+
+from pydantic import Field, model_validator
+from pydantic_core import core_schema
+
+from labcal.metrology.phrases import phrase as _
+from labcal.metrology.tolerances import classes_for
+from labcal.metrology.worksheet.blocks import CmcRange, Environment, Policy, Terms, Tolerance
+from labcal.metrology.worksheet.errors import Invalid, unknown
+from labcal.metrology.worksheet.fields import WHOLE, Block, Day, Label, at_most
+from labcal.metrology.worksheet.standards import Standard
+
+MAX_POINTS = 2000
+MAX_GIVEN_TERMS = 20_000
+Path = tuple[str | int, ...]
+
+
+@dataclass(frozen=True)
+class Roles:
+    """Annotates `dict[str, Standard]` with the roles that a procedure knows, and the units of each."""
+
+    units: tuple[tuple[str, tuple[str, ...]], ...]
+
+    @classmethod
+    def of(cls, **units: tuple[str, ...]) -> Self:
+        return cls(tuple(units.items()))
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+        checked = core_schema.no_info_after_validator_function(self._suitable, handler(source))
+        return core_schema.no_info_before_validator_function(self._known, checked)
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
+        return handler(schema) | {"propertyNames": {"enum": list(dict(self.units))}}
+
+    def _known(self, standards: Any) -> Any:
+        for role in standards if isinstance(standards, dict) else ():
+            if role not in dict(self.units):
+                raise Invalid(unknown(_("Unknown role."), role, dict(self.units), listed=True), str(role))
+        return standards
+
+    def _suitable(self, standards: Mapping[str, Standard]) -> Mapping[str, Standard]:
+        for role, standard in standards.items():
+            units = dict(self.units)[role]
+            if standard.unit not in units:
+                cause = _("A standard in this role is in %(units)s.", units=" / ".join(units))
+                raise Invalid(cause, role, "unit")
+            if standard.sensitivity is not None and role != "readout":
+                raise Invalid(_("Only a readout has a sensitivity."), role, "sensitivity")
+        return standards
+
+
+class Point(Block):
+    date: Day | None = None
+    environment: Environment | None = None
+
+
+class BudgetedPoint(Point):
+    extra_terms: Terms = ()
+
+
+class PhasedPoint(BudgetedPoint):
+    """Each channel and phase is evaluated on its own."""
+
+    channel: Label | None = None
+    phase: Literal["as-found", "as-left"] | None = None
+
+
+class JudgedPoint(PhasedPoint):
+    tolerance: Tolerance | None = None
+
+
+P = TypeVar("P", bound=Point)
+
+
+class Worksheet(Block, Generic[P]):
+    format: Annotated[Literal[1], WHOLE]
+    method_version: Annotated[Literal[1], WHOLE] = 1
+    procedure: str
+    date: Day
+    environment: Environment | None = None
+    points: Annotated[tuple[P, ...], at_most(MAX_POINTS)]
+
+    def require_roles(self, roles: Collection[str], index: int | None = None) -> None:
+        """Each of `roles` must serve the point `index`, or by default every point."""
+        shared = getattr(self, "standards", {})
+        points = self.points if index is None else self.points[index : index + 1]
+        for role in roles:
+            served = bool(points) and all(role in getattr(point, "standards", {}) for point in points)
+            if role not in shared and not served:
+                raise Invalid(_("The procedure needs a standard in this role."), "standards", role)
+
+    def standards_in_role(self, role: str) -> Iterator[tuple[Standard, Path]]:
+        """The worksheet's and the points' own, each with its path."""
+        holders: list[tuple[Block, Path]] = [(point, ("points", i)) for i, point in enumerate(self.points)]
+        for holder, path in [(self, ()), *holders]:
+            if standard := getattr(holder, "standards", {}).get(role):
+                yield standard, (*path, "standards", role)
+
+
+class BudgetedWorksheet(Worksheet[P], Generic[P]):
+    policy: Policy = Field(default_factory=Policy)
+    cmc: Annotated[tuple[CmcRange, ...], at_most(500)] | None = None
+    extra_terms: Terms = ()
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        own = sum(len(getattr(p, key, ())) for p in self.points for key in ("terms", "extra_terms"))
+        if own + len(self.extra_terms) * len(self.points) > MAX_GIVEN_TERMS:
+            cause = _("The points have more than %(limit)s stated terms in all.", limit=MAX_GIVEN_TERMS)
+            raise Invalid(cause, "points")
+        return self
+
+    def require_suitable_class(self, sensor: str | None, index: int | None = None) -> None:
+        """A tolerance class must be one that `sensor` has, at the point `index` or by default anywhere."""
+        shared = (getattr(getattr(self, "instrument", None), "tolerance", None), ("instrument",))
+        places: list[tuple[Tolerance | None, Path]] = [shared] if index is None else []
+        for i in range(len(self.points)) if index is None else (index,):
+            own = getattr(self.points[i], "tolerance", None)
+            places.append((own, ("points", i)) if own else shared)
+        for tolerance, path in places:
+            if tolerance and tolerance.grade and tolerance.grade not in (known := classes_for(sensor)):
+                cause = _("The classes of %(sensor)s are %(known)s.", sensor=sensor, known=", ".join(known))
+                lacking = _("A tolerance class needs a sensor that is a platinum RTD or a thermocouple.")
+                raise Invalid(cause if known else lacking, *path, "tolerance", "class")

@@ -1,0 +1,127 @@
+"""A standard in a worksheet: its calibrations and checks. Its numbers are in its `unit`."""
+
+from collections import Counter
+from functools import cached_property
+from typing import Annotated, Self
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from labcal.metrology.phrases import phrase as _
+from labcal.metrology.standards.table import Table
+from labcal.metrology.worksheet.blocks import require_distinct
+from labcal.metrology.worksheet.errors import BRANCH, Invalid
+from labcal.metrology.worksheet.fields import (
+    WHOLE,
+    AnySensor,
+    Block,
+    CoverageFactor,
+    Day,
+    Flag,
+    NotNegative,
+    Number,
+    Positive,
+    Unit,
+    at_most,
+)
+
+MAX_CERTIFIED_POINTS = 500
+
+
+class _Correction(Block):
+    at: Number
+    correction: Number
+    range: Positive | None = None
+    sensor: AnySensor | None = None
+
+
+class CertifiedPoint(_Correction):
+    expanded: NotNegative
+    k: CoverageFactor
+
+
+class AsFoundPoint(_Correction):
+    """Only its correction is used; a row copied whole from the certificate keeps its U."""
+
+    expanded: NotNegative | None = None
+    k: CoverageFactor | None = None
+
+
+class Calibration(Block):
+    date: Day
+    due: Day
+    points: Annotated[tuple[CertifiedPoint, ...], Field(min_length=1), at_most(MAX_CERTIFIED_POINTS)]
+    fit_degree: Annotated[int, Field(strict=True, ge=0, le=10), WHOLE] | None = None
+    interpolation_half_width: NotNegative | None = None
+    adjusted: Flag = False
+    as_found: Annotated[tuple[AsFoundPoint, ...], at_most(MAX_CERTIFIED_POINTS)] = ()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.due < self.date:
+            raise Invalid(_("The calibration is due before its date."), "due")
+        if self.as_found and not self.adjusted:
+            raise Invalid(_("Only an adjusted calibration has as_found points."), "as_found")
+        require_distinct(((p.at, p.sensor, p.range) for p in self.points), "points", "at")
+        require_distinct(((p.at, p.sensor, p.range) for p in self.as_found), "as_found", "at")
+        if self.fit_degree is not None:
+            if self.interpolation_half_width is not None:
+                cause = _("A fit brings its own interpolation term: give this or fit_degree, not both.")
+                raise Invalid(cause, "interpolation_half_width")
+            least = self.fit_degree + 2
+            if min(Counter((p.sensor, p.range) for p in self.points).values(), default=0) < least:
+                cause = _("This fit needs %(least)s points or more, for each sensor and range.", least=least)
+                raise Invalid(cause, "fit_degree")
+        return self
+
+    @cached_property
+    def table(self) -> Table:
+        rows = ((p.sensor, p.range, p.at, p.correction, p.expanded / p.k) for p in self.points)
+        return Table(rows, self.fit_degree)
+
+    @cached_property
+    def table_on_arrival(self) -> Table:
+        """The corrections before any adjustment; it covers nothing if they were not recorded."""
+        if not self.adjusted:
+            return self.table
+        return Table((p.sensor, p.range, p.at, p.correction, 0.0) for p in self.as_found)
+
+
+class Check(Block):
+    date: Day
+    deviation: Number
+
+
+class RangeSpecification(Block):
+    range: Positive
+    ppm_of_reading: NotNegative = 0.0
+    ppm_of_range: NotNegative = 0.0
+
+
+_Specification = Annotated[
+    Annotated[NotNegative, Tag(BRANCH + "number")]
+    | Annotated[tuple[RangeSpecification, ...], at_most(50), Tag(BRANCH + "ranges")],
+    Discriminator(lambda given: BRANCH + ("ranges" if isinstance(given, list | tuple) else "number")),
+]
+
+
+class Standard(Block):
+    unit: Unit
+    resolution: NotNegative | None = None
+    sensitivity: Number | None = None
+    drift_specification: _Specification | None = None
+    calibrations: Annotated[tuple[Calibration, ...], at_most(100)] = ()
+    check_limit: NotNegative | None = None
+    checks: Annotated[tuple[Check, ...], at_most(5000)] = ()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.sensitivity == 0:
+            raise Invalid(_("A sensitivity of 0 would drop the standard's terms."), "sensitivity")
+        if isinstance(self.drift_specification, tuple):
+            require_distinct((row.range for row in self.drift_specification), "drift_specification", "range")
+        return self
+
+    @cached_property
+    def history(self) -> list[Calibration]:
+        """Oldest first. Of two on one day, the one listed later is the later."""
+        return sorted(self.calibrations, key=lambda calibration: calibration.date)
