@@ -119,7 +119,8 @@ def measure(setting: PointSetting) -> Measured:
         unit=standard.unit,
         resolution=standard.resolution,
     )
-    draft.series = {"reference": series for series in draft.series.values()}
+    if point.role in draft.series:
+        draft.series["reference"] = draft.series.pop(point.role)
     correction = use_standard(draft, point.role, standard, setting.date, mean, point.sensor)
     corrected = None if mean is None or correction is None else mean + correction
     return (_output if point.function == "source" else _input)(setting, draft, corrected)

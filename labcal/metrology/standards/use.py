@@ -1,4 +1,4 @@
-"""A standard in use brings a correction and up to four terms: calibration, interpolation, drift, resolution."""
+"""A standard brings a correction and up to four terms: calibration, interpolation, drift, resolution."""
 
 import datetime
 
@@ -64,7 +64,8 @@ def require_in_order(draft: Draft, role: str, standard: Standard, day: datetime.
     limit = standard.check_limit
     if limit is not None and (failed := [check for check in record.checks if abs(check.deviation) > limit]):
         message = _(
-            "%(name)s failed its check of %(date)s: %(deviation)s %(unit)s, against a limit of %(limit)s %(unit)s.",
+            "%(name)s failed its check of %(date)s: %(deviation)s %(unit)s, "
+            "against a limit of %(limit)s %(unit)s.",
             name=name,
             date=failed[0].date,
             deviation=failed[0].deviation,

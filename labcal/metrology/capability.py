@@ -1,0 +1,58 @@
+"""The CMC that given standards and a source would support: a comparison with a near-ideal thermometer."""
+
+import datetime
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from labcal.metrology.evaluation import evaluate
+from labcal.metrology.result import Result
+
+
+def capability(
+    *,
+    standards: Mapping[str, Mapping[str, Any]],
+    source: Mapping[str, Any],
+    day: datetime.date,
+    nominals: Sequence[float],
+    resolution: float,
+    repeatability: float = 0.0,
+    reference_repeatability: float = 0.0,
+    readings: int = 5,
+    short_term_stability: float = 0.0,
+    tolerance: Mapping[str, Any] | None = None,
+    policy: Mapping[str, Any] | None = None,
+) -> Result:
+    """Each point's `reported.expanded` is the CMC there, and with a tolerance `conformity.ratio` is T/CMC.
+
+    The thermometer is the best that exists (ILAC P14 4.3): a Pt100 with this `resolution`. The two
+    repeatabilities are standard deviations of a single reading. All are in °C. The result's findings are
+    the blockers alone, since there is no set-up to warn of.
+    """
+    points = [
+        {
+            "nominal": nominal,
+            "reference": _scattered(nominal, reference_repeatability, readings),
+            "instrument": _scattered(nominal, repeatability, readings),
+        }
+        for nominal in nominals
+    ]
+    thermometer = {"sensor": "pt100", "resolution": resolution, "short_term_stability": short_term_stability}
+    result = evaluate(
+        {
+            "format": 1,
+            "procedure": "thermometer-comparison",
+            "date": day.isoformat(),
+            "policy": {**(policy or {}), "digits": 2, "rounding": "up"},
+            "instrument": thermometer | {"tolerance": tolerance},
+            "standards": standards,
+            "source": source,
+            "points": points,
+        }
+    )
+    return Result(result.points, tuple(f for f in result.findings if f.severity == "blocker"))
+
+
+def _scattered(mean: float, s: float, n: int) -> list[float]:
+    """n evenly spaced readings with exactly this mean and standard deviation."""
+    step = s * (12 / (n * (n + 1))) ** 0.5
+    return [mean + step * (i - (n - 1) / 2) for i in range(n)]
