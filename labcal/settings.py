@@ -150,6 +150,8 @@ CELERY_WORKER_REDIRECT_STDOUTS = False
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
 CELERY_BEAT_SCHEDULE = {
     "send-mail": {"task": "labcal.send_mail", "schedule": 10, "options": {"expires": 60}},
+    # It must expire sooner than `certificates.services.rendering.LOST_AFTER`.
+    "sweep-renders": {"task": "certificates.sweep", "schedule": 3, "options": {"expires": 5}},
 }
 
 REST_FRAMEWORK = {

@@ -1,0 +1,97 @@
+"""An instrument's earlier results beside those under review."""
+
+import math
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from certificates.models import Certificate, Standing
+from certificates.review import Review
+from instruments.importing.earlier import earlier_calibrations
+
+SHOWN = 3
+Point = dict[str, Any]
+# Two points can be compared if they agree in all of these, and in their nominal.
+ALIKE = ("channel", "function", "sensor", "wires", "quantity", "unit")
+
+
+@dataclass(frozen=True, slots=True)
+class Occasion:
+    """An earlier calibration. An imported one has no `url`."""
+
+    day: date
+    number: str
+    url: str
+    points: dict[tuple[object, ...], Point]
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    point: Point
+    before: list[Point | None]
+
+    @property
+    def moved(self) -> bool:
+        """Whether it differs from the latest earlier result by more than their U together (En above 1)."""
+        last = next((each for each in self.before if each), None)
+        if last is None or not last["reported"]["expanded"]:
+            return False
+        now, then = self.point["reported"], last["reported"]
+        allowed = math.hypot(float(now["expanded"]), float(then["expanded"]))
+        return abs(float(now["value"]) - float(then["value"])) > allowed
+
+
+@dataclass(frozen=True, slots=True)
+class Comparison:
+    """`occasions` are newest first."""
+
+    occasions: list[Occasion]
+    rows: list[Row]
+
+
+def compare(review: Review) -> Comparison:
+    occasions = sorted([*_issued(review), *_imported(review)], key=lambda each: each.day, reverse=True)[
+        :SHOWN
+    ]
+    points = review.facts["result"]["points"] if review.facts else []
+    rows = [Row(point, [each.points.get(_key(point)) for each in occasions]) for point in points]
+    return Comparison(occasions, [row for row in rows if any(row.before)])
+
+
+def _issued(review: Review) -> list[Occasion]:
+    certificates = (
+        review.session.instrument.certificates.filter(standing__state=Standing.State.IN_FORCE)
+        .exclude(approval__session=review.session)
+        .exclude(kind=Certificate.Kind.VERIFICATION_CERTIFICATE)
+        .select_related("frozen")
+        .order_by("-calibrated_on", "-pk")
+    )
+    return [
+        Occasion(
+            each.calibrated_on, each.number, each.get_absolute_url(), _as_left(each.frozen.result["points"])
+        )
+        for each in certificates[:SHOWN]
+    ]
+
+
+def _imported(review: Review) -> list[Occasion]:
+    occasions = []
+    for each in earlier_calibrations(review.session.instrument)[-SHOWN:]:
+        points = [
+            row
+            | {"quantity": "correction", "unit": each.unit}
+            | {"reported": {"value": row["correction"], "expanded": row["expanded"]}}
+            for row in each.results
+        ]
+        occasions.append(Occasion(each.calibrated_on, each.certificate_number, "", _as_left(points)))
+    return occasions
+
+
+def _as_left(points: list[Point]) -> dict[tuple[object, ...], Point]:
+    """What an instrument was left with is what it should be found with."""
+    return {_key(point): point for point in sorted(points, key=lambda point: point.get("phase") == "as-left")}
+
+
+def _key(point: Point) -> tuple[object, ...]:
+    nominal = point.get("nominal")
+    return (None if nominal is None else float(nominal), *(point.get(name) or "" for name in ALIKE))

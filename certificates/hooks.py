@@ -1,0 +1,154 @@
+from collections.abc import Sequence
+from typing import Any, cast
+
+from django.db.models import Exists, OuterRef, QuerySet
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from certificates import columns
+from certificates.models import Amendment, Certificate, Standing
+from certificates.pages import portal, review
+from certificates.pages.certificates import RELATED, CertificateList
+from certificates.services import rendering
+from instruments.register.models import Customer, Equipment, Job, JobItem
+from instruments.sessions.models import Session
+from labcal.lab.access import CUSTOMER, REVIEWER, SIGNED_IN, STAFF, has_role, visible
+from labcal.lab.models import User
+from labcal.lab.ui.hooks import menu, panel
+from labcal.lab.ui.lists import Column, found_panel
+from labcal.lab.ui.views import Link
+
+SHOWN = 10
+Context = dict[str, Any] | None
+BRIEF = [columns.NUMBER, columns.ITEM, columns.ISSUED, columns.VERDICT, columns.STATE, columns.PDF]
+
+menu("work", _("Work in progress"), "certificates:work", roles=CUSTOMER, order=10)
+menu("work", _("Review"), "certificates:queue", order=30)
+menu("work", _("Certificates"), "certificates:certificates", roles=SIGNED_IN, order=40)
+menu("register", _("Colleagues"), "certificates:colleagues", roles=CUSTOMER, order=60)
+menu("tools", _("Labels"), "document:labels")
+
+
+def _user(request: HttpRequest) -> User:
+    return cast(User, request.user)
+
+
+def _certificates(rows: QuerySet[Certificate], shown: Sequence[Column], query: str = "") -> dict[str, Any]:
+    found = list(rows[:SHOWN])
+    more = Link(_("Show all"), f"{reverse('certificates:certificates')}{query}") if found else None
+    return {
+        "heading": _("Certificates"),
+        "more": more,
+        "columns": shown,
+        "rows": found,
+        "empty": CertificateList.empty,
+    }
+
+
+@panel("home", "certificates/panels/failing.html", order=1)
+def failing_renders(request: HttpRequest, _subject: None) -> Context:
+    orders = rendering.failing().select_related("certificate").order_by("pk")[:SHOWN]
+    failures = [(order.certificate, rendering.cause(order)) for order in orders]
+    return {"failures": failures} if failures else None
+
+
+@panel("home", "ui/panel.html", roles=REVIEWER, order=5)
+def waiting_for_review(request: HttpRequest, _subject: None) -> Context:
+    return {
+        "heading": _("Waiting for review"),
+        "more": Link(_("Show all"), reverse("certificates:queue")),
+        "columns": [review.SESSION, review.CUSTOMER, review.SUBMITTED],
+        "rows": list(review.waiting(_user(request))[:SHOWN]),
+        "empty": review.NOTHING_WAITS,
+    }
+
+
+@panel("home", "certificates/panels/stamps.html", roles=CUSTOMER, order=1)
+def stamps_cancelled(request: HttpRequest, _subject: None) -> Context:
+    return _cancelled(visible(request.user, Certificate))
+
+
+@panel("instrument", "certificates/panels/stamps.html", roles=SIGNED_IN, order=1)
+def stamp_cancelled(request: HttpRequest, instrument: Equipment) -> Context:
+    return _cancelled(visible(request.user, Certificate).filter(instrument=instrument))
+
+
+def _cancelled(rows: QuerySet[Certificate]) -> Context:
+    """The cancelled stamps of items that have not passed again since."""
+    standings = Standing.objects.filter(state=Standing.State.CANCELLED)
+    cancelled = rows.filter(pk__in=standings.values("certificate"), instrument__retired=False)
+    renewed = Certificate.objects.filter(
+        instrument=OuterRef("instrument"),
+        kind=Certificate.Kind.VERIFICATION_CERTIFICATE,
+        standing__state=Standing.State.IN_FORCE,
+        calibrated_on__gte=OuterRef("standing__cancelled_by__calibrated_on"),
+    )
+    found = list(
+        cancelled.exclude(Exists(renewed)).select_related("standing__cancelled_by").order_by("-pk")[:SHOWN]
+    )
+    return {"certificates": found} if found else None
+
+
+@panel("home", "ui/panel.html", roles=CUSTOMER, order=10)
+def latest_certificates(request: HttpRequest, _subject: None) -> Context:
+    shown = [columns.NUMBER, columns.ITEM, columns.ISSUED, columns.STATE, columns.PDF]
+    return _certificates(columns.listed(_user(request)), shown)
+
+
+@panel("home", "ui/panel.html", roles=CUSTOMER, order=20)
+def work_in_progress(request: HttpRequest, _subject: None) -> Context:
+    rows = list(portal.in_progress(_user(request))[:SHOWN])
+    return {
+        "heading": _("Work in progress"),
+        "more": Link(_("Show all"), reverse("certificates:work")) if rows else None,
+        "columns": [portal.INSTRUMENT, portal.ORDER, portal.PROMISED, portal.STATE],
+        "rows": rows,
+        "empty": portal.NO_WORK,
+    }
+
+
+@panel("instrument", "ui/panel.html", roles=SIGNED_IN, order=10)
+def certificates_of_instrument(request: HttpRequest, instrument: Equipment) -> Context:
+    rows = columns.listed(_user(request)).filter(instrument=instrument)
+    shown = [columns.NUMBER, columns.KIND, columns.CALIBRATED, columns.DUE, *BRIEF[3:]]
+    return _certificates(rows, shown, f"?instrument={instrument.pk}")
+
+
+@panel("customer", "ui/panel.html", order=30)
+def certificates_of_customer(request: HttpRequest, customer: Customer) -> Context:
+    return _certificates(
+        columns.listed(_user(request)).filter(customer=customer), BRIEF, f"?customer={customer.pk}"
+    )
+
+
+@panel("job", "certificates/panels/job.html", order=30)
+def certificates_of_job(request: HttpRequest, job: Job) -> Context:
+    context = _certificates(columns.listed(_user(request)).filter(job=job), BRIEF, f"?job={job.pk}")
+    return context if context["rows"] else None
+
+
+@panel("job-item", "certificates/panels/item.html", order=60)
+def certificates_of_item(request: HttpRequest, item: JobItem) -> Context:
+    if not hasattr(request, "issued_by_item"):  # One query serves all the items of the job's page.
+        rows = visible(request.user, Certificate).filter(
+            job=item.job_id, standing__state=Standing.State.IN_FORCE
+        )
+        request.issued_by_item = list(rows.order_by("pk"))  # type: ignore[attr-defined]
+    found = [each for each in request.issued_by_item if each.instrument_id == item.instrument_id]  # type: ignore[attr-defined]
+    return {"certificates": found} if found else None
+
+
+@panel("session", "certificates/panels/session.html", order=10)
+def certificates_of_session(request: HttpRequest, session: Session) -> Context:
+    rows = list(columns.listed(_user(request)).filter(approval__session=session))
+    amendment = Amendment.objects.filter(amends__session=session, state=Amendment.State.OPEN).first()
+    shown = [columns.NUMBER, columns.KIND, *BRIEF[2:]]
+    return {"columns": shown, "rows": rows, "amendment": amendment} if rows else None
+
+
+@panel("search", "ui/panel.html", roles=SIGNED_IN, order=10)
+def certificates_found(request: HttpRequest, query: str) -> Context:
+    shown = [*BRIEF[:2], columns.CUSTOMER, *BRIEF[2:]] if has_role(request.user, STAFF) else BRIEF
+    rows = columns.listed(_user(request))
+    return found_panel(_("Certificates"), rows, query, shown, "certificates:certificates", related=RELATED)

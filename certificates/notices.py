@@ -1,0 +1,95 @@
+"""What the customer is told by e-mail, each contact in their own language."""
+
+from collections.abc import Callable
+
+from django.conf import settings
+from django.db import models
+from django.utils import translation
+from django.utils.translation import gettext as _
+
+from certificates.models import Certificate, Standing
+from instruments.register.models import Contact
+from labcal.lab.mail import absolute_url, queue_mail
+from labcal.lab.models import Laboratory
+
+# Gives a subject, and the paragraphs of the body.
+Wording = Callable[[Certificate], tuple[str, list[str]]]
+
+
+def announce_ready(certificate: Certificate) -> None:
+    # A document that ended before its PDF was made has had its own message.
+    if Standing.objects.filter(certificate=certificate, state=Standing.State.IN_FORCE).exists():
+        _tell(certificate, "ready", _ready)
+
+
+def announce_withdrawal(certificate: Certificate) -> None:
+    _tell(certificate, "withdrawn", _withdrawn)
+
+
+def announce_cancellation(certificate: Certificate) -> None:
+    _tell(certificate, "cancelled", _cancelled)
+
+
+def _ready(certificate: Certificate) -> tuple[str, list[str]]:
+    names = _names(certificate)
+    lines = [_("%(kind)s %(number)s for %(item)s is ready.") % names]
+    amendment = getattr(certificate.approval, "amendment", None)
+    if amendment is None:
+        return _("%(kind)s %(number)s is ready") % names, lines
+    names["old"] = str(amendment)
+    lines += [
+        _("It is an amendment. Please stop using %(old)s.") % names,
+        _("Reason: %(reason)s") % {"reason": amendment.reason},
+    ]
+    return _("%(kind)s %(number)s replaces %(old)s") % names, lines
+
+
+def _withdrawn(certificate: Certificate) -> tuple[str, list[str]]:
+    names = _names(certificate)
+    return _("%(kind)s %(number)s is withdrawn") % names, [
+        _("%(kind)s %(number)s for %(item)s is withdrawn. Please stop using it.") % names,
+        _("Reason: %(reason)s") % {"reason": certificate.standing.cause},
+    ]
+
+
+def _cancelled(certificate: Certificate) -> tuple[str, list[str]]:
+    names = _names(certificate) | {"record": str(certificate.standing.cancelled_by)}
+    return _("Verification stamp %(stamp)s is cancelled") % names, [
+        _("%(item)s failed verification %(record)s.") % names,
+        _("Its stamp %(stamp)s and verification certificate %(number)s are no longer valid.") % names,
+    ]
+
+
+def _names(certificate: Certificate) -> dict[str, str]:
+    return {
+        "kind": certificate.get_kind_display(),
+        "number": certificate.number,
+        "item": certificate.item,
+        "stamp": certificate.stamp_number,
+    }
+
+
+def _tell(certificate: Certificate, event: str, wording: Wording) -> None:
+    if certificate.job is None:
+        return
+    wanted = models.Q(notified=True)
+    if event != "ready" or hasattr(certificate.approval, "amendment"):
+        # Whoever ordered the work must hear that its result no longer holds, whatever they opted out of.
+        wanted |= models.Q(pk=certificate.job.contact_id)
+    contacts = Contact.objects.filter(wanted, customer=certificate.job.customer_id, retired=False)
+    laboratory = Laboratory.current()
+    for contact in contacts.exclude(email="").select_related("user"):
+        language = (contact.user.language if contact.user else "") or certificate.language.partition("+")[0]
+        with translation.override(language or settings.LANGUAGE_CODE):
+            subject, lines = wording(certificate)
+            where = (
+                absolute_url(certificate.get_absolute_url())
+                if contact.user
+                else _("Ask us, or a colleague who uses our portal, for an invitation to download it.")
+            )
+            queue_mail(
+                to=contact.email,
+                subject=subject,
+                body="\n\n".join([*lines, where, laboratory.name]) + "\n",
+                key=f"certificate-{certificate.pk}-{event}-{contact.pk}",
+            )

@@ -1,0 +1,72 @@
+"""What only a customer has: their work in progress, and their colleagues."""
+
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from instruments.register.models import Contact, JobItem
+from instruments.register.pages.columns import item_state
+from instruments.register.services.customers import invite_colleague
+from instruments.register.services.jobs import GONE
+from labcal.lab.access import CUSTOMER, visible
+from labcal.lab.models import User
+from labcal.lab.ui.forms import Form
+from labcal.lab.ui.lists import Column, ListPage
+from labcal.lab.ui.views import FormPage
+
+NO_WORK = _("None of your instruments is at the laboratory now.")
+INSTRUMENT = Column(_("Instrument"), "instrument", link=lambda item: item.instrument.get_absolute_url())
+ORDER = Column(_("Order number"), "job.order_number")
+PROMISED = Column(_("Promised for"), "job.promised_on")
+STATE = Column(_("State"), item_state)
+
+
+def in_progress(user: User) -> QuerySet[JobItem]:
+    present = [state for state in JobItem.State if state not in GONE]
+    return visible(user, JobItem).filter(state__in=present).select_related("job", "instrument").order_by("pk")
+
+
+class WorkList(ListPage):
+    roles = CUSTOMER
+    model = JobItem
+    title = _("Work in progress")
+    ordering = ("pk",)
+    search_related = ("instrument", "job")
+    columns = [
+        INSTRUMENT,
+        Column(_("Job"), "job.number"),
+        ORDER,
+        Column(_("Received"), "job.received_on"),
+        PROMISED,
+        STATE,
+    ]
+    empty = NO_WORK
+
+    def queryset(self) -> QuerySet:
+        return in_progress(self.user)
+
+
+class InvitationForm(Form):
+    name = forms.CharField(label=_("Name"), max_length=200)
+    email = forms.EmailField(label=_("E-mail address"), max_length=254)
+
+
+class ColleaguesPage(FormPage):
+    roles = CUSTOMER
+    template_name = "certificates/colleagues.html"
+    title = _("Colleagues")
+    form_class = InvitationForm
+    intro = _("A colleague whom you invite sees all your company's instruments and certificates.")
+    submit_label = _("Send the invitation")
+    done = _("The invitation is on its way.")
+
+    def context(self) -> dict[str, Any]:
+        contacts = visible(self.user, Contact).filter(user__is_active=True, retired=False)
+        return {"contacts": contacts.select_related("user").order_by("name")}
+
+    def perform(self, form: InvitationForm) -> str:
+        invite_colleague(actor=self.user, **form.cleaned_data)
+        return reverse("certificates:colleagues")

@@ -1,0 +1,188 @@
+"""The reviewer's queue, and the one page on which a session is approved or returned."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from certificates import changes, downloads, earlier
+from certificates.pages.batch import Batch, PasswordForm, announce
+from certificates.review import Review, objection
+from certificates.services.approving import Seen, require_approvable, sign
+from instruments.sessions.models import Session
+from instruments.sessions.services.workflow import return_session
+from labcal.lab.access import REVIEWER, visible
+from labcal.lab.models import User
+from labcal.lab.service import Conflict
+from labcal.lab.ui.forms import Form
+from labcal.lab.ui.lists import Badge, Column, ListPage
+from labcal.lab.ui.views import FormPage, Link, Page, add_errors
+
+NOTHING_WAITS = _("Nothing is waiting for review. A session appears here when its technician submits it.")
+JOINED = ("instrument", "method", "item__job__customer", "submitted_by")
+
+
+def waiting(user: User) -> QuerySet[Session]:
+    submitted = visible(user, Session).filter(state=Session.State.SUBMITTED)
+    return submitted.select_related(*JOINED).defer("basis").order_by("submitted_at", "pk")
+
+
+def _name(session: Session) -> str:
+    return _("%(session)s, amended") % {"session": session} if session.amendment_reason else str(session)
+
+
+SESSION = Column(_("Session"), _name, link=lambda session: reverse("certificates:review", args=[session.pk]))
+CUSTOMER = Column(_("Customer"), lambda session: session.item.job.customer if session.item else _("In-house"))
+SUBMITTED = Column(_("Submitted"), "submitted_at")
+
+
+class QueuePage(ListPage):
+    model = Session
+    title = _("Review")
+    ordering = ("submitted_at", "pk")
+    search_related = ("instrument", "item__job", "item__job__customer")
+    empty = NOTHING_WAITS
+
+    def queryset(self) -> QuerySet:
+        return waiting(self.user)
+
+    def get_columns(self) -> Sequence[Column]:
+        batch = Batch(self.request).seen
+        return [
+            SESSION,
+            CUSTOMER,
+            Column(_("Method"), "method.document_number"),
+            Column(_("Submitted by"), "submitted_by"),
+            SUBMITTED,
+            Column(_("Promised for"), "item.job.promised_on"),
+            Column(
+                _("State"),
+                lambda session: Badge(_("In your batch"), "good") if session.pk in batch else session.badge,
+            ),
+        ]
+
+    def actions(self) -> list[Link]:
+        return Batch(self.request).links()
+
+
+class ApprovalForm(PasswordForm):
+    version = forms.IntegerField(widget=forms.HiddenInput)
+    worksheet_hash = forms.CharField(widget=forms.HiddenInput, max_length=64)
+    particulars_hash = forms.CharField(widget=forms.HiddenInput, max_length=64)
+    # The template draws a box beside each warning; the service checks them against the real ones.
+    acknowledged = forms.Field(widget=forms.CheckboxSelectMultiple, required=False)
+
+    def seen(self) -> Seen:
+        values = self.cleaned_data
+        return Seen(
+            values["version"], values["worksheet_hash"], values["acknowledged"], values["particulars_hash"]
+        )
+
+
+class ReturnForm(Form):
+    comment = forms.CharField(label=_("What must be put right"), widget=forms.Textarea, max_length=2000)
+
+
+class ReviewPage(Page):
+    model = Session
+    template_name = "certificates/review.html"
+
+    @cached_property
+    def review(self) -> Review:
+        return Review(self.object)
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if self.object.state != Session.State.SUBMITTED:
+            messages.warning(request, str(_("This session is not waiting for review.")))
+            return redirect(self.object)
+        return self.show(form=self._fresh_form())
+
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if not self.can(REVIEWER):
+            raise PermissionDenied(_("Only a reviewer can approve a session."))
+        form = ApprovalForm(request.POST)
+        for_batch = "batch" in request.POST
+        form.fields["password"].required = not for_batch
+        if form.is_valid():
+            try:
+                return self._add_to_batch(form.seen()) if for_batch else self._approve(form)
+            except Conflict as error:
+                # A new form, with nothing acknowledged: the ticks were for what has since changed.
+                messages.error(request, " ".join(error.messages))
+                return redirect("certificates:review", self.object.pk)
+            except ValidationError as error:
+                add_errors(form, error)
+        return self.show(400, form=form)
+
+    def actions(self) -> list[Link]:
+        return [Link(_("Open the session"), self.object.get_absolute_url()), *Batch(self.request).links()]
+
+    def context(self) -> dict[str, Any]:
+        review = self.review
+        return {
+            "review": review,
+            "evaluation": review.evaluation,
+            "objection": objection(self.user, self.object),
+            "earlier": earlier.compare(review),
+            "changes": changes.of_amendment(review),
+            "return_form": ReturnForm(),
+        }
+
+    def _fresh_form(self) -> ApprovalForm:
+        names = ("version", "worksheet_hash", "particulars_hash")
+        return ApprovalForm(initial={name: getattr(self.review, name) for name in names})
+
+    def _approve(self, form: ApprovalForm) -> HttpResponseBase:
+        approval = sign(
+            actor=self.user, password=form.cleaned_data["password"], session=self.object, seen=form.seen()
+        )
+        announce(self.request, approval)
+        return redirect(approval.certificates.latest("pk"))
+
+    def _add_to_batch(self, seen: Seen) -> HttpResponseBase:
+        require_approvable(self.user, self.object, seen)
+        batch = Batch(self.request)
+        batch.add(self.object, seen)
+        for session in waiting(self.user).exclude(pk__in=batch.seen)[:20]:
+            if not objection(self.user, session):
+                added = _("%(session)s is in your batch. This is the next one.") % {
+                    "session": self.object.number
+                }
+                messages.success(self.request, added)
+                return redirect("certificates:review", session.pk)
+        return redirect("certificates:batch")
+
+
+class ReturnPage(FormPage):
+    roles = REVIEWER
+    model = Session
+    form_class = ReturnForm
+    submit_label = _("Return to the technician")
+    done = _("The session is back with its technician.")
+
+    def get_title(self) -> StrOrPromise:
+        return _("Return %(session)s") % {"session": self.object}
+
+    def perform(self, form: ReturnForm) -> str:
+        return_session(actor=self.user, session=self.object, comment=form.cleaned_data["comment"])
+        return reverse("certificates:queue")
+
+
+class PreviewPage(Page):
+    model = Session
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        try:
+            return downloads.preview(self.user, Review(self.object), request.GET.get("kind", ""))
+        except ValidationError as error:
+            messages.error(request, " ".join(error.messages))
+            return redirect(self.object)

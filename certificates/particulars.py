@@ -1,0 +1,154 @@
+"""The printed names and details that an amendment can correct, and how it starts from the frozen ones."""
+
+import copy
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from certificates.models import Amendment
+from instruments.register.models import certificate_languages
+from instruments.register.services.equipment import MAX_INTERVAL_MONTHS
+from labcal.lab.ui.forms import DateField
+
+Facts = dict[str, Any]
+# What the reopened session itself gives. All else stays as it was frozen.
+OF_THE_SESSION = ("engine_version", "worksheet", "result", "session", "standards", "sources")
+# How an entry of these lists is known again.
+IDENTITIES = {"standards": ("function_id", "calibration_id"), "sources": ("source_id",)}
+
+
+@dataclass(frozen=True, slots=True)
+class Particular:
+    """`name` is its dotted path in the facts. Its form field checks a value from the page and the API alike."""
+
+    name: str
+    group: StrOrPromise
+    field: partial[forms.Field]
+
+    def holder(self, facts: Facts) -> dict[str, Any] | None:
+        part = self.name.rpartition(".")[0]
+        return facts[part] if part else facts
+
+    def read(self, facts: Facts) -> Any:
+        return (self.holder(facts) or {}).get(self.name.rpartition(".")[2])
+
+
+def _line(label: StrOrPromise, length: int, *, required: bool = False) -> partial[forms.Field]:
+    return partial(forms.CharField, label=label, max_length=length, required=required)
+
+
+def _lines(label: StrOrPromise, length: int, *, required: bool = False) -> partial[forms.Field]:
+    return partial(_line(label, length, required=required), widget=forms.Textarea({"rows": 3}))
+
+
+GROUPS: dict[StrOrPromise, dict[str, partial[forms.Field]]] = {
+    _("Customer"): {
+        "customer.name": _line(_("Name"), 200, required=True),
+        "customer.contact": _line(_("Contact"), 600, required=True),
+        "customer.address": _lines(_("Address"), 500, required=True),
+        "job.order_number": _line(_("Order number"), 100),
+        "job.received_on": partial(DateField, label=_("Date of receipt")),
+        "job.due_date_months": partial(
+            forms.IntegerField,
+            label=_("Print a due date after (months)"),
+            required=False,
+            min_value=1,
+            max_value=MAX_INTERVAL_MONTHS,
+        ),
+    },
+    _("Item"): {
+        "item.description": _line(_("Description"), 200, required=True),
+        "item.maker": _line(_("Maker"), 100),
+        "item.model": _line(_("Model"), 100),
+        "item.serial_number": _line(_("Serial number"), 100),
+        "item.asset_number": _line(_("Asset number"), 100),
+        "item.condition": _line(_("Condition on receipt"), 500),
+        "item.accessories": _line(_("Accessories"), 500),
+    },
+    _("Method"): {
+        "method.title": _line(_("Title"), 200, required=True),
+        "method.document_number": _line(_("Document number"), 60, required=True),
+        "method.revision": _line(_("Revision"), 30, required=True),
+        "method.description": _lines(_("Description of the method"), 2000),
+    },
+    _("Laboratory"): {
+        "laboratory.name": _line(_("Laboratory's name"), 200, required=True),
+        "laboratory.accreditation_body": _line(_("Accreditation body"), 200),
+        "laboratory.accreditation_number": _line(_("Accreditation number"), 100),
+        "laboratory.address": _lines(_("Laboratory's address"), 500, required=True),
+        "technician.name": _line(_("Technician's name"), 200, required=True),
+        "technician.function": _line(_("Technician's function"), 200),
+        "language": partial(forms.ChoiceField, label=_("Language"), choices=certificate_languages),
+    },
+}
+PARTICULARS = {
+    name: Particular(name, group, field) for group, fields in GROUPS.items() for name, field in fields.items()
+}
+
+
+def of(facts: Facts) -> list[Particular]:
+    """The laboratory's own equipment has no customer and no job."""
+    return [each for each in PARTICULARS.values() if each.holder(facts) is not None]
+
+
+def frozen_facts(amendment: Amendment) -> Facts:
+    return amendment.amends.certificates.earliest("pk").frozen.content["facts"]
+
+
+def corrections(frozen: Facts, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of `values` that differ from the frozen ones, checked and as JSON."""
+    known, differing, errors = {each.name: each for each in of(frozen)}, {}, {}
+    for name, value in values.items():
+        try:
+            if name not in known:
+                raise ValidationError(_("This is not a detail that an amendment can correct."))
+            cleaned = _plain(known[name].field().clean(None if value is None else str(value)))
+        except ValidationError as error:
+            errors[name] = error.messages
+        else:
+            if cleaned != _plain(known[name].read(frozen)):
+                differing[name] = cleaned
+    first_day = min(
+        point.get("date", frozen["worksheet"]["date"]) for point in frozen["worksheet"]["points"] or [{}]
+    )
+    if differing.get("job.received_on", "") > first_day:
+        errors["job.received_on"] = [str(_("The item cannot have been received after it was measured."))]
+    if errors:
+        raise ValidationError(errors)
+    return differing
+
+
+def amended(amendment: Amendment, current: Facts) -> Facts:
+    """The frozen facts, with the session as it is now and the amendment's corrections."""
+    frozen = frozen_facts(amendment)
+    facts = copy.deepcopy(frozen) | {key: current[key] for key in OF_THE_SESSION}
+    if not amendment.newer_data:
+        for key, names in IDENTITIES.items():
+            kept = {tuple(entry[name] for name in names): entry for entry in frozen[key]}
+            facts[key] = [kept.get(tuple(entry[name] for name in names), entry) for entry in current[key]]
+    for name, value in amendment.corrections.items():
+        holder = PARTICULARS[name].holder(facts)
+        assert holder is not None
+        holder[name.rpartition(".")[2]] = value
+    return facts
+
+
+def item_name(facts: Facts) -> str:
+    item = facts["item"]
+    make = " ".join(filter(None, (item["maker"], item["model"])))
+    identity = item["serial_number"] or item["asset_number"]
+    return f"{', '.join(filter(None, (item['description'], make)))} ({identity})"
+
+
+def _plain(value: Any) -> Any:
+    """A browser sends every line's end as CR LF, which is no correction."""
+    if isinstance(value, date):
+        return value.isoformat()
+    return value.replace("\r\n", "\n").strip() if isinstance(value, str) else value

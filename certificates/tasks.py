@@ -1,0 +1,13 @@
+from celery import shared_task
+
+from certificates.services import rendering
+
+
+@shared_task(name="certificates.render")
+def render(certificate_id: int) -> None:
+    rendering.render(certificate_id)
+
+
+@shared_task(name="certificates.sweep")
+def sweep() -> None:
+    rendering.sweep()
