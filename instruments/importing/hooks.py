@@ -3,8 +3,9 @@ from typing import Any
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from instruments.importing.models import EarlierCalibration
+from instruments.importing.models import EarlierCalibration, LogFile
 from instruments.register.models import Equipment
+from instruments.sessions.models import Session
 from labcal.lab.access import SIGNED_IN, visible
 from labcal.lab.ui.hooks import menu, panel
 
@@ -16,3 +17,10 @@ def earlier_calibrations(request: HttpRequest, instrument: Equipment) -> dict[st
     rows = visible(request.user, EarlierCalibration).filter(instrument=instrument, voided=False)
     found = list(rows.order_by("-calibrated_on", "-pk"))
     return {"calibrations": found} if found else None
+
+
+@panel("session", "importing/files.html", order=60)
+def readings_files(request: HttpRequest, session: Session) -> dict[str, Any] | None:
+    rows = visible(request.user, LogFile).filter(session__run=session.run_id).order_by("pk")
+    found = list(rows.select_related("file", "uploaded_by", "session").prefetch_related("imports"))
+    return {"log_files": found} if found else None

@@ -1,9 +1,11 @@
 from django.db import models
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from instruments.register.models import Equipment
+from instruments.sessions.models import Session
 from labcal.lab import clock, formats
-from labcal.lab.models import Record, StoredFile
+from labcal.lab.models import Record, StoredFile, User
 
 
 class EarlierCalibration(Record):
@@ -38,3 +40,60 @@ class EarlierCalibration(Record):
 
     def get_absolute_url(self) -> str:
         return self.instrument.get_absolute_url()
+
+
+class LogFile(Record):
+    """A readout's or logger's original file. It may hold several customers' readings, so none of them sees it."""
+
+    session = models.ForeignKey(Session, models.PROTECT, related_name="log_files", verbose_name=_("session"))
+    file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+", verbose_name=_("file"))
+    # The reader's `encoding`, `decimal_mark` and `sheet`, where the person chose them.
+    options = models.JSONField(_("how it is read"), default=dict, blank=True)
+    uploaded_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("uploaded by"))
+    uploaded_at = models.DateTimeField(_("uploaded"), default=clock.now)
+
+    immutable = True
+    history_parent = "session"
+
+    class Meta:
+        verbose_name = _("readings file")
+
+    def __str__(self) -> str:
+        return self.file.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("importing:preview", args=[self.pk])
+
+
+class LogImport(Record):
+    """Which columns and which stretches of a file became readings."""
+
+    log_file = models.ForeignKey(LogFile, models.PROTECT, related_name="imports", verbose_name=_("file"))
+    # A hash of the columns' names, by which the next file of this kind finds the mapping.
+    layout = models.CharField(_("layout"), max_length=64, db_index=True)
+    mapping = models.JSONField(_("mapping"))
+    windows = models.JSONField(_("windows"))
+
+    immutable = True
+    history_parent = "session"
+
+    class Meta:
+        verbose_name = _("import of readings")
+
+    def __str__(self) -> str:
+        return str(self.log_file)
+
+    @property
+    def session(self) -> Session:
+        return self.log_file.session
+
+
+class ParsedLog(models.Model):
+    """What the reader made of a file, or how far it is. Not part of the record: it can be made again."""
+
+    log_file = models.OneToOneField(LogFile, models.CASCADE, primary_key=True, related_name="+")
+    language = models.CharField(max_length=10)
+    progress = models.FloatField(default=0)
+    touched_at = models.DateTimeField(db_index=True)
+    refusal = models.TextField(blank=True)
+    packed = models.BinaryField(null=True)

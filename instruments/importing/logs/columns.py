@@ -1,6 +1,7 @@
 """Gives each of the table's columns its meaning: a measurement, the time, a channel's name, or none."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -70,12 +71,15 @@ class Candidate:
         return (numbers - numbers[0]) * names.SECONDS_IN.get(self.unit or "", 1)
 
 
-def read_candidates(sheet: Sheet, layout: Layout, body: Body, decimal_mark: str | None) -> list[Candidate]:
+def read_candidates(
+    sheet: Sheet, layout: Layout, body: Body, decimal_mark: str | None, progress: Callable[[float], None]
+) -> list[Candidate]:
     indices = [index for index in range(len(body.columns)) if index not in layout.shape.clocks]
     spellings = {index: patterns(body.columns[index]) for index in indices}
     file_mark = find_decimal_mark(set().union(*spellings.values()))
     candidates = []
     for index in indices:
+        progress(index / len(body.columns))
         name = re.sub(r"\s*[\r\n]\s*", " ", _at(layout.names, index))[:MAX_NAME]
         listed = names.bare_unit(_at(layout.units, index))
         listed = "" if names.is_unit_label(listed) else listed[:20]

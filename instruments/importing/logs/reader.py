@@ -68,12 +68,11 @@ def _read_sheet(sheet: Sheet, decimal_mark: str | None, progress: Callable[[floa
         return None
     total = max(sheet.text.count("\n"), sheet.text.count("\r")) + 1
     body = read_body(
-        sheet, layout, chain(head[layout.start :], records), lambda line: progress(0.5 * line / total)
+        sheet, layout, chain(head[layout.start :], records), lambda line: progress(0.3 * line / total)
     )
     if not body.lines:
         return None
-    candidates = read_candidates(sheet, layout, body, decimal_mark)
-    progress(0.8)
+    candidates = read_candidates(sheet, layout, body, decimal_mark, lambda done: progress(0.3 + 0.5 * done))
     scans = find_scans(layout, body)
     measured = [
         column

@@ -70,6 +70,14 @@ def convertible(source: str, target: str) -> bool:
     return source in _POWERS and target in _POWERS and _POWERS[source][0] == _POWERS[target][0]
 
 
+def units_like(unit: str) -> list[str]:
+    """The unit, then the others that convert to it."""
+    return [
+        unit,
+        *(other for other in (*TEMPERATURE_UNITS, *_POWERS) if other != unit and convertible(other, unit)),
+    ]
+
+
 def convert(value: Decimal, source: str, target: str) -> Decimal:
     """A reading in another unit. Only °F to °C or K is inexact, and it keeps three more decimals."""
     if source == target:

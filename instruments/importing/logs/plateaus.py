@@ -1,0 +1,75 @@
+"""Finds where a channel has settled. The result is a proposal: the technician has the last word."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from instruments.importing.logs.log import Floats
+
+SHORTEST = 3
+MOST = 100
+# Stays at nominals this far apart, in kelvins, are told apart. For a signal it is a share of its span.
+_SEPARATION, _SEPARATION_SHARE = 0.3, 0.002
+
+
+def find_plateaus(values: Floats, *, temperature: bool) -> list[range]:
+    """The rows of each stretch that neither drifts nor leaves its own scatter, in order."""
+    rows = np.flatnonzero(np.isfinite(values))
+    if len(rows) < SHORTEST:
+        return []
+    known = values[rows]
+    steps = np.abs(np.diff(known))
+    noise = float(np.quantile(steps, 0.25)) * 2.2  # the standard deviation, if a quarter of the log is steady
+    digit = _digit(steps)
+    floor = _SEPARATION if temperature else _SEPARATION_SHARE * float(np.ptp(known))
+    width = max(floor, 10 * noise, 2.5 * digit)
+    found: list[range] = []
+    for stay in _stays(known, width):
+        done = found[-1].stop if found else 0
+        if len(stay) < SHORTEST or stay.start + len(stay) // 2 < done:
+            continue
+        if settled := _settled(known, stay, done, width, noise, digit):
+            found.append(settled)
+    longest = sorted(sorted(found, key=len)[-MOST:], key=lambda stretch: stretch.start)
+    return [range(int(rows[each.start]), int(rows[each.stop - 1]) + 1) for each in longest]
+
+
+def _digit(steps: Floats) -> float:
+    """The display's smallest step. Large ones are changes of point, not digits."""
+    moves = steps[steps > 0]
+    if not len(moves):
+        return 0
+    smallest = float(moves.min())
+    return smallest if smallest <= 1 else 0
+
+
+def _stays(known: Floats, width: float) -> Iterator[range]:
+    """Cut the log into the longest pieces that each stay within `width`."""
+    start, low, high = 0, known[0], known[0]
+    for row, value in enumerate(known.tolist()):
+        low, high = min(low, value), max(high, value)
+        if high - low > width:
+            yield range(start, row)
+            start, low, high = row, value, value
+    yield range(start, len(known))
+
+
+def _settled(
+    known: Floats, stay: range, earliest: int, width: float, noise: float, digit: float
+) -> range | None:
+    """A stay begins with the approach and ends with the departure, so its late middle is the judge."""
+    start, stop = (stay.start + round(share * len(stay)) for share in (0.4, 0.9))
+    start = max(start, earliest)
+    core = known[start:stop]
+    if len(core) < 2:
+        return None
+    early, late = np.array_split(core, 2)
+    if abs(early.mean() - late.mean()) > max(0.08 * width, min(4 * noise / np.sqrt(len(late)), 0.15 * width)):
+        return None
+    margin = max(float(np.ptp(core)) / 4, 2 * noise, 1.01 * digit)
+    low, high = core.min() - margin, core.max() + margin
+    while start > earliest and low <= known[start - 1] <= high:
+        start -= 1
+    while stop < len(known) and low <= known[stop] <= high:
+        stop += 1
+    return range(start, stop) if stop - start >= SHORTEST else None
