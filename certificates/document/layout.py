@@ -126,7 +126,6 @@ class Report:
     front: Sequence[Fact] = ()
     item: Sequence[Block] = ()
     method: Sequence[Block] = ()
-    departures: Sequence[str] = ()
     conditions: Sequence[Block] = ()
     # Printed after the end of the other sections, each from a new page.
     annexes: Sequence[Section] = ()

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from decimal import ROUND_HALF_EVEN, Decimal
+from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
@@ -49,10 +49,9 @@ def table_of(
     return Table(heading, columns, notes, flags, keys, group.channel, group.phase)
 
 
-def like_expanded(point: Point, number: float) -> str:
-    """Rounded, half to even, to the last place of the point's reported U."""
-    step = Decimal(1).scaleb(-len(point["reported"]["expanded"].partition(".")[2]))
-    return f"{Decimal(plain(number)).quantize(step, ROUND_HALF_EVEN) + 0:f}"
+def shown_column(points: Sequence[Point], key: str, role: Role, heading: str, unit: str) -> Column:
+    """A figure that the budget service has rounded to the value's last place, such as `reference`."""
+    return Column(role, heading, [point["shown"][key] for point in points], unit)
 
 
 def nominal_column(points: Sequence[Point], unit: str) -> Column:
@@ -95,8 +94,8 @@ def limits_of(point: Point) -> tuple[str, str] | None:
     """With every digit that the verdict used, so that a customer who redoes it agrees."""
     if not point.get("verdict"):
         return None
-    limits = point["tolerance"]
-    return plain(limits["lower"]), plain(limits["upper"])
+    limits = point["conformity"]
+    return limits["lower"], limits["upper"]
 
 
 def figures_of(
@@ -111,7 +110,8 @@ def figures_of(
 
 def _figure(groups: Sequence[Group], quantity: str, unit: str, reported: str) -> Figure:
     caption = _("%(quantity)s at each temperature. The bars show the expanded uncertainty.")
-    labels = (f"{_('Temperature')} ({unit})", f"{quantity} ({unit})")
+    across = _("Temperature")
+    labels = (f"{across} ({unit})", f"{quantity} ({unit})")
     chart = Chart(caption % {"quantity": quantity}, *labels, width=CHART_WIDTH, height=CHART_HEIGHT)
     drawn = []
     for colour, group in enumerate(groups):

@@ -1,5 +1,6 @@
 """The sections that every document has (ISO/IEC 17025:2017 §7.8), around what its procedure adds."""
 
+from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
@@ -86,13 +87,23 @@ def _no_adjustment(subject: Subject) -> str:
 def _method(subject: Subject, report: Report) -> list[Block]:
     method = subject.facts["method"]
     name = _("%(document_number)s, revision %(revision)s: %(title)s") % method
-    departures = joined((subject.facts["session"]["departures"], *report.departures))
+    departures = joined((subject.facts["session"]["departures"], *_departures(subject)))
     return [
         Fact(_("Procedure"), name),
         Fact(_("Departures from the method"), departures or _("None")),
         *([Paragraph(method["description"])] if method["description"] else []),
         *report.method,
     ]
+
+
+def _departures(subject: Subject) -> Iterator[str]:
+    """Those that the budget service found. A frozen result words them in English."""
+    visits = subject.worksheet.get("points", ())
+    for finding in subject.result["findings"]:
+        if finding["code"] == "departure-from-method":
+            unit = subject.facts["session"]["unit"]
+            places = dict.fromkeys(amount(visits[index]["nominal"], unit) for index in finding["points"])
+            yield joined(("; ".join(places), _(finding["message"])), ": ")
 
 
 def _conditions(subject: Subject, report: Report) -> list[Block]:

@@ -29,7 +29,7 @@ DECISION_RULES = {
     ),
     "probability": gettext_lazy(
         "Probability of conformity (JCGM 106). Pass: the error lies within the tolerance with a probability "
-        "of at least 0.95. Fail: it does not."
+        "of at least 95 percent. Fail: it does not."
     ),
 }
 

@@ -1,6 +1,7 @@
 """A PAdES signature over a whole PDF. pyHanko is large, so it is imported only when needed."""
 
 import io
+import warnings
 from functools import lru_cache
 from importlib import import_module
 from typing import Any
@@ -14,6 +15,9 @@ from labcal.lab import canonical, formats
 
 # Room for the signature beside its certificates. Stating it spares pyHanko a trial signature.
 SIGNATURE_BYTES = 4096
+
+# pyHanko imports DSA, which no key here uses.
+warnings.filterwarnings("ignore", "DSA is deprecated")
 
 
 def seal(pdf: bytes) -> bytes:

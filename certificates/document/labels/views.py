@@ -1,4 +1,4 @@
-"""The page that prints labels for `?certificate=…&certificate=…`, for `?job=…`, or for the latest documents."""
+"""The page that prints labels: for `?certificate=…&certificate=…`, `?job=…` or the latest documents."""
 
 from functools import cached_property
 from typing import Any

@@ -22,7 +22,6 @@ def report(subject: Subject) -> Report:
                 _("The item was compared with a reference thermometer in a source of stable temperature.")
             )
         ],
-        departures=statements.departures(subject),
         conditions=[statements.immersion(subject), *statements.setup_facts(subject, "junction_test")],
         results=corrections(subject),
         missing=[]
@@ -31,8 +30,8 @@ def report(subject: Subject) -> Report:
     )
 
 
-def corrections(subject: Subject, *, reference: str = "reference") -> list[Block]:
-    """For any instrument that displays a temperature. `reference` is a point's key for the true one."""
+def corrections(subject: Subject) -> list[Block]:
+    """The results of any instrument that displays a temperature."""
     unit = subject.facts["session"]["unit"]
     groups = results.groups_of(subject.points)
     meaning = _(
@@ -42,19 +41,18 @@ def corrections(subject: Subject, *, reference: str = "reference") -> list[Block
     return [
         statements.scale(),
         Paragraph(meaning),
-        *(results.table_of(subject, group, _columns(group.points, unit, reference)) for group in groups),
+        *(results.table_of(subject, group, _columns(group.points, unit)) for group in groups),
         statements.uncertainty(),
         *statements.conformity(subject, unit),
         *results.figures_of(groups, quantity=_("Correction"), unit=unit),
     ]
 
 
-def _columns(points: Sequence[Point], unit: str, reference: str) -> list[Column]:
-    true, shown = ([results.like_expanded(p, p[key]) for p in points] for key in (reference, "indication"))
+def _columns(points: Sequence[Point], unit: str) -> list[Column]:
     return [
         results.nominal_column(points, unit),
-        Column(Role.REFERENCE, _("Reference temperature"), true, unit),
-        Column(Role.INDICATION, _("Indication"), shown, unit),
+        results.shown_column(points, "reference", Role.REFERENCE, _("Reference temperature"), unit),
+        results.shown_column(points, "indication", Role.INDICATION, _("Indication"), unit),
         results.value_column(points, Role.CORRECTION, _("Correction")),
         *results.uncertainty_columns(points),
         *results.conformity_columns(points, unit),
