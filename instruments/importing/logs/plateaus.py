@@ -19,7 +19,8 @@ def find_plateaus(values: Floats, *, temperature: bool) -> list[range]:
         return []
     known = values[rows]
     steps = np.abs(np.diff(known))
-    noise = float(np.quantile(steps, 0.25)) * 2.2  # the standard deviation, if a quarter of the log is steady
+    # A standard deviation from second differences, to which a ramp adds nothing.
+    noise = float(np.quantile(np.abs(np.diff(known, 2)), 0.25)) * 1.3
     digit = _digit(steps)
     floor = _SEPARATION if temperature else _SEPARATION_SHARE * float(np.ptp(known))
     width = max(floor, 10 * noise, 2.5 * digit)
@@ -29,9 +30,15 @@ def find_plateaus(values: Floats, *, temperature: bool) -> list[range]:
         if len(stay) < SHORTEST or stay.start + len(stay) // 2 < done:
             continue
         if settled := _settled(known, stay, done, width, noise, digit):
+            if found and np.ptp(known[done - 1 : settled.start + 1]) <= width:  # the same stay, cut in two
+                settled = max(found.pop(), settled, key=len)
             found.append(settled)
     longest = sorted(sorted(found, key=len)[-MOST:], key=lambda stretch: stretch.start)
     return [range(int(rows[each.start]), int(rows[each.stop - 1]) + 1) for each in longest]
+
+
+def _one_way(values: Floats) -> bool:
+    return abs(np.sign(np.diff(values)).sum()) == len(values) - 1
 
 
 def _digit(steps: Floats) -> float:
@@ -61,7 +68,7 @@ def _settled(
     start, stop = (stay.start + round(share * len(stay)) for share in (0.4, 0.9))
     start = max(start, earliest)
     core = known[start:stop]
-    if len(core) < 2:
+    if len(core) < 2 or (len(core) > 3 and np.ptp(core) > width / 10 and _one_way(core)):
         return None
     early, late = np.array_split(core, 2)
     if abs(early.mean() - late.mean()) > max(0.08 * width, min(4 * noise / np.sqrt(len(late)), 0.15 * width)):

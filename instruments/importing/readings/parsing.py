@@ -3,7 +3,7 @@
 import time
 from datetime import timedelta
 
-from celery import signature
+from celery import shared_task
 from django.utils import timezone, translation
 
 from instruments.importing.logs.packing import pack
@@ -61,10 +61,11 @@ def _begin(log_file: LogFile, packed: bytes | None) -> None:
         log_file=log_file, defaults=started, create_defaults=started | {"packed": packed}
     )
     if packed is None:
-        after_commit(signature("labcal.parse_log").type, log_file.pk)
+        after_commit(parse_log, log_file.pk)
 
 
-def parse(log_file: int) -> None:
+@shared_task(name="labcal.parse_log")
+def parse_log(log_file: int) -> None:
     waiting = ParsedLog.objects.filter(log_file=log_file, packed=None, refusal="")
     state = waiting.select_related("log_file__file").first()
     if state is None:
