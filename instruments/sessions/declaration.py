@@ -76,6 +76,7 @@ class Procedure:
     there_and_back = True
     # Whether a point is given by its nominal. If not, write `nominal_of`.
     asks_nominal = True
+    nominal_is_temperature = True
     points_help: StrOrPromise = ""
 
     takes_tolerance = True

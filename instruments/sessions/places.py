@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from django.db.models import Q
+from django.utils.translation import gettext as _
 
 from instruments.sessions.declaration import Procedure, Series
 from instruments.sessions.models import Conditions, Point, Reading, Session, StandardUse, Visit
@@ -61,6 +62,16 @@ class Place:
     @property
     def title(self) -> str:
         return self.procedure.title(self)
+
+    @property
+    def part(self) -> str:
+        """The channel and phase, in words."""
+        channel = _("Channel %(name)s") % {"name": self.point.channel} if self.point.channel else ""
+        return " · ".join(filter(None, [channel, str(self.point.get_phase_display())]))
+
+    @property
+    def full_title(self) -> str:
+        return f"{self.title} · {self.part}" if self.part else self.title
 
     def series_named(self, key: str) -> Series | None:
         return next((each for each in self.series if each.key == key), None)

@@ -25,22 +25,25 @@ class Gap:
     url: str = ""
     field: str = ""
     conditions: Conditions | None = None
+    # Whether the worksheet may be malformed for want of it.
+    in_worksheet: bool = False
 
 
 def gaps(session: Session, places: Sequence[Place]) -> list[Gap]:
     found = [*_of_session(session, places), *_of_conditions(session, places), *_of_standards(session, places)]
-    found += [Gap(str(message)) for message in session.procedure.lacks(session, places)]
+    found += [Gap(str(message), in_worksheet=True) for message in session.procedure.lacks(session, places)]
     return list(dict.fromkeys(found))
 
 
 def _of_session(session: Session, places: Sequence[Place]) -> Iterator[Gap]:
     set_up = reverse("bench:set-up", args=[session.pk])
     if not places and session.procedure.needs_points(session.setup):
-        yield Gap(_("Add the points to be measured."), reverse("bench:add-points", args=[session.pk]))
+        url = reverse("bench:add-points", args=[session.pk])
+        yield Gap(_("Add the points to be measured."), url, in_worksheet=True)
     if not session.inspection:
         yield Gap(_("Record the visual inspection."), set_up, "inspection")
     for field in lacking(session.procedure.setup, session.setup):
-        yield Gap(_asked(field), set_up, field.key)
+        yield Gap(_asked(field), set_up, field.key, in_worksheet=bool(field.to))
     if not session.adjustment and any(place.point.phase == "as-left" for place in places):
         yield Gap(_("Say what was adjusted or repaired."), set_up, "adjustment")
     if session.item and session.item.state in GONE and not session.amendment_reason:
@@ -76,7 +79,7 @@ def _of_standards(session: Session, places: Sequence[Place]) -> Iterator[Gap]:
         for role in session.procedure.roles_at(place):
             if role.required and role.key not in place.functions:
                 message = _("Choose the standard for “%(role)s”.") % {"role": role.label}
-                yield Gap(message, conditions_url(session, place.conditions))
+                yield Gap(message, conditions_url(session, place.conditions), in_worksheet=True)
         standards.update({function.standard: place.conditions for function in serving(place).values()})
     for standard, conditions in standards.items():
         if standard.equipment_id == session.instrument_id:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from django.db.models import Q, QuerySet
 
 from instruments.register.models import Equipment
-from instruments.sessions.models import HeldReading, Point, Session, Visit
+from instruments.sessions.models import HeldReading, Point, Reading, Session, Visit
 from labcal.lab.models import AuditEvent, Method, User
 
 State = Session.State
@@ -54,3 +54,16 @@ def previous_session(instrument: Equipment, method: Method | None = None) -> Ses
     if method:
         approved = approved.filter(method__procedure=method.procedure)
     return approved.order_by("-pk").first()
+
+
+def changed_since(session: Session, event: int) -> bool:
+    """Whether anything in the session's run has changed after that event of the audit trail."""
+    sessions = Q(parent_type=Session._meta.label_lower, parent_id__in=session.run.sessions.values("pk"))
+    run = Q(parent_type="bench.run", parent_id=session.run_id)
+    return any(AuditEvent.objects.filter(parent, id__gt=event).exists() for parent in (sessions, run))
+
+
+def readings_at(session: Session, visits: Iterable[int]) -> QuerySet[Reading]:
+    """Every entry that the session has at these visits, its own or shared, oldest first."""
+    readings = Reading.objects.filter(Q(point=None) | Q(point__session=session), visit__in=list(visits))
+    return readings.select_related("entered_by").order_by("pk")

@@ -1,11 +1,28 @@
 from django.urls import path
 
-from labcal.lab.ui.views import DetailPage
+from instruments.sessions.pages import actions, editing, lists, live, session, starting
 
 app_name = "bench"
 urlpatterns = [
-    path("sessions/<int:pk>/", DetailPage.as_view(), name="session"),
-    path("sessions/<int:pk>/set-up/", DetailPage.as_view(), name="set-up"),
-    path("sessions/<int:pk>/conditions/", DetailPage.as_view(), name="conditions"),
-    path("sessions/<int:pk>/points/add/", DetailPage.as_view(), name="add-points"),
+    path("sessions/", lists.Sessions.as_view(), name="sessions"),
+    path("sessions/new/", starting.Start.as_view(), name="start"),
+    path("sessions/<int:pk>/", session.SessionPage.as_view(), name="session"),
+    path("sessions/<int:pk>/cells/", live.Cells.as_view(), name="cells"),
+    path("sessions/<int:pk>/live/", live.Live.as_view(), name="live"),
+    path("sessions/<int:pk>/export/", session.Export.as_view(), name="export"),
+    path("sessions/<int:pk>/set-up/", editing.SetUp.as_view(), name="set-up"),
+    path("sessions/<int:pk>/conditions/", editing.EditConditions.as_view(), name="conditions"),
+    path("sessions/<int:pk>/points/add/", editing.AddPoints.as_view(), name="add-points"),
+    path("sessions/<int:pk>/points/edit/", editing.EditVisit.as_view(), name="edit-point"),
+    path("sessions/<int:pk>/points/remove/", editing.RemoveVisit.as_view(), name="remove-point"),
+    path("sessions/<int:pk>/instruments/", starting.AddMates.as_view(), name="add-instruments"),
+    path("sessions/<int:pk>/adjustment/", actions.Adjust.as_view(), name="adjust"),
+    path("sessions/<int:pk>/held/", actions.Decide.as_view(), name="decide"),
+    path("sessions/<int:pk>/plan/", actions.SavePlan.as_view(), name="save-plan"),
+    path("sessions/<int:pk>/take-back/", actions.TakeBack.as_view(), name="take-back"),
+    path("sessions/<int:pk>/newer-data/", actions.TakeNewerData.as_view(), name="newer-data"),
+    path("sessions/<int:pk>/cancel/", actions.Cancel.as_view(), name="cancel"),
+    path("plans/", lists.Plans.as_view(), name="plans"),
+    path("plans/<int:pk>/", lists.PlanPage.as_view(), name="plan"),
+    path("plans/<int:pk>/retire/", lists.RetirePlan.as_view(), name="plan-retire"),
 ]

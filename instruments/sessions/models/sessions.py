@@ -14,6 +14,9 @@ from labcal.lab.ui.lists import Badge
 if TYPE_CHECKING:
     from instruments.sessions.declaration import Procedure
 
+# The session's fields of free text, which every procedure has.
+NOTES = ("inspection", "place", "departures", "adjustment", "remarks")
+
 
 class Session(Record):
     """One calibration of one instrument: its part in a run."""

@@ -44,7 +44,8 @@ def save_conditions(
     _check(session, changes)
     with keeping_units(session):
         cleaned = clean_values(procedure.conditions, values or {}, session.unit, stored=row.values)
-        audit.save(actor, row, values=cleaned, **changes)
+        # The version of the conditions covers their standards too.
+        audit.save(actor, row, "changed" if conditions and standards else "", values=cleaned, **changes)
         for role, function in (standards or {}).items():
             _assign(actor, session, row, role, function)
         for visit in visits:

@@ -54,7 +54,10 @@ def add_visits(
         visits.append(
             audit.save(actor, visit, **_described(session, given, defaults(session.procedure.point_fields)))
         )
-    tolerances = [checked_tolerance(session, given.get("tolerance")) for given in points]
+    tolerances = [
+        checked_tolerance(session, given.get("tolerance"), visit.values.get("sensor", ""))
+        for given, visit in zip(points, visits, strict=True)
+    ]
     take_part(actor, session, visits, tolerances=tolerances)
     for other in others:
         take_part(actor, other, visits)
@@ -94,7 +97,7 @@ def change_visit(*, actor: User, session: Session, visit: Visit, **changes: Any)
     points = _points_at(session, visit)
     own = {key: changes[key] for key in ("tolerance", "phase") if key in changes}
     if "tolerance" in own:
-        own["tolerance"] = checked_tolerance(session, own["tolerance"])
+        own["tolerance"] = checked_tolerance(session, own["tolerance"], visit.values.get("sensor", ""))
     if own.get("phase") and not session.procedure.takes_phases:
         refuse(_("This method has no as-found and as-left results."), "phase")
     for point in points:

@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 from itertools import takewhile
 from typing import Literal
 
+from django.core.exceptions import ValidationError
 from django.db.models import Max, QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -29,6 +30,14 @@ MAX_ENTRIES = 5000
 MAX_DIGITS = 30
 UNDO_TIME = timedelta(minutes=15)
 OBSERVED = ("series", "row", "typed", "value", "excluded", "observed_at")
+
+
+class Unreadable(ValidationError):
+    """What was typed is no number, or is one of the `candidates`."""
+
+    def __init__(self, error: NumberError) -> None:
+        super().__init__({"value": str(error)})
+        self.candidates = [f"{each:f}" for each in getattr(error, "candidates", ())]
 
 
 def new_id() -> str:
@@ -158,7 +167,7 @@ def _record(actor: User, entry: Entry, place: Place, locked: bool, file: StoredF
     try:
         value = read_typed(typed, series) if typed else ""
     except NumberError as error:
-        refuse(str(error), "value")
+        raise Unreadable(error) from error
     earlier = list(column.filter(row=row))
     current = earlier[-1] if earlier else None
     shown = (current.value, current.excluded) if current else ("", "")

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_noop
 
 from instruments.sessions.fields import clean_values
 from instruments.sessions.models import Point, Session
+from instruments.sessions.models.sessions import NOTES
 from instruments.sessions.places import places_of
 from instruments.sessions.services.guards import keeping_units, require_draft
 from instruments.sessions.services.points import MAX_POINTS, add_visits
@@ -17,7 +18,6 @@ from labcal.lab import audit
 from labcal.lab.models import User
 from labcal.lab.service import refuse, service
 
-NOTES = ("inspection", "place", "departures", "adjustment", "remarks")
 MAX_CHANNELS = 100
 MAX_ROWS = 500
 
@@ -40,10 +40,10 @@ def set_up(
     unit = changes.get("unit", session.unit)
     if unit != "°C" and not procedure.takes_unit:
         refuse(_("This method works in °C only."), "unit")
+    setup = clean_values(procedure.setup, values or {}, unit, stored=session.setup)
     if "tolerance" in changes:
-        changes["tolerance"] = checked_tolerance(session, changes["tolerance"])
+        changes["tolerance"] = checked_tolerance(session, changes["tolerance"], setup.get("sensor", ""))
     with keeping_units(session):
-        setup = clean_values(procedure.setup, values or {}, unit, stored=session.setup)
         audit.save(actor, session, setup=setup, **changes)
     if channels is not None:
         _set_channels(actor, session, [name.strip() for name in channels])

@@ -103,6 +103,13 @@ def reopen_session(*, actor: User, session: Session, reason: str, keep_basis: bo
 
 
 @service
+def take_newer_data(*, actor: User, session: Session) -> Session:
+    """Let an amendment use the standards, scope and policy as they are now, not as they were at approval."""
+    require_draft(actor, session)
+    return audit.save(actor, session, keeps_basis=False)
+
+
+@service
 def give_up_amendment(*, actor: User, session: Session) -> Session:
     """Back to approved, provided that the session again gives the worksheet that was approved."""
     require_role(actor, STAFF)

@@ -128,6 +128,10 @@ class FormPage(Page):
         """Call the service. Returns where to go next: an object, an address or a response."""
         raise NotImplementedError
 
+    def versioned(self) -> Any:
+        """The row that `checks_version` watches."""
+        return self.object
+
     def cancel_url(self) -> str:
         return self.object.get_absolute_url() if hasattr(self.object, "get_absolute_url") else ""
 
@@ -159,12 +163,13 @@ class FormPage(Page):
     def _perform_as_seen(self, form: forms.BaseForm, seen: str) -> Any:
         with writing():
             audit.require_version(
-                self.object, int(seen) if seen.isascii() and seen[:18].isdigit() and len(seen) < 19 else -1
+                self.versioned(),
+                int(seen) if seen.isascii() and seen[:18].isdigit() and len(seen) < 19 else -1,
             )
             return self.perform(form)
 
     def _version(self) -> str:
-        return str(audit.version(self.object)) if self.checks_version and self.object else ""
+        return str(audit.version(self.versioned())) if self.checks_version and self.object else ""
 
 
 class PublicFormPage(FormPage):

@@ -1,0 +1,198 @@
+"""A session's set-up, conditions and readings in words, for its own pages and for the reviewer's."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+
+from instruments.register.tolerances import describe
+from instruments.sessions import selectors
+from instruments.sessions.declaration import Role, Series
+from instruments.sessions.fields import Field, described
+from instruments.sessions.models import Conditions, HeldReading, Reading, Session
+from instruments.sessions.models.sessions import NOTES
+from instruments.sessions.places import Cell, Place, conditions_of, functions_of, places_in
+from instruments.standards.models import StandardFunction
+from labcal.lab.formats import number
+
+HEADLINE_FIELDS = 5
+
+
+@dataclass(frozen=True, slots=True)
+class Day:
+    """One set of conditions. It has a `letter` where the session has several."""
+
+    conditions: Conditions
+    letter: str
+    standards: list[tuple[Role, StandardFunction]]
+    values: list[tuple[Field, str]]
+    points: str
+
+    @property
+    def room(self) -> str:
+        return ", ".join(words for field, words in self.values if field.key in ("temperature", "humidity"))
+
+
+@dataclass(frozen=True, slots=True)
+class Held:
+    """A held reading beside what its cell holds."""
+
+    held: HeldReading
+    where: str
+    offered: str
+    present: str
+    present_by: object
+    late: bool
+
+
+class Account:
+    def __init__(self, session: Session, places: Sequence[Place]) -> None:
+        self.session, self.places = session, places
+
+    @property
+    def headline(self) -> list[tuple[object, str]]:
+        session = self.session
+        chief = [(f, words) for f, words in self._setup if (f.required or f.printed) and len(words) < 40]
+        facts = [(field.label, words) for field, words in chief[:HEADLINE_FIELDS]]
+        if session.procedure.takes_tolerance:
+            facts.append((_("Tolerance"), self._tolerance or _("none")))
+        return facts
+
+    @property
+    def facts(self) -> list[tuple[object, Any]]:
+        session = self.session
+        own = [
+            f"{p.title}: {describe(p.point.tolerance, session.unit)}"
+            for p in self.places
+            if p.point.tolerance
+        ]
+        return [
+            *((field.label, words) for field, words in self._setup),
+            (_("Channels"), ", ".join(session.channels)),
+            (_("Tolerance"), self._tolerance),
+            (_("Tolerances of single points"), "\n".join(dict.fromkeys(own))),
+            *(
+                (capfirst(Session._meta.get_field(name).verbose_name), getattr(session, name))
+                for name in NOTES
+            ),  # type: ignore[union-attr]
+            (_("Started by"), session.started_by),
+            (_("Submitted by"), None if session.is_draft else session.submitted_by),
+        ]
+
+    @cached_property
+    def days(self) -> list[Day]:
+        session, run = self.session, self.session.run_id
+        used = {place.conditions.pk: place.conditions for place in self.places} or conditions_of(run)
+        functions = {place.conditions.pk: place.functions for place in self.places} or functions_of(run)
+        return [
+            Day(
+                conditions,
+                _letter(index) if len(used) > 1 else "",
+                [
+                    (role, functions[pk][role.key])
+                    for role in session.procedure.roles
+                    if role.key in functions[pk]
+                ],
+                described(session.procedure.conditions, conditions.values, session.unit),
+                "; ".join(dict.fromkeys(p.title for p in self.places if p.conditions.pk == pk)),
+            )
+            for index, (pk, conditions) in enumerate(used.items())
+        ]
+
+    @property
+    def readings(self) -> list[tuple[str, list[tuple[Series, list[Cell]]]]]:
+        return [
+            (
+                place.full_title,
+                [
+                    (s, [c for _row, c in sorted(place.column(s.key).items()) if c.value])
+                    for s in place.series
+                ],
+            )
+            for place in self.places
+        ]
+
+    @property
+    def changes(self) -> list[tuple[str, str, object, datetime]]:
+        """What a reviewer should know was changed: where, how, by whom and when."""
+        return sorted([*self._changed_readings(), *self._removed_points()], key=lambda change: change[3])
+
+    @cached_property
+    def held(self) -> list[Held]:
+        waiting = list(selectors.undecided(self.session))
+        if not waiting:
+            return []
+        visits = {held.point.visit_id for held in waiting}
+        sessions = list({held.point.session for held in waiting})
+        places = {place.point.pk: place for place in places_in(sessions, visits, removed=True)}
+        locked = selectors.lockers(visits)
+        return [_held(held, places[held.point_id], held.point.visit_id in locked) for held in waiting]
+
+    @cached_property
+    def _setup(self) -> list[tuple[Field, str]]:
+        return described(self.session.procedure.setup, self.session.setup, self.session.unit)
+
+    @property
+    def _tolerance(self) -> str:
+        session = self.session
+        if session.tolerance and session.item and session.item.decision_rule == "none":
+            return _("not judged, as agreed with the customer")
+        return describe(session.tolerance, session.unit)
+
+    def _changed_readings(self) -> Iterator[tuple[str, str, object, datetime]]:
+        by_owner: dict[tuple[int, int | None], Place] = {}
+        for place in self.places:
+            by_owner[place.visit.pk, place.point.pk] = by_owner[place.visit.pk, None] = place
+        readings = selectors.readings_at(self.session, {place.visit.pk for place in self.places})
+        for reading in readings.exclude(previous="", excluded=""):
+            if found := by_owner.get((reading.visit_id, reading.point_id)):
+                yield _where(found, reading), _change(reading), reading.entered_by, reading.entered_at
+
+    def _removed_points(self) -> Iterator[tuple[str, str, object, datetime]]:
+        events = selectors.history(self.session).filter(action="removed").exclude(reason="")
+        for event in events.select_related("actor"):
+            words = _("The point was removed: %(reason)s") % {"reason": event.reason}
+            yield event.subject_name, words, event.actor, event.at
+
+
+def _letter(index: int) -> str:
+    return chr(ord("A") + index) if index < 26 else str(index + 1)
+
+
+def _where(place: Place, entry: Reading | HeldReading) -> str:
+    series = place.series_named(entry.series)
+    title = place.title if series and series.shared else place.full_title
+    return f"{title}, {series.label if series else entry.series} {entry.row}"
+
+
+def _change(reading: Reading) -> str:
+    values = {"old": number(reading.previous), "new": number(reading.value), "reason": reading.excluded}
+    if reading.excluded:
+        return _("%(new)s was excluded: %(reason)s") % values
+    return (_("%(old)s was changed to %(new)s.") if reading.value else _("%(old)s was taken back.")) % values
+
+
+def _held(held: HeldReading, place: Place, locked: bool) -> Held:
+    cell = place.column(held.series).get(held.row)
+    present = Reading.objects.select_related("entered_by").get(uid=cell.uid) if cell else None
+    late = not place.session.is_draft or place.point.removed or (held.shared and locked)
+    return Held(
+        held,
+        _where(place, held),
+        _worded(held),
+        _worded(present),
+        present.entered_by if present else "—",
+        late,
+    )
+
+
+def _worded(entry: Reading | HeldReading | None) -> str:
+    if entry is None or not entry.value:
+        return _("an empty cell")
+    return (
+        _("%(value)s, excluded") % {"value": number(entry.value)} if entry.excluded else number(entry.value)
+    )

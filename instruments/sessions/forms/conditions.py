@@ -1,0 +1,92 @@
+from collections.abc import Sequence
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from instruments.sessions.forms.declared import Declared
+from instruments.sessions.models import Conditions, Session
+from instruments.sessions.places import Place, functions_of
+from instruments.sessions.procedures.common import ROOM
+from instruments.standards.models import Source, Standard
+from labcal.lab import clock
+from labcal.lab.ui.forms import DateField
+
+
+def _choice(
+    label: object, offered: QuerySet, present: Any, *, needed: bool, help_text: object = ""
+) -> forms.Field:
+    """What was chosen stays on offer after it is retired, and an only choice is made already."""
+    if present:
+        offered = offered | offered.model.objects.filter(pk=present.pk)
+    if needed and not offered.exists():
+        help_text = _("None is in the register yet. Add one under Equipment, in the menu.")
+    field = forms.ModelChoiceField(
+        offered, label=str(label), required=False, empty_label="—", help_text=str(help_text)
+    )
+    if needed:
+        field.widget.attrs["data-needed"] = True
+        field.initial = offered[0] if len(offered[:2]) == 1 else None
+    return field
+
+
+def monitor_field(present: Standard | None = None) -> forms.Field:
+    monitors = Standard.objects.filter(kind=Standard.Kind.MONITOR, equipment__retired=False)
+    return _choice(
+        _("Environment monitor"), monitors.select_related("equipment"), present, needed=monitors.exists()
+    )
+
+
+class ConditionsForm(Declared):
+    """`like` fills in the form: the conditions being changed or, for new ones, the latest."""
+
+    def __init__(
+        self,
+        *args: Any,
+        session: Session,
+        like: Conditions,
+        new: bool,
+        places: Sequence[Place],
+        **kwargs: Any,
+    ) -> None:
+        super().__init__(*args, session=session, **kwargs)
+        procedure, functions = self.procedure, functions_of(session.run_id)[like.pk]
+        self.add(
+            "date", DateField(label=_("Day of the readings")), initial=clock.today() if new else like.date
+        )
+        if procedure.source_kinds:
+            sources = Source.objects.filter(equipment__retired=False, kind__in=procedure.source_kinds)
+            field = _choice(_("Source"), sources.select_related("equipment"), like.source, needed=True)
+            self.add("source", field, initial=like.source)
+        self.roles = procedure.roles_asked(session.setup)
+        for role in self.roles:
+            offered, present = (
+                role.offered().exclude(standard__equipment=session.instrument),
+                functions.get(role.key),
+            )
+            field = _choice(role.label, offered, present, needed=role.required, help_text=role.help)
+            self.add(role.key, field, _("Standards"), present)
+        carried = {f.key: like.values.get(f.key) for f in procedure.conditions if f.carried or not new}
+        self.declare(procedure.conditions, carried)
+        monitor = monitor_field(like.monitor)
+        if monitor.queryset.exists():  # type: ignore[attr-defined]
+            self.add("monitor", monitor, ROOM, like.monitor)
+        self.visits = {str(p.visit.pk): p for p in places if new or p.conditions != like}
+        if self.visits:
+            numbers = {pk: n for n, pk in enumerate(dict.fromkeys(p.visit.pk for p in places), 1)}
+            choices = [(pk, f"{numbers[p.visit.pk]}. {p.title}") for pk, p in self.visits.items()]
+            label = _("Move these points to these conditions")
+            moved = forms.MultipleChoiceField(
+                label=label, choices=choices, required=False, widget=forms.CheckboxSelectMultiple
+            )
+            self.add("visits", moved, _("Points"))
+
+    def changes(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        return {
+            **{key: data[key] for key in ("date", "source", "monitor") if key in data},
+            "standards": {role.key: data[role.key] for role in self.roles},
+            "values": self.declared(),
+            "visits": [self.visits[pk].visit for pk in data.get("visits", ())],
+        }

@@ -1,0 +1,79 @@
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from instruments.sessions.fields import defaults
+from instruments.sessions.forms.declared import Declared, WithTolerance
+from instruments.sessions.models import Conditions, Point, Session
+from instruments.sessions.nominals import read_nominals
+from instruments.sessions.places import Place
+from labcal.lab.parsing.numbers import NumberError
+from labcal.lab.ui.forms import NumberField
+
+
+class PointForm(Declared):
+    def offer_conditions(self, initial: Conditions) -> None:
+        offered = self.session.run.conditions.select_related("source__equipment").order_by("pk")
+        if len(offered) > 1:
+            field = forms.ModelChoiceField(offered, label=_("Conditions"), empty_label=None)
+            self.add("conditions", field, initial=initial)
+
+
+class AddPointsForm(PointForm):
+    def __init__(
+        self, *args: Any, session: Session, conditions: Conditions, shared: bool, **kwargs: Any
+    ) -> None:
+        super().__init__(*args, session=session, **kwargs)
+        procedure = self.procedure
+        if procedure.asks_nominal:
+            label = _("Points, in the order measured")
+            field = forms.CharField(
+                label=f"{label} ({session.unit})" if procedure.nominal_is_temperature else label,
+                help_text=procedure.points_help or _("Put spaces between them."),
+                max_length=10_000,
+                widget=forms.Textarea({"rows": 1, "autofocus": True}),
+            )
+            self.add("nominal", field)
+        last = session.points.filter(removed=False).order_by("-visit__position").first()
+        self.declare(procedure.point_fields, last.visit.values if last else defaults(procedure.point_fields))
+        self.offer_conditions(conditions)
+        if shared:
+            self.add("alone", forms.BooleanField(label=_("For this instrument only"), required=False))
+
+    def clean_nominal(self) -> list[str]:
+        try:
+            nominals = read_nominals(self.cleaned_data["nominal"], self.session.unit)
+        except NumberError as error:
+            raise ValidationError(str(error)) from error
+        if not nominals:
+            raise ValidationError(gettext("Enter a number."))
+        return nominals
+
+    def points(self) -> list[dict[str, Any]]:
+        return [
+            {"nominal": each, "values": self.declared()} for each in self.cleaned_data.get("nominal", [None])
+        ]
+
+
+class VisitForm(PointForm, WithTolerance):
+    def __init__(self, *args: Any, place: Place, number: int, **kwargs: Any) -> None:
+        session = place.session
+        super().__init__(*args, session=session, initial={"tolerance": place.point.tolerance}, **kwargs)
+        if self.procedure.asks_nominal:
+            unit = session.unit if self.procedure.nominal_is_temperature else None
+            label = f"{_('Nominal')} ({unit})" if unit else _("Nominal")
+            self.add("nominal", NumberField(label=label, unit=unit), initial=place.nominal)
+        self.declare(self.procedure.point_fields, place.visit.values)
+        self.add("position", forms.IntegerField(label=_("Place in the order"), min_value=1), initial=number)
+        self.offer_conditions(place.conditions)
+        if place.point.phase:
+            self.add(
+                "phase", forms.ChoiceField(label=_("Phase"), choices=Point.Phase), initial=place.point.phase
+            )
+        self.offer_tolerance(_("This point's own tolerance"))
+        if field := self.fields.get("tolerance"):
+            choices = list(field.choices)  # type: ignore[attr-defined]
+            field.choices = [("", _("The same as the session's")), *choices[1:]]  # type: ignore[attr-defined]

@@ -1,0 +1,58 @@
+import re
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from instruments.register.models import Equipment
+from instruments.sessions.fields import OWN_UNIT
+from instruments.sessions.forms.declared import WithTolerance
+from instruments.sessions.models import Session
+from instruments.sessions.models.sessions import NOTES
+from instruments.sessions.procedures.common import INSTRUMENT, SET_UP
+from instruments.sessions.services.setup import MAX_ROWS
+
+
+def note_field(name: str) -> forms.Field:
+    field = Session._meta.get_field(name).formfield()  # type: ignore[union-attr]
+    assert field
+    if isinstance(field.widget, forms.Textarea):
+        field.widget.attrs["rows"] = 2
+    if name == "inspection":
+        field.widget.attrs.update({"placeholder": _("Such as: no damage seen"), "data-needed": True})
+    return field
+
+
+class SetUpForm(WithTolerance):
+    def __init__(self, *args: Any, session: Session, **kwargs: Any) -> None:
+        super().__init__(*args, session=session, initial={"tolerance": session.tolerance}, **kwargs)
+        procedure = self.procedure
+        self.add("inspection", note_field("inspection"), INSTRUMENT, session.inspection)
+        unit = session.unit
+        if procedure.takes_unit:
+            self.add(
+                "unit", forms.ChoiceField(label=_("Reads in"), choices=Equipment.UNITS), INSTRUMENT, unit
+            )
+            unit = self.data["unit"] if self.data.get("unit") in Equipment.UNITS else unit
+        self.declare(procedure.setup, session.setup, unit)
+        for field in procedure.setup:
+            if procedure.takes_unit and field.unit == OWN_UNIT and field.key in self.fields:
+                self.fields[field.key].label = _("%(label)s (in that unit)") % {"label": field.label}
+        if procedure.takes_channels:
+            help_text = _("Only for several probes. Put commas between their names: A, B, C.")
+            channels = forms.CharField(
+                label=_("Channels"), required=False, max_length=7000, help_text=help_text
+            )
+            self.add("channels", channels, INSTRUMENT, ", ".join(session.channels))
+        rows = forms.IntegerField(label=_("Readings at each point"), min_value=1, max_value=MAX_ROWS)
+        self.add("rows", rows, SET_UP, session.run.rows)
+        self.offer_tolerance(_("Tolerance, in the instrument's unit"))
+        for name in NOTES[1:]:
+            if name != "adjustment" or session.adjustment or session.points.exclude(phase="").exists():
+                self.add(name, note_field(name), _("For the certificate"), getattr(session, name))
+
+    def clean_channels(self) -> list[str]:
+        typed = self.cleaned_data["channels"]
+        if typed == self.initial["channels"]:
+            return self.session.channels
+        return [name.strip() for name in re.split("[,;]", typed) if name.strip()]

@@ -1,0 +1,210 @@
+"""The grid as the bench page shows it: a card for each visit, with a column for each series in the bath."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from instruments.sessions import selectors
+from instruments.sessions.declaration import Series
+from instruments.sessions.evaluation import Evaluation, evaluate_session
+from instruments.sessions.models import Session
+from instruments.sessions.outcomes import Outcome
+from instruments.sessions.places import Place, places_in
+from instruments.sessions.settling import Settling, settling
+from instruments.sessions.slips import find_slips
+from labcal.lab import formats
+
+
+@dataclass
+class Column:
+    place: Place
+    series: Series
+    # Whose it is, where a card holds several instruments or channels.
+    owner: str
+    locked: bool
+    card: "Card"
+
+    @property
+    def key(self) -> str:
+        owner = f"v{self.place.visit.pk}" if self.series.shared else f"p{self.place.point.pk}"
+        return f"{owner}-{self.series.key}"
+
+    @property
+    def heading(self) -> str:
+        if not self.owner:
+            return str(self.series.label)
+        return (
+            self.owner
+            if len(self.card.own[self.place.point.pk]) == 1
+            else f"{self.owner} {self.series.label}"
+        )
+
+    @property
+    def asked(self) -> int:
+        """The rows that Enter goes through."""
+        return max(self.series.minimum, self.place.session.run.rows)
+
+    @cached_property
+    def numbers(self) -> list[str]:
+        return self.place.numbers(self.series.key)
+
+    @property
+    def mean(self) -> str:
+        if not self.numbers:
+            return ""
+        places = 1 + max(len(text.partition(".")[2]) for text in self.numbers)
+        return formats.number(sum(map(Decimal, self.numbers), Decimal(0)) / len(self.numbers), places)
+
+    @property
+    def spread(self) -> str:
+        values = [Decimal(text) for text in self.numbers]
+        return formats.number(max(values) - min(values)) if len(values) > 1 else ""
+
+    @property
+    def expected(self) -> str:
+        shown = self.series.shows_expected and self.series.expected is not None
+        return formats.number(self.series.expected, 4) if shown else ""
+
+    @cached_property
+    def cells(self) -> dict[int, dict[str, Any]]:
+        """By row, as the page's script takes them."""
+        stored = self.place.column(self.series.key)
+        counted = {row: cell.value for row, cell in stored.items() if cell.value and not cell.excluded}
+        # Another channel reads alike, so only a column of another series can tell a stray reading.
+        beside = [
+            c.numbers
+            for c in self.card.columns
+            if c.series.key != self.series.key and c.series.unit == self.series.unit
+        ]
+        slips = find_slips(self.series, counted, beside)
+        return {
+            row: {
+                "cell": self.key,
+                "row": row,
+                "uid": cell.uid,
+                "value": formats.number(cell.value),
+                "excluded": cell.excluded,
+                "corrected": _("Was %(value)s") % {"value": formats.number(cell.previous)}
+                if cell.previous
+                else "",
+                "slip": slips.get(row, ""),
+            }
+            for row, cell in sorted(stored.items())
+        }
+
+
+class Card:
+    """`place` is the first point here of the session whose page it is."""
+
+    def __init__(self, bench: "Bench", number: int, places: Sequence[Place], locker: Session | None) -> None:
+        self.bench, self.number, self.places, self.locker = bench, number, places, locker
+        self.place = next(place for place in places if place.session == bench.session)
+        self.visit = self.place.visit
+        self.shared = [Column(self.place, s, "", bool(locker), self) for s in self.place.series if s.shared]
+        self.own = {
+            place.point.pk: [
+                Column(place, series, self._owner(place), not place.session.is_draft, self)
+                for series in place.series
+                if not series.shared
+            ]
+            for place in places
+        }
+        self.columns = self.shared + [column for columns in self.own.values() for column in columns]
+
+    def _owner(self, place: Place) -> str:
+        instrument = place.session.instrument.identity if len(self.bench.sessions) > 1 else ""
+        return " ".join(filter(None, [instrument, place.point.channel]))
+
+    @property
+    def rows(self) -> list[list[tuple[Column, dict[str, Any] | None]]]:
+        count = max((max([column.asked, *column.cells]) for column in self.columns), default=0)
+        return [[(column, column.cells.get(row)) for column in self.columns] for row in range(1, count + 1)]
+
+    @cached_property
+    def outcomes(self) -> list[tuple[int, Outcome]]:
+        """Each point's outcome, and the number of columns that it stands beneath."""
+        if not any(self.own.values()):
+            return [(len(self.columns) or 1, self.bench.outcome(self.place))]
+        return [(len(self.own[place.point.pk]), self.bench.outcome(place)) for place in self.places]
+
+    @property
+    def label_span(self) -> int:
+        return 1 + len(self.shared) if any(self.own.values()) else 1
+
+    @property
+    def letter(self) -> str:
+        """Of its conditions."""
+        return next(
+            d.letter for d in self.bench.evaluation().account.days if d.conditions == self.place.conditions
+        )
+
+    @property
+    def judged(self) -> bool:
+        return any(outcome.verdict for _span, outcome in self.outcomes)
+
+    @property
+    def notes(self) -> list[tuple[Column, dict[str, Any]]]:
+        return [
+            (c, cell) for c in self.columns for cell in c.cells.values() if cell["slip"] or cell["excluded"]
+        ]
+
+    @property
+    def settling(self) -> Settling | None:
+        alike = [c.numbers for c in self.columns if c.series.unit == self.columns[0].series.unit]
+        return settling(alike[:4])
+
+
+class Bench:
+    """A session among the others of its run: all its visits, or only those of some `points`."""
+
+    def __init__(self, session: Session, points: Collection[int] | None = None) -> None:
+        self.session = session
+        self.sessions = [session if mate == session else mate for mate in selectors.run_mates(session)]
+        self.places = places_in(self.sessions)
+        own = dict.fromkeys(place.visit.pk for place in self.places if place.session == session)
+        self.numbers = {visit: number for number, visit in enumerate(own, 1)}
+        self.whole = points is None
+        self.visits = {
+            p.visit.pk for p in self.places if p.visit.pk in own and (points is None or p.point.pk in points)
+        }
+        self._evaluations: dict[int, Evaluation] = {}
+
+    @cached_property
+    def cards(self) -> list[Card]:
+        by_visit = defaultdict(list)
+        for place in self.places:
+            if place.visit.pk in self.visits:
+                by_visit[place.visit.pk].append(place)
+        return [
+            Card(
+                self,
+                self.numbers[visit],
+                places,
+                next((p.session for p in places if p.session.state in selectors.LOCKING), None),
+            )
+            for visit, places in by_visit.items()
+        ]
+
+    def evaluation(self, session: Session | None = None) -> Evaluation:
+        session = session or self.session
+        if session.pk not in self._evaluations:
+            places = [place for place in self.places if place.session is session]
+            only = {index for index, place in enumerate(places) if place.visit.pk in self.visits}
+            self._evaluations[session.pk] = evaluate_session(
+                session, places, only=None if self.whole else only
+            )
+        return self._evaluations[session.pk]
+
+    def outcome(self, place: Place) -> Outcome:
+        return self.evaluation(place.session).outcomes[place.point.pk]
+
+    def focused(self, point: int | None) -> Outcome | None:
+        """Of that point or, without one, of the first."""
+        shown = [place for card in self.cards for place in [card.place, *card.places]]
+        place = next((place for place in shown if point in (None, place.point.pk)), None)
+        return self.outcome(place) if place else None

@@ -1,0 +1,171 @@
+"""The forms that set a session up. With `?steps=1`, each leads on to the next."""
+
+from functools import cached_property
+from typing import Any
+
+from django import forms
+from django.http import Http404
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from instruments.sessions.forms.conditions import ConditionsForm
+from instruments.sessions.forms.points import AddPointsForm, VisitForm
+from instruments.sessions.forms.setup import SetUpForm
+from instruments.sessions.models import Conditions, Visit
+from instruments.sessions.pages.base import SessionForm
+from instruments.sessions.places import Place, places_of
+from instruments.sessions.readiness import conditions_url
+from instruments.sessions.selectors import run_mates
+from instruments.sessions.services import points
+from instruments.sessions.services.conditions import save_conditions
+from instruments.sessions.services.setup import add_usual_points, set_up
+from labcal.lab.ui.forms import Form
+from labcal.lab.ui.views import Link
+
+
+class Step(SessionForm):
+    step = 0
+
+    @property
+    def stepping(self) -> bool:
+        return "steps" in self.request.GET
+
+    def context(self) -> dict[str, Any]:
+        return {"step": self.step if self.stepping else 0, "marks_needed": True}
+
+    def onward(self, url: str) -> Any:
+        if not self.stepping:
+            return self.object
+        self.done = ""
+        return f"{url}{'&' if '?' in url else '?'}steps=1"
+
+
+class SetUp(Step):
+    step = 1
+    title = _("Instrument and set-up")
+    form_class = SetUpForm
+    checks_version = True
+
+    def perform(self, form: SetUpForm) -> Any:
+        set_up(actor=self.user, session=self.object, **form.changes())
+        add_usual_points(actor=self.user, session=self.object)
+        return self.onward(conditions_url(self.object, points.latest_conditions(self.object)))
+
+
+class EditConditions(Step):
+    """Those that `?conditions=` names, or new ones."""
+
+    step = 2
+    form_class = ConditionsForm
+    checks_version = True
+
+    @cached_property
+    def conditions(self) -> Conditions | None:
+        found = self.asked_for("conditions", Conditions)
+        if found and found.run_id != self.object.run_id:
+            raise Http404
+        return found
+
+    def get_title(self) -> StrOrPromise:
+        return _("Standards, source and room") if self.conditions else _("Another bath, standard or day")
+
+    def versioned(self) -> Any:
+        return self.conditions or self.object.run
+
+    def form_arguments(self) -> dict[str, Any]:
+        like = self.conditions or points.latest_conditions(self.object)
+        return {
+            "session": self.object,
+            "like": like,
+            "new": not self.conditions,
+            "places": places_of(self.object),
+        }
+
+    def perform(self, form: ConditionsForm) -> Any:
+        session = self.object
+        saved = save_conditions(
+            actor=self.user, session=session, conditions=self.conditions, **form.changes()
+        )
+        add_points = f"{reverse('bench:add-points', args=[session.pk])}?conditions={saved.pk}"
+        if saved.visits.exists() or not session.procedure.needs_points(session.setup):
+            return session
+        return self.onward(add_points) if self.conditions else add_points
+
+
+class AddPoints(Step):
+    step = 3
+    title = _("Add points")
+    form_class = AddPointsForm
+    submit_label = _("Add")
+    done = ""
+
+    def form_arguments(self) -> dict[str, Any]:
+        conditions = self.asked_for("conditions", Conditions) or points.latest_conditions(self.object)
+        return {"session": self.object, "conditions": conditions, "shared": len(run_mates(self.object)) > 1}
+
+    def perform(self, form: AddPointsForm) -> Any:
+        chosen = {key: form.cleaned_data[key] for key in ("conditions", "alone") if key in form.cleaned_data}
+        points.add_visits(actor=self.user, session=self.object, points=form.points(), **chosen)
+        return self.object
+
+
+class OfVisit(SessionForm):
+    """About the session's points at `?visit=`, or else at its first."""
+
+    @cached_property
+    def numbered(self) -> tuple[int, Place]:
+        visit = self.asked_for("visit", Visit)
+        firsts = {place.visit.pk: place for place in places_of(self.object)}
+        for number, place in enumerate(firsts.values(), 1):
+            if visit in (None, place.visit):
+                return number, place
+        raise Http404
+
+    @property
+    def place(self) -> Place:
+        return self.numbered[1]
+
+
+class EditVisit(OfVisit):
+    form_class = VisitForm
+    checks_version = True
+
+    def get_title(self) -> StrOrPromise:
+        return _("Point %(number)d: %(title)s") % {"number": self.numbered[0], "title": self.place.title}
+
+    def versioned(self) -> Any:
+        return self.place.visit
+
+    def actions(self) -> list[Link]:
+        url = f"{reverse('bench:remove-point', args=[self.object.pk])}?visit={self.place.visit.pk}"
+        return [Link(_("Remove this point"), url)]
+
+    def form_arguments(self) -> dict[str, Any]:
+        return {"place": self.place, "number": self.numbered[0]}
+
+    def perform(self, form: VisitForm) -> Any:
+        points.change_visit(actor=self.user, session=self.object, visit=self.place.visit, **form.changes())
+        return self.object
+
+
+class RemovalForm(Form):
+    reason = forms.CharField(
+        label=_("Reason"), required=False, max_length=2000, help_text=_("Needed if the point has readings.")
+    )
+
+
+class RemoveVisit(OfVisit):
+    intro = _("The point leaves this session's results. Its readings stay in the record.")
+    form_class = RemovalForm
+    submit_label = _("Remove")
+
+    def get_title(self) -> StrOrPromise:
+        return _("Remove the point at %(title)s") % {"title": self.place.title}
+
+    def form_arguments(self) -> dict[str, Any]:
+        return {}
+
+    def perform(self, form: RemovalForm) -> Any:
+        points.remove_visit(actor=self.user, session=self.object, visit=self.place.visit, **form.cleaned_data)
+        return self.object

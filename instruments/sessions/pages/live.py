@@ -1,0 +1,121 @@
+"""What the bench page's script talks to: saving cells, and everything that follows from them."""
+
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
+from django.middleware.csrf import get_token
+from django.template.loader import render_to_string
+from rest_framework import exceptions, serializers
+
+from instruments.sessions import selectors
+from instruments.sessions.api.serializers import EntrySerializer
+from instruments.sessions.checklist import Checklist
+from instruments.sessions.grid import Bench
+from instruments.sessions.models import Session
+from instruments.sessions.pages.base import OfSession
+from instruments.sessions.services.readings import Entry, record_readings
+from labcal.lab import audit, canonical, formats
+from labcal.lab.access import TECHNICIAN
+from labcal.lab.api.base import Strict
+from labcal.lab.api.parsing import BoundedJSONParser
+from labcal.lab.service import writing
+
+MAX_BATCH = 500
+
+
+class Batch(Strict):
+    user = serializers.IntegerField()
+    point = serializers.CharField(allow_blank=True, default="")
+    readings = serializers.ListField(child=serializers.DictField(), max_length=MAX_BATCH)
+
+
+def shape_of(bench: Bench) -> str:
+    """Changes when the page would have to be laid out again."""
+    columns = [
+        (c.key, c.series.unit, c.owner, c.locked, c.place.title) for card in bench.cards for c in card.columns
+    ]
+    return canonical.sha256(canonical.dumps([bench.session.state, columns]))[:16]
+
+
+def _id(text: str) -> int | None:
+    return int(text) if text.isascii() and text.isdigit() and len(text) < 19 else None
+
+
+def _state(bench: Bench, point: int | None, stamp: int) -> dict[str, Any]:
+    """`parts` are HTML by the id of the element that holds it."""
+    parts = {"budget": render_to_string("bench/live/budget.html", {"outcome": bench.focused(point)})}
+    for card in bench.cards:
+        parts[f"foot-{card.visit.pk}"] = render_to_string("bench/live/foot.html", {"card": card})
+        parts[f"notes-{card.visit.pk}"] = render_to_string("bench/live/notes.html", {"card": card})
+    cells = [cell for card in bench.cards for column in card.columns for cell in column.cells.values()]
+    return {"stamp": stamp, "point": str(point or ""), "cells": cells, "parts": parts}
+
+
+class Cells(OfSession):
+    """POST saves entries, each by itself. Both methods answer with only the visits concerned."""
+
+    roles = TECHNICIAN
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        return self._answer(_id(request.GET.get("point", "")), [], token=get_token(request))
+
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        try:
+            batch = Batch(data=BoundedJSONParser().parse(request))  # type: ignore[arg-type]
+            batch.is_valid(raise_exception=True)
+        except exceptions.APIException as error:
+            return JsonResponse({"detail": error.detail}, status=400)
+        sent = batch.validated_data
+        # Someone else has signed in on this computer since: the entries wait for their own author.
+        if sent["user"] != self.user.pk:
+            return HttpResponse(status=401)
+        with writing():
+            outcomes = [self._save(reading) for reading in sent["readings"]]
+        points = [reading["point"] for reading in sent["readings"] if isinstance(reading.get("point"), int)]
+        return self._answer(_id(sent["point"]), points, outcomes=outcomes)
+
+    def _save(self, reading: dict[str, Any]) -> dict[str, Any]:
+        given = EntrySerializer(data=reading)
+        if not given.is_valid():
+            return {"status": "refused", "message": " ".join(f"{k}: {v[0]}" for k, v in given.errors.items())}
+        entry = Entry(**given.validated_data)
+        try:
+            return {
+                "status": record_readings(actor=self.user, session=self.object, entries=[entry])[0].status
+            }
+        except ValidationError as error:
+            candidates = [formats.number(each) for each in getattr(error, "candidates", ())]
+            return {"status": "refused", "message": " ".join(error.messages), "candidates": candidates}
+
+    def _answer(self, focused: int | None, points: list[int], **more: Any) -> JsonResponse:
+        stamp = audit.head()[0]
+        return JsonResponse(_state(Bench(self.object, {*points, focused or 0}), focused, stamp) | more)
+
+
+class Live(OfSession):
+    """The whole page's numbers and findings; 204 if nothing in the run has changed `?since=` a stamp."""
+
+    roles = TECHNICIAN
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        stamp, since = audit.head()[0], _id(request.GET.get("since", ""))
+        if since is not None and not selectors.changed_since(self.object, since):
+            return HttpResponse(status=204)
+        bench = Bench(self.object)
+        state = _state(bench, _id(request.GET.get("point", "")), stamp)
+        context = live_context(bench)
+        for part in ("checklist", "held", "results"):
+            state["parts"][part] = render_to_string(f"bench/live/{part}.html", context)
+        return JsonResponse(state | {"shape": shape_of(bench)})
+
+
+def live_context(bench: Bench) -> dict[str, Any]:
+    session: Session = bench.session
+    evaluation = bench.evaluation()
+    return {
+        "session": session,
+        "evaluation": evaluation,
+        "checklist": Checklist(evaluation),
+        "held": evaluation.account.held,
+    }

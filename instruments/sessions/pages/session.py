@@ -1,0 +1,97 @@
+"""A session's page: the grid while it is a draft, and its record otherwise."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import redirect
+from django.utils.translation import gettext as _
+
+from instruments.sessions import exports, selectors
+from instruments.sessions.evaluation import evaluate_session
+from instruments.sessions.forms.finishing import FinishForm
+from instruments.sessions.grid import Bench
+from instruments.sessions.pages.base import OfSession
+from instruments.sessions.pages.live import live_context, shape_of
+from instruments.sessions.services.workflow import submit_session
+from labcal.lab import audit, files, spreadsheets
+from labcal.lab.services.methods import may_perform, require_performer
+from labcal.lab.ui import history
+from labcal.lab.ui.paging import page_of
+
+
+class SessionPage(OfSession):
+    """`?tab=` is results or history."""
+
+    template_name = "bench/record.html"
+
+    def context(self) -> dict[str, Any]:
+        performer = may_perform(self.user, self.object.method)
+        return {
+            "session": self.object,
+            "performer": performer,
+            "editable": performer and self.object.is_draft,
+        }
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        session, tab = self.object, request.GET.get("tab")
+        if tab == "history":
+            page = page_of(selectors.history(session).select_related("actor"), request)
+            return self.show(tab=tab, history=history.describe(page.rows), page=page)
+        if tab == "results" or not self.context()["editable"]:
+            return self.show(
+                tab="results", evaluation=evaluate_session(session), mates=selectors.run_mates(session)
+            )
+        return self._show_bench()
+
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        """Saves what was still missing and, if asked, submits."""
+        session = self.object
+        require_performer(self.user, session.method)
+        form = FinishForm(request.POST, session=session, gaps=evaluate_session(session).gaps)
+        if not form.is_valid():
+            return self._show_bench(form, 400)
+        try:
+            form.save(self.user)
+            if request.POST.get("action") == "submit":
+                submit_session(actor=self.user, session=session)
+                messages.success(request, _("Submitted for review."))
+        except ValidationError as error:
+            messages.error(
+                request, _("Not submitted. %(reasons)s") % {"reasons": " ".join(error.messages[:3])}
+            )
+        return redirect(session)
+
+    def _show_bench(self, form: FinishForm | None = None, status: int = 200) -> HttpResponseBase:
+        stamp, bench = audit.head()[0], Bench(self.object)
+        self.template_name = "bench/bench.html"
+        return self.show(
+            status,
+            tab="bench",
+            bench=bench,
+            mates=bench.sessions,
+            stamp=stamp,
+            shape=shape_of(bench),
+            outcome=bench.focused(None),
+            form=form or FinishForm(session=self.object, gaps=bench.evaluation().gaps),
+            **live_context(bench),
+        )
+
+
+class Export(OfSession):
+    """A workbook of readings, results and budgets; or with `?table=`, that one as CSV."""
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        evaluation, name, key = (
+            evaluate_session(self.object),
+            self.object.number,
+            request.GET.get("table", ""),
+        )
+        if key in exports.TABLES:
+            content = spreadsheets.to_csv(*exports.TABLES[key][1](evaluation))
+            return files.attachment(content, name=f"{name} {key}.csv", media_type=spreadsheets.CSV_TYPE)
+        sheets = {str(title): table(evaluation) for title, table in exports.TABLES.values()}
+        return files.attachment(
+            spreadsheets.to_xlsx(sheets), name=f"{name}.xlsx", media_type=spreadsheets.XLSX_TYPE
+        )

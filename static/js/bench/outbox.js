@@ -1,0 +1,152 @@
+// Readings on their way to the server. Each is stored in the browser first, and leaves only when acknowledged.
+
+const BATCH = 200;
+const RETRY_MS = [500, 1000, 2000, 4000];
+const TIMEOUT_MS = 20000;
+
+export const cellKey = (entry) => `${entry.cell}:${entry.row}`;
+
+export function newId() {
+  // Not randomUUID, which a laboratory's plain-http network does not have.
+  return Array.from(crypto.getRandomValues(new Uint8Array(16)), (n) => n.toString(16).padStart(2, "0")).join("");
+}
+
+// Announces "change" whenever `state` or the entries change, and "answer" with each reply of the server.
+export class Outbox extends EventTarget {
+  state = "saved"; // or sending, offline, signed-out, forbidden
+  durable = true;
+  extra = () => ({});
+  #entries = new Map();
+  #prefix;
+  #user;
+  #token;
+  #sending = false;
+  #failures = 0;
+  #timer;
+  #order = 0;
+
+  constructor({ user, token }) {
+    super();
+    // By user, so that on a shared computer nobody's readings are sent in another's name.
+    this.#prefix = `labcal.reading.${user}.`;
+    this.#user = user;
+    this.#token = token;
+    this.#restore();
+    addEventListener("online", () => this.flush());
+    addEventListener("focus", () => this.flush());
+  }
+
+  get entries() {
+    return [...this.#entries.values()].sort((a, b) => a.order - b.order);
+  }
+
+  get waiting() {
+    return this.entries.filter((entry) => !entry.refusal);
+  }
+
+  add(entries) {
+    for (const entry of entries) {
+      this.#order = Math.max(this.#order + 1, Date.now() * 1000);
+      this.#keep({ ...entry, order: this.#order, observed_at: new Date().toISOString() });
+    }
+    this.flush();
+  }
+
+  drop(entry) {
+    this.#entries.delete(entry.id);
+    this.#stored((storage) => storage.removeItem(this.#prefix + entry.id));
+  }
+
+  async flush() {
+    if (!this.#sending) {
+      this.#sending = true;
+      clearTimeout(this.#timer);
+      try {
+        while (this.waiting.length) {
+          if (this.state === "saved") this.state = "sending";
+          this.#changed();
+          await this.#send(this.#batch());
+          this.#failures = 0;
+        }
+        this.state = "saved";
+      } catch (error) {
+        this.state = error.state ?? "offline";
+        this.#timer = setTimeout(() => this.flush(), RETRY_MS[this.#failures++] ?? RETRY_MS.at(-1));
+      }
+      this.#sending = false;
+    }
+    this.#changed();
+  }
+
+  // One entry a cell: the next must know whether this one was taken.
+  #batch() {
+    const waiting = this.waiting;
+    const firsts = new Map();
+    for (const entry of waiting.filter(({ url }) => url === waiting[0].url)) {
+      if (!firsts.has(cellKey(entry))) firsts.set(cellKey(entry), entry);
+    }
+    return [...firsts.values()].slice(0, BATCH);
+  }
+
+  async #send(batch) {
+    const { url } = batch[0];
+    const readings = batch.map(({ id, point, series, row, value, excluded, replaces, observed_at }) => ({
+      id, point, series, row, value, excluded, replaces, observed_at,
+    }));
+    const post = () => fetch(url, {
+      method: "POST",
+      headers: { "Content-Type": "application/json", "X-CSRFToken": this.#token },
+      body: JSON.stringify({ ...this.extra(), user: this.#user, readings }),
+      signal: AbortSignal.timeout(TIMEOUT_MS),
+    });
+    let response = await post();
+    if (response.status === 403) {
+      // Signing in again changes the CSRF token.
+      const fresh = await fetch(url, { signal: AbortSignal.timeout(TIMEOUT_MS) });
+      if (fresh.ok) this.#token = (await fresh.json()).token;
+      response = fresh.ok ? await post() : fresh;
+    }
+    if (!response.ok) {
+      throw Object.assign(new Error(response.statusText), { state: { 401: "signed-out", 403: "forbidden" }[response.status] });
+    }
+    const answer = await response.json();
+    batch.forEach((entry, index) => this.#settle(entry, answer.outcomes[index]));
+    this.state = "sending";
+    this.dispatchEvent(new CustomEvent("answer", { detail: { url, answer, batch } }));
+  }
+
+  #settle(entry, outcome) {
+    if (outcome.status !== "refused") return this.drop(entry);
+    const next = this.waiting.find(({ replaces }) => replaces === entry.id);
+    if (!next) return this.#keep({ ...entry, refusal: outcome.message, candidates: outcome.candidates });
+    this.#keep({ ...next, replaces: entry.replaces });
+    this.drop(entry);
+  }
+
+  #keep(entry) {
+    this.#entries.set(entry.id, entry);
+    this.#stored((storage) => storage.setItem(this.#prefix + entry.id, JSON.stringify(entry)));
+  }
+
+  #restore() {
+    this.#stored((storage) => {
+      for (const key of Object.keys(storage).filter((name) => name.startsWith(this.#prefix))) {
+        const entry = JSON.parse(storage.getItem(key));
+        this.#entries.set(entry.id, entry);
+        this.#order = Math.max(this.#order, entry.order);
+      }
+    });
+  }
+
+  #stored(use) {
+    try {
+      use(localStorage);
+    } catch {
+      this.durable = false;
+    }
+  }
+
+  #changed() {
+    this.dispatchEvent(new Event("change"));
+  }
+}
