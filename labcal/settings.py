@@ -149,6 +149,7 @@ CELERY_WORKER_REDIRECT_STDOUTS = False
 # The database says what is owed, so the scheduler keeps no file that a crash could spoil.
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
 CELERY_BEAT_SCHEDULE = {
+    "send-digests": {"task": "labcal.send_digests", "schedule": 600, "options": {"expires": 600}},
     "send-mail": {"task": "labcal.send_mail", "schedule": 10, "options": {"expires": 60}},
     # It must expire sooner than `certificates.services.rendering.LOST_AFTER`.
     "sweep-renders": {"task": "certificates.sweep", "schedule": 3, "options": {"expires": 5}},

@@ -23,7 +23,7 @@ def standard_block(function: StandardFunction, on: date) -> Block:
                 "sensitivity": function.sensitivity,
                 "drift_specification": function.drift_ranges or function.drift_specification,
                 "check_limit": _check_limit(checks),
-                "checks": [{"date": each.date.isoformat(), "deviation": each.deviation} for each in checks],
+                "checks": [check_block(each) for each in checks],
             }
         ),
     }
@@ -44,6 +44,10 @@ def calibration_block(calibration: Calibration) -> Block:
     )
 
 
+def check_block(check: Check) -> Block:
+    return {"date": check.date.isoformat(), "deviation": check.deviation}
+
+
 def source_block(source: Source, on: date) -> Block:
     survey = selectors.survey_in_force(source, on)
     return given(
@@ -55,6 +59,7 @@ def source_block(source: Source, on: date) -> Block:
             "emissivity_half_width": source.emissivity_half_width,
             "due": survey.due.isoformat() if survey and survey.due else None,
             "survey": survey.points if survey else None,
+            "makers_figures": (survey and survey.basis == survey.Basis.MAKER) or None,
         }
     )
 

@@ -32,6 +32,12 @@ ROLES: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "radiation": ((Kind.RADIATION,), ("°C",)),
     "monitor": ((Kind.MONITOR,), ()),
 }
+# What a list of standards prefetches to know each one's state.
+HISTORY = ("functions__calibrations", "functions__checks")
+
+
+def surveys_without_readings() -> models.Prefetch:
+    return models.Prefetch("surveys", Survey.objects.defer("readings"))
 
 
 def functions_for(role: str) -> models.QuerySet[StandardFunction]:

@@ -1,4 +1,46 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from instruments.standards.pages import calibrations, capability, checks, due, scope, sources, standards
+
+FUNCTION = "standards/functions/<int:pk>"
+CALIBRATION = "standards/calibrations/<int:pk>"
+SURVEY = "sources/surveys/<int:pk>"
 
 app_name = "standards"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path(route, page.as_view(), name=name)
+    for route, page, name in [
+        ("standards/", standards.StandardsPage, "standards"),
+        ("standards/add/", standards.StandardAddPage, "standard-add"),
+        ("standards/<int:pk>/", standards.StandardPage, "standard"),
+        ("standards/<int:pk>/edit/", standards.StandardEditPage, "standard-edit"),
+        ("standards/<int:pk>/functions/add/", standards.FunctionAddPage, "function-add"),
+        (f"{FUNCTION}/edit/", standards.FunctionEditPage, "function-edit"),
+        (f"{FUNCTION}/calibrations/add/", calibrations.CalibrationAddPage, "calibration-add"),
+        (f"{FUNCTION}/calibrations/import/", calibrations.DccImportPage, "calibration-import"),
+        (f"{FUNCTION}/checks/add/", checks.CheckAddPage, "check-add"),
+        (f"{CALIBRATION}/", calibrations.CalibrationPage, "calibration"),
+        (f"{CALIBRATION}/confirm/", calibrations.CalibrationConfirmPage, "calibration-confirm"),
+        (f"{CALIBRATION}/void/", calibrations.CalibrationVoidPage, "calibration-void"),
+        (f"{CALIBRATION}/scan/", calibrations.CalibrationScanPage, "calibration-scan"),
+        (f"{CALIBRATION}/attach/", calibrations.CalibrationAttachPage, "calibration-attach"),
+        ("standards/checks/<int:pk>/void/", checks.CheckVoidPage, "check-void"),
+        ("sources/", sources.SourcesPage, "sources"),
+        ("sources/add/", sources.SourceEditPage, "source-add"),
+        ("sources/<int:pk>/", sources.SourcePage, "source"),
+        ("sources/<int:pk>/edit/", sources.SourceEditPage, "source-edit"),
+        ("sources/<int:pk>/surveys/add/", sources.SurveyAddPage, "survey-add"),
+        (f"{SURVEY}/", sources.SurveyPage, "survey"),
+        (f"{SURVEY}/confirm/", sources.SurveyConfirmPage, "survey-confirm"),
+        (f"{SURVEY}/void/", sources.SurveyVoidPage, "survey-void"),
+        (f"{SURVEY}/scan/", sources.SurveyScanPage, "survey-scan"),
+        (f"{SURVEY}/attach/", sources.SurveyAttachPage, "survey-attach"),
+        ("scope/", scope.ScopePage, "scope"),
+        ("scope/add/", scope.ScopeAddPage, "scope-add"),
+        ("scope/calculator/", capability.CapabilityPage, "capability"),
+        ("scope/<int:pk>/", scope.ScopeRangePage, "scope-range"),
+        ("scope/<int:pk>/end/", scope.ScopeEndPage, "scope-end"),
+        ("scope/<int:pk>/void/", scope.ScopeVoidPage, "scope-void"),
+        ("due/", due.DuePage, "due"),
+    ]
+]

@@ -11,7 +11,6 @@ from instruments.standards.reading.dsi import NAMES, Element, Quantity, read_qua
 from labcal.lab.parsing.errors import FileError
 from labcal.lab.parsing.numbers import number_text
 
-MAX_MEGABYTES = 20
 MAX_TABLES = 200
 Point = dict[str, str]
 BEFORE = "dcc:influenceCondition[dcc:status='beforeAdjustment' or dcc:status='beforeRepair']"

@@ -39,6 +39,8 @@ def confirm_calibration(*, actor: User, calibration: Calibration) -> Calibration
 
 @service
 def void_calibration(*, actor: User, calibration: Calibration, reason: str) -> Calibration:
+    if calibration.in_house:
+        refuse(_("This calibration follows its certificate: amend or withdraw that instead."))
     calibration = entries.void(actor, calibration, reason)
     _note_latest(actor, calibration.standard)
     return calibration

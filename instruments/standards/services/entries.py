@@ -6,14 +6,16 @@ from typing import TypeVar
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from instruments.standards.models import ConfirmedEntry, Entry
-from labcal.lab import audit, clock
+from instruments.standards.models import Calibration, ConfirmedEntry, Entry, Survey
+from labcal.lab import audit, clock, files
 from labcal.lab.access import MANAGER, STAFF, has_role, require_role
-from labcal.lab.models import Laboratory, User
-from labcal.lab.service import Conflict, refuse
+from labcal.lab.models import Laboratory, StoredFile, User
+from labcal.lab.service import Conflict, refuse, service
+from labcal.lab.uploads import Upload
 
 E = TypeVar("E", bound=Entry)
 C = TypeVar("C", bound=ConfirmedEntry)
+SCAN_MEGABYTES = 20
 EARLIEST = date(1950, 1, 1)
 LATEST = date(2200, 1, 1)
 
@@ -68,3 +70,20 @@ def require_due_after(day: date, due: date) -> None:
     require_plausible(due, "due")
     if due <= day:
         refuse(_("The due date must come after the date of the measurement."), "due")
+
+
+def store(actor: User, upload: Upload | None) -> StoredFile | None:
+    """Called before a service, so that a large scan doesn't hold the write lock."""
+    return upload and files.store(
+        actor, name=upload.name, content=upload.content, media_type=upload.media_type
+    )
+
+
+@service
+def attach_scan(*, actor: User, entry: Calibration | Survey, scan: StoredFile | None) -> Calibration | Survey:
+    """The paper often arrives after the numbers. A scan that is there stays."""
+    require_role(actor, STAFF)
+    entry.refresh_from_db()
+    if entry.scan_id:
+        raise Conflict(_("This entry has its scan already."))
+    return audit.save(actor, entry, scan=scan)

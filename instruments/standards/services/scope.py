@@ -5,6 +5,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
+from instruments.standards import validation
 from instruments.standards.models import ScopeRange
 from instruments.standards.services import entries
 from labcal.lab import audit
@@ -27,7 +28,7 @@ def add_scope_range(*, actor: User, **values: Any) -> ScopeRange:
     if added.per_degree and Decimal(added.per_degree) < 0:
         refuse(_("Enter 0 or more."), "per_degree")
     _check_dates(added)
-    return added
+    return audit.save(actor, added, sensor=validation.require_scope_range(added))
 
 
 @service

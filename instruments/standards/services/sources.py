@@ -54,9 +54,10 @@ def enter_survey(
     if basis == Survey.Basis.READINGS:
         if points:
             refuse(_("The figures are computed from the readings: give the readings alone."), "points")
+        points = validation.surveyed_points(readings, date)
     elif readings:
         refuse(_("Give either readings or figures, as the basis says."), "readings")
-    validation.require_survey(source, points)
+    validation.require_survey(points)
     if source.surveys.filter(date=date, voided_at=None).exists():
         refuse(_("A survey is entered for that day already. Void it first if it is wrong."), "date")
     survey = Survey(source=source, date=date, basis=basis, readings=list(readings), points=list(points))

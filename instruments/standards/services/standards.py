@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from instruments.register.models import Equipment
 from instruments.register.services.equipment import save_equipment
-from instruments.standards import selectors
+from instruments.standards import selectors, validation
 from instruments.standards.models import Check, Standard, StandardFunction
 from instruments.standards.services import entries
 from labcal.lab import audit
@@ -93,6 +93,7 @@ def _check_function(function: StandardFunction) -> None:
         refuse(_("A standard has at most %(limit)d functions.") % {"limit": MAX_FUNCTIONS})
     if not function.retired and others.filter(retired=False, name__iexact=function.name).exists():
         refuse(_("Give each function of a standard a name of its own."), "name")
+    validation.require_function(function)
 
 
 @service
@@ -107,6 +108,7 @@ def record_check(
         refuse(_("The standard had no confirmed calibration on that day to be checked against."), "date")
     values = {"date": date, "at": at, "deviation": deviation, "limit": function.check_limit, "note": note}
     check = audit.save(actor, Check(function=function, entered_by=actor, **values))
+    validation.require_check(check)
     return check
 
 

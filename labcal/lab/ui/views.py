@@ -103,9 +103,12 @@ class Page(View):
 class DetailPage(Page):
     """One object. Its template extends ui/detail.html; staff also get `?tab=history`."""
 
+    def events(self) -> models.QuerySet:
+        return audit.history(self.object)
+
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         if request.GET.get("tab") == "history" and self.can(STAFF):
-            page = page_of(audit.history(self.object).select_related("actor"), request)
+            page = page_of(self.events().select_related("actor"), request)
             return self.show(history=history.describe(page.rows), history_page=page)
         return self.show()
 

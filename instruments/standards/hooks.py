@@ -1,0 +1,93 @@
+from typing import Any
+
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from instruments.standards import due
+from instruments.standards.models import Calibration, Source, Standard, Survey
+from instruments.standards.pages.due import INSTRUMENT_COLUMNS, OWN_COLUMNS
+from instruments.standards.services.entries import may_confirm
+from labcal.lab import clock, search
+from labcal.lab.access import CUSTOMER, visible
+from labcal.lab.ui.hooks import menu, panel
+from labcal.lab.ui.lists import Column, found_panel
+from labcal.lab.ui.views import Link
+
+SHOWN = 8
+FOUND = [Column(_("Equipment"), str), Column(_("Kind"), "get_kind_display")]
+Context = dict[str, Any] | None
+
+menu("equipment", _("Standards"), "standards:standards", order=10)
+menu("equipment", _("Sources"), "standards:sources", order=20)
+menu("equipment", _("Due dates"), "standards:due", order=30)
+menu("equipment", _("Scope"), "standards:scope", order=40)
+
+
+@panel("home", "ui/panel.html", order=35)
+def to_confirm(request: Any, subject: None) -> Context:
+    waiting = {"confirmed_at": None, "voided_at": None}
+    entries = [
+        *visible(request.user, Calibration)
+        .filter(**waiting)
+        .select_related("function__standard__equipment", "entered_by"),
+        *visible(request.user, Survey).filter(**waiting).select_related("source__equipment", "entered_by"),
+    ]
+    columns = [
+        Column(
+            _("Equipment"), lambda entry: entry.function if isinstance(entry, Calibration) else entry.source
+        ),
+        Column(_("Entry"), lambda entry: _("Calibration") if isinstance(entry, Calibration) else _("Survey")),
+        Column(_("Date"), "date"),
+        Column(_("Entered by"), "entered_by"),
+    ]
+    rows = [entry for entry in entries if may_confirm(request.user, entry)]
+    return {"heading": _("Waiting for your confirmation"), "columns": columns, "rows": rows} if rows else None
+
+
+@panel("home", "ui/panel.html", order=60)
+def own_equipment_due(request: Any, subject: None) -> Context:
+    rows = due.own_equipment_due(request.user, clock.today())[:SHOWN]
+    return _due_panel(_("Standards and sources due"), OWN_COLUMNS, rows)
+
+
+@panel("home", "ui/panel.html", order=65)
+def instruments_due(request: Any, subject: None) -> Context:
+    rows = list(due.instruments_due(request.user, clock.today())[:SHOWN])
+    return _due_panel(_("Customers' instruments due"), INSTRUMENT_COLUMNS, rows)
+
+
+@panel("home", "ui/panel.html", roles=CUSTOMER, order=30)
+def own_instruments_due(request: Any, subject: None) -> Context:
+    rows = list(due.instruments_due(request.user, clock.today())[:SHOWN])
+    columns = [INSTRUMENT_COLUMNS[0], *INSTRUMENT_COLUMNS[2:]]
+    more = Link(_("All instruments"), reverse("register:instruments"))
+    return (
+        {"heading": _("Due for calibration"), "columns": columns, "rows": rows, "more": more}
+        if rows
+        else None
+    )
+
+
+def _due_panel(heading: object, columns: list[Column], rows: list) -> Context:
+    more = Link(_("All due dates"), reverse("standards:due"))
+    return {"heading": heading, "columns": columns, "rows": rows, "more": more} if rows else None
+
+
+@panel("search", "ui/panel.html", order=60)
+def standards_found(request: Any, query: str) -> Context:
+    rows = visible(request.user, Standard).select_related("equipment")
+    return found_panel(_("Standards"), rows, query, FOUND, "standards:standards", related=["equipment"])
+
+
+@panel("search", "ui/panel.html", order=62)
+def sources_found(request: Any, query: str) -> Context:
+    rows = visible(request.user, Source).select_related("equipment")
+    return found_panel(_("Sources"), rows, query, FOUND, "standards:sources", related=["equipment"])
+
+
+@panel("search", "ui/panel.html", order=65)
+def calibrations_found(request: Any, query: str) -> Context:
+    found = search.matching(visible(request.user, Calibration), query).order_by("-date")
+    rows = list(found.select_related("function__standard__equipment")[:SHOWN])
+    columns = [Column(_("Certificate"), str), Column(_("Standard"), "function"), Column(_("Date"), "date")]
+    return {"heading": _("Calibrations of standards"), "columns": columns, "rows": rows} if rows else None

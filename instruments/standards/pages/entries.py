@@ -1,0 +1,152 @@
+"""What the pages of calibrations, checks, surveys and scope ranges have in common."""
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.http import Http404, HttpRequest, HttpResponseBase
+from django.shortcuts import render
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from instruments.standards.services.entries import SCAN_MEGABYTES, attach_scan, may_confirm, may_void, store
+from instruments.standards.states import entry_state
+from labcal.lab import files, uploads
+from labcal.lab.parsing.errors import FileError
+from labcal.lab.ui.forms import Form, ReasonForm, UploadField
+from labcal.lab.ui.views import DetailPage, FormPage, Link, Page
+
+
+class TableField(forms.CharField):
+    """A pasted table. It is not trimmed, because a leading tab is an empty cell."""
+
+    def __init__(self, *, example: str, rows: int = 7, **options: Any) -> None:
+        attributes = {
+            "class": "pasted",
+            "rows": rows,
+            "spellcheck": "false",
+            "wrap": "off",
+            "placeholder": example,
+        }
+        super().__init__(widget=forms.Textarea(attributes), strip=False, **options)
+
+    def to_python(self, value: Any) -> str:
+        text = super().to_python(value) or ""
+        return text if text.strip() else ""
+
+
+def scan_field(*, required: bool = False) -> UploadField:
+    words = {"label": _("Scan"), "help_text": _("PDF, PNG or JPEG.")}
+    return UploadField(types=uploads.SCANS, megabytes=SCAN_MEGABYTES, required=required, **words)
+
+
+def read_into(form: forms.BaseForm, name: str, read: Callable[..., list], **options: Any) -> list:
+    """The field's table as `read` gives it; what is wrong with it goes beside the field."""
+    try:
+        return read(text, **options) if (text := form.cleaned_data.get(name)) else []
+    except FileError as error:
+        form.add_error(name, str(error))
+        return []
+
+
+class EnterPage(FormPage):
+    """A form with a scan, and a preview that follows what is typed."""
+
+    template_name = "standards/enter.html"
+    preview_template = ""
+    # The fields without which there is nothing to preview.
+    previewed: tuple[str, ...] = ()
+
+    def preview(self, form: Any) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if "HX-Request" not in request.headers:
+            return super().post(request, *args, **kwargs)
+        form = self.form_class(data=request.POST, **self.form_arguments())
+        problems = [
+            f"{form[name].label}: {text}" for name in self.previewed for text in form.errors.get(name, ())
+        ]
+        context: dict[str, Any] = {}
+        if not problems:
+            try:
+                context = self.preview(form)
+            except ValidationError as error:
+                problems = error.messages
+        shared = {
+            "problems": problems,
+            "template": self.preview_template,
+            "typed": request.POST.get("points"),
+        }
+        return render(request, "standards/preview.html", shared | context)
+
+
+class EntryPage(DetailPage):
+    """A calibration or a survey. Its routes are named `route`, `route`-confirm, -void, -scan and -attach."""
+
+    route = ""
+
+    def url(self, action: str) -> str:
+        return reverse(f"standards:{self.route}-{action}", args=[self.object.pk])
+
+    def actions(self) -> list[Link]:
+        scan = (_("Open the original"), "scan") if self.object.scan_id else (_("Attach a scan"), "attach")
+        void = [(_("Void"), "void")] if may_void(self.user, self.object) else []
+        return [Link(label, self.url(action)) for label, action in [scan, *void]]
+
+    def context(self) -> dict[str, Any]:
+        confirm = self.url("confirm") if may_confirm(self.user, self.object) else ""
+        return {"state": entry_state(self.object), "confirm_url": confirm}
+
+
+class ActionPage(FormPage):
+    """Calls `service(actor=…, <argument>=the object, **the form's values)`."""
+
+    service: ClassVar[Callable[..., Any]]
+    argument: ClassVar[str]
+    form_class: ClassVar[type[forms.BaseForm]] = Form
+
+    def perform(self, form: Any) -> Any:
+        type(self).service(actor=self.user, **{self.argument: self.object}, **form.cleaned_data)
+        return self.cancel_url()
+
+
+class ConfirmPage(ActionPage):
+    intro = _("Confirm only what you have compared with the original, sign by sign.")
+    submit_label = _("Confirm")
+    done = _("Confirmed. Budgets from its date on now use it.")
+
+    def get_title(self) -> str:
+        return _("Confirm %(name)s") % {"name": self.object}
+
+
+class VoidPage(ActionPage):
+    form_class = ReasonForm
+    intro = _("It stays in the record, but budgets no longer use it. Issued certificates do not change.")
+    submit_label = _("Void")
+    done = _("Voided.")
+
+    def get_title(self) -> str:
+        return _("Void %(name)s") % {"name": self.object}
+
+
+class ScanPage(Page):
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if self.object.scan is None:
+            raise Http404
+        return files.download(self.object.scan, inline=True)
+
+
+class ScanForm(Form):
+    scan = scan_field(required=True)
+
+
+class AttachPage(FormPage):
+    title = _("Attach a scan")
+    form_class = ScanForm
+
+    def perform(self, form: Any) -> Any:
+        return attach_scan(
+            actor=self.user, entry=self.object, scan=store(self.user, form.cleaned_data["scan"])
+        )

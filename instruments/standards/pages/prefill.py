@@ -1,0 +1,59 @@
+"""What the calibration form starts from: another entry, or a digital certificate."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from instruments.standards.models import Calibration, StandardFunction
+from instruments.standards.reading.certificates import as_text
+from instruments.standards.reading.dcc import read_dcc
+from labcal.lab import files
+from labcal.lab.models import StoredFile
+from labcal.lab.parsing.errors import FileError
+from labcal.lab.search import fold
+
+OF_THE_CERTIFICATE = ("certificate_number", "issuer", "date", "due")
+OF_THE_FUNCTION = ("adjusted", "fit_degree", "interpolation_half_width", "note")
+
+
+@dataclass(frozen=True, slots=True)
+class Prefill:
+    values: dict[str, Any]
+    scan: StoredFile | None = None
+    warning: str = ""
+    # The names of a file's tables, where there is a choice.
+    tables: list[str] = field(default_factory=list)
+
+
+def from_calibration(calibration: Calibration, function: StandardFunction) -> Prefill:
+    """The whole entry, to mend it; for another function of the standard, only the certificate's details."""
+    values = {name: getattr(calibration, name) for name in OF_THE_CERTIFICATE}
+    if calibration.function == function:
+        values |= {name: getattr(calibration, name) for name in OF_THE_FUNCTION}
+        values |= _tables(calibration.points, calibration.as_found)
+    return Prefill(values, calibration.scan)
+
+
+def from_dcc(file: StoredFile, function: StandardFunction, number: str) -> Prefill:
+    if file.media_type != "application/xml":
+        raise FileError(_("The file is XML, but not a Digital Calibration Certificate."))
+    dcc = read_dcc(files.read(file), unit=function.unit)
+    table = {str(index): each for index, each in enumerate(dcc.tables, 1)}.get(number, dcc.tables[0])
+    equipment = function.standard.equipment
+    ours = {fold(text) for text in (equipment.serial_number, equipment.asset_number) if text}
+    warning = ""
+    if not ours & {fold(text) for text in dcc.identities}:
+        warning = _(
+            "The file does not name this standard, %(ours)s. It identifies its item as: %(theirs)s."
+        ) % {
+            "ours": equipment.identity,
+            "theirs": ", ".join(dcc.identities[:5])[:300] or "—",
+        }
+    values = dict(zip(OF_THE_CERTIFICATE, (dcc.number, dcc.issuer, dcc.date, dcc.due), strict=True))
+    values |= {"adjusted": dcc.adjusted} | _tables(table.points, table.as_found)
+    return Prefill(values, file, warning, [each.name for each in dcc.tables] if dcc.tables[1:] else [])
+
+
+def _tables(points: list[dict[str, str]], as_found: list[dict[str, str]]) -> dict[str, str]:
+    return {"meaning": "correction", "points": as_text(points), "as_found": as_text(as_found)}

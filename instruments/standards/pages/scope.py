@@ -1,0 +1,134 @@
+from decimal import Decimal
+from typing import Any
+
+import django_filters
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from instruments.standards import selectors, states
+from instruments.standards.models import ScopeRange
+from instruments.standards.pages import entries
+from instruments.standards.services.scope import add_scope_range, end_scope_range, void_scope_range
+from labcal.lab import clock, formats
+from labcal.lab.access import MANAGER
+from labcal.lab.models.laboratory import procedures
+from labcal.lab.ui.forms import DateField, Form, ModelForm
+from labcal.lab.ui.lists import Column, ListPage
+from labcal.lab.ui.views import DetailPage, FormPage, Link
+
+
+def cmc_text(scope_range: ScopeRange) -> str:
+    constant = f"{formats.number(scope_range.expanded)} {scope_range.unit}"
+    rising = scope_range.per_degree and Decimal(scope_range.per_degree)
+    return f"{constant} + {formats.number(scope_range.per_degree)}·|t|" if rising else constant
+
+
+class ScopeFilter(django_filters.FilterSet):
+    procedure = django_filters.ChoiceFilter(label=_("Procedure"), choices=procedures, empty_label=_("All"))
+    on = django_filters.DateFilter(label=_("In force on"), method="in_force")
+    on.field_class = DateField
+
+    def in_force(self, rows: models.QuerySet, name: str, day: Any) -> models.QuerySet:
+        return rows & selectors.scope_in_force(day)
+
+
+class ScopePage(ListPage):
+    model = ScopeRange
+    title = _("Accredited scope")
+    filterset_class = ScopeFilter
+    ordering = ("-valid_from", "pk")
+    empty = _(
+        "No scope is entered, so no CMC floors a reported uncertainty. "
+        "A manager adds each range of the accreditation schedule."
+    )
+    columns = [
+        Column(_("Range"), str),
+        Column(_("CMC"), cmc_text),
+        Column(_("Procedure"), lambda row: row.get_procedure_display() or _("Any")),
+        Column(_("Sensor"), "sensor"),
+        Column(_("Function"), "get_function_display"),
+        Column(_("Valid from"), "valid_from"),
+        Column(_("Valid to"), "valid_to"),
+        Column(_("State"), states.scope_state),
+    ]
+
+    def actions(self) -> list[Link]:
+        add = (
+            [Link(_("Add a range"), reverse("standards:scope-add"), primary=True)]
+            if self.can(MANAGER)
+            else []
+        )
+        return [Link(_("CMC calculator"), reverse("standards:capability")), *add]
+
+
+class ScopeRangePage(DetailPage):
+    model = ScopeRange
+    template_name = "standards/scope_range.html"
+
+    def actions(self) -> list[Link]:
+        if self.object.voided_at or not self.can(MANAGER):
+            return []
+        return [
+            Link(_("Set its last day"), reverse("standards:scope-end", args=[self.object.pk])),
+            Link(_("Void"), reverse("standards:scope-void", args=[self.object.pk])),
+        ]
+
+    def context(self) -> dict[str, Any]:
+        return {"state": states.scope_state(self.object), "cmc": cmc_text(self.object)}
+
+
+class ScopeForm(ModelForm):
+    groups = [
+        (_("The range and its CMC"), ["range_from", "range_to", "expanded", "per_degree", "unit"]),
+        (_("What it applies to. Left empty, to all"), ["procedure", "sensor", "function"]),
+        (_("When"), ["valid_from", "valid_to", "note"]),
+    ]
+
+    class Meta(ModelForm.Meta):
+        model = ScopeRange
+        fields = [
+            *("range_from", "range_to", "expanded", "per_degree", "unit"),
+            *("procedure", "sensor", "function", "valid_from", "valid_to", "note"),
+        ]
+        help_texts = {
+            "expanded": _("The smallest expanded uncertainty that may be reported."),
+            "per_degree": _("Times the size of the nominal temperature."),
+        }
+
+
+class ScopeAddPage(FormPage):
+    roles = MANAGER
+    title = _("Add a range to the scope")
+    intro = _("To change a CMC, give the old range its last day and add a new one from the day after.")
+    form_class = ScopeForm
+
+    def form_arguments(self) -> dict[str, Any]:
+        return {"initial": {"valid_from": clock.today()}}
+
+    def cancel_url(self) -> str:
+        return reverse("standards:scope")
+
+    def perform(self, form: Any) -> str:
+        add_scope_range(actor=self.user, **form.cleaned_data)
+        return self.cancel_url()
+
+
+class EndForm(Form):
+    valid_to = DateField(label=_("Last day"), initial=clock.today)
+
+
+class ScopeEndPage(entries.ActionPage):
+    model = ScopeRange
+    roles = MANAGER
+    form_class = EndForm
+    service = end_scope_range
+    argument = "scope_range"
+    intro = _("Measurements up to and including this day keep the range and its CMC.")
+
+
+class ScopeVoidPage(entries.VoidPage):
+    model = ScopeRange
+    roles = MANAGER
+    service = void_scope_range
+    argument = "scope_range"

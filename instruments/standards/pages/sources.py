@@ -1,0 +1,214 @@
+from typing import Any
+
+import django_filters
+from django import forms
+from django.forms import fields_for_model
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from instruments.standards import selectors, states, validation
+from instruments.standards.models import Source, Survey
+from instruments.standards.pages import entries, equipment
+from instruments.standards.reading.surveys import read_figures, read_readings
+from instruments.standards.services.entries import store
+from instruments.standards.services.sources import confirm_survey, enter_survey, save_source, void_survey
+from labcal.lab import clock
+from labcal.lab.ui.charts import Chart
+from labcal.lab.ui.forms import DateField, Form
+from labcal.lab.ui.lists import Column, ListPage
+from labcal.lab.ui.views import Link
+
+OWN_FIELDS = ["bore", "emissivity", "emissivity_half_width"]
+EXAMPLE = "Nominal\tcentre\ttop\n25\t25.003\t25.008\n25\t25.001\t25.009\n\nNominal\tcentre\tedge\n25\t25.002\t24.996"
+
+
+def _survey_today(source: Source) -> Survey | None:
+    return selectors.survey_in_force(source, clock.today())
+
+
+def survey_context(points: list[dict[str, Any]], readings: list[dict[str, Any]]) -> dict[str, Any]:
+    rows = sorted(points, key=lambda point: float(point["at"]))
+    chart = Chart(
+        _("Uniformity and stability against temperature"), _("Temperature (°C)"), _("Half-width (°C)")
+    )
+    for colour, (key, label) in enumerate((("uniformity", _("Uniformity")), ("stability", _("Stability")))):
+        xs, ys = [float(row["at"]) for row in rows], [float(row[key]) for row in rows]
+        chart.add("joined", xs, ys, label=label, colour=colour)
+    placements = [
+        {
+            "nominal": point["nominal"],
+            "positions": list(each),
+            "rows": list(zip(*each.values(), strict=False)),
+        }
+        for point in readings
+        for each in point["placements"]
+    ]
+    return {"figures": rows, "chart": chart if rows[1:] else None, "placements": placements}
+
+
+class SourceFilter(equipment.EquipmentFilter):
+    kind = django_filters.ChoiceFilter(label=_("Kind"), choices=Source.Kind.choices, empty_label=_("All"))
+
+
+class SourcesPage(ListPage):
+    model = Source
+    title = _("Sources")
+    filterset_class = SourceFilter
+    ordering = ("equipment__retired", "equipment__description", "pk")
+    select_related = ("equipment",)
+    search_related = ("equipment",)
+    empty = _("No sources yet. Add a bath, block, furnace or blackbody, then enter its survey.")
+    columns = [
+        Column(_("Source"), "equipment.description"),
+        Column(_("Kind"), "get_kind_display"),
+        Column(_("Model"), lambda row: f"{row.equipment.maker} {row.equipment.model}".strip()),
+        Column(_("Serial number"), "equipment.serial_number"),
+        Column(_("Range"), "equipment.range"),
+        Column(_("Surveyed"), lambda row: getattr(_survey_today(row), "date", None)),
+        Column(_("Due"), lambda row: getattr(_survey_today(row), "due", None)),
+        Column(_("State"), states.source_state),
+    ]
+
+    def queryset(self) -> Any:
+        return super().queryset().prefetch_related(selectors.surveys_without_readings())
+
+    def actions(self) -> list[Link]:
+        return [Link(_("Add a source"), reverse("standards:source-add"), primary=True)]
+
+
+class SourcePage(equipment.EquipmentPage):
+    model = Source
+    template_name = "standards/source.html"
+
+    def queryset(self) -> Any:
+        return super().queryset().prefetch_related(selectors.surveys_without_readings())
+
+    def actions(self) -> list[Link]:
+        return [
+            Link(_("Edit"), reverse("standards:source-edit", args=[self.object.pk])),
+            Link(_("Enter a survey"), reverse("standards:survey-add", args=[self.object.pk]), primary=True),
+        ]
+
+    def context(self) -> dict[str, Any]:
+        survey = _survey_today(self.object)
+        return {
+            "state": states.source_state(self.object),
+            "survey": survey,
+            "surveys": list(self.object.surveys.all())[::-1],
+            "columns": [
+                Column(_("Surveyed"), "date"),
+                Column(_("Due"), "due"),
+                Column(_("Basis"), "get_basis_display"),
+                Column(_("State"), states.entry_state),
+            ],
+            **(survey_context(survey.points, []) if survey else {}),
+        }
+
+
+class SourceForm(equipment.EquipmentForm):
+    groups = [
+        (_("Identity"), ["kind", *equipment.IDENTITY]),
+        (_("Properties"), ["range_from", "range_to", *OWN_FIELDS]),
+        (_("Other"), ["notes", "retired"]),
+    ]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields |= fields_for_model(Source, ["kind", *OWN_FIELDS])
+
+
+class SourceEditPage(equipment.EquipmentEditPage):
+    model = Source
+    title = _("Add a source")
+    form_class = SourceForm
+
+    def perform(self, form: Any) -> Source:
+        return save_source(
+            actor=self.user, source=self.object, equipment=self.equipment(), **form.cleaned_data
+        )
+
+
+class SurveyForm(Form):
+    date = DateField(label=_("Surveyed on"), initial=clock.today)
+    due = DateField(
+        label=_("Due"), required=False, help_text=_("After this day it blocks the sessions that use it.")
+    )
+    scan = entries.scan_field()
+    basis = forms.ChoiceField(
+        label=_("The table holds"),
+        widget=forms.RadioSelect,
+        initial=Survey.Basis.READINGS,
+        choices=[(Survey.Basis.READINGS, _("Raw readings")), *Survey.Basis.choices[1:]],
+    )
+    points = entries.TableField(
+        label=_("Table"),
+        example=EXAMPLE,
+        rows=10,
+        help_text=_(
+            "Raw readings, in °C: the nominal, then a column for each position and a row for each instant. "
+            "An empty row starts the next placement of the probes. "
+            "Figures: three columns, of temperature, uniformity (±) and stability (±)."
+        ),
+    )
+    note = forms.CharField(
+        label=_("Note"), widget=forms.Textarea({"rows": 2}), max_length=2000, required=False
+    )
+
+    def clean(self) -> dict[str, Any]:
+        if self.cleaned_data.get("basis") == Survey.Basis.READINGS:
+            readings = entries.read_into(self, "points", read_readings)
+            return self.cleaned_data | {"readings": readings, "points": []}
+        return self.cleaned_data | {"readings": [], "points": entries.read_into(self, "points", read_figures)}
+
+
+class SurveyAddPage(entries.EnterPage):
+    model = Source
+    form_class = SurveyForm
+    preview_template = "standards/survey_figures.html"
+    previewed = ("basis", "points")
+    done = _("Saved. Budgets will use it once it is confirmed.")
+
+    def get_title(self) -> str:
+        return _("Enter a survey of %(name)s") % {"name": self.object}
+
+    def preview(self, form: Any) -> dict[str, Any]:
+        readings = form.cleaned_data["readings"]
+        points = form.cleaned_data["points"] or validation.surveyed_points(readings, clock.today())
+        validation.require_survey(points)
+        return survey_context(points, readings)
+
+    def perform(self, form: Any) -> Survey:
+        values = form.cleaned_data | {"scan": store(self.user, form.cleaned_data["scan"])}
+        return enter_survey(actor=self.user, source=self.object, **values)
+
+
+class SurveyPage(entries.EntryPage):
+    model = Survey
+    route = "survey"
+    template_name = "standards/survey.html"
+
+    def get_title(self) -> str:
+        return _("Survey of %(date)s") % {"date": self.object}
+
+    def context(self) -> dict[str, Any]:
+        return super().context() | survey_context(self.object.points, self.object.readings)
+
+
+class SurveyConfirmPage(entries.ConfirmPage):
+    model = Survey
+    service = confirm_survey
+    argument = "survey"
+
+
+class SurveyVoidPage(entries.VoidPage):
+    model = Survey
+    service = void_survey
+    argument = "survey"
+
+
+class SurveyScanPage(entries.ScanPage):
+    model = Survey
+
+
+class SurveyAttachPage(entries.AttachPage):
+    model = Survey
