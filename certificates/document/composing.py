@@ -1,5 +1,6 @@
 """From facts to content: every word and number of a document, in each of its languages."""
 
+from dataclasses import replace
 from typing import Any
 
 from django.conf import settings
@@ -26,7 +27,7 @@ def compose(
     url = _public_url(subject)
     printed = {}
     for language in languages(facts["language"]):
-        with translation.override(language), formats.using(formats.Style(**facts["style"])):
+        with translation.override(language), formats.using(_style(facts, second=bool(printed))):
             printed[language] = _printed(subject, url, amendment)
     laboratory = facts["laboratory"]
     pictures = {"logo": laboratory["logo"], "mark": subject.accredited and laboratory["accreditation_mark"]}
@@ -50,6 +51,12 @@ def compose(
         "facts": facts,
         "printed": printed,
     }
+
+
+def _style(facts: Facts, *, second: bool) -> formats.Style:
+    """Beside a date in the Buddhist era, the English one has the Gregorian year."""
+    style = formats.Style(**facts["style"])
+    return replace(style, date_style="long") if second and style.date_style == "buddhist" else style
 
 
 def _printed(subject: Subject, url: str, amendment: Amendment | None) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from certificates import codes
 from certificates.document.editions import Content
-from certificates.document.layout import Fact, Paragraph, Report
+from certificates.document.layout import NOTHING, Fact, Paragraph, Report
 from certificates.document.subject import Subject, outside_scope
 from labcal.lab import formats
 
@@ -18,7 +18,7 @@ def front_page(subject: Subject, report: Report, url: str) -> dict[str, Any]:
     return {
         "title": subject.kind.name,
         "number_label": _("Record no.") if record else _("Certificate no."),
-        "number": subject.issue.number if subject.issue else _("Not yet issued"),
+        "number": subject.issue.number if subject.issue else NOTHING,
         "page_of": _("Page %(page)s of %(pages)s"),
         "end": _("End of record") if record else _("End of certificate"),
         "marks": _marks(subject),

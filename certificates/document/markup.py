@@ -18,13 +18,17 @@ from labcal.lab.ui.charts import Chart, Series
 DIGIT, MARK = 0.56, 0.24
 # A table this short is kept on one page.
 SHORT_TABLE = 12
+# A text of more characters is set under its label, across the page.
+LONG_FACT = 180
+# WeasyPrint has no `word-break: keep-all`. A word joiner does the same, and leaves no trace in the PDF.
+INSIDE_KOREAN_WORD = re.compile(r"(?<=[가-힣])(?=[가-힣(])|(?<=[A-Za-z0-9)])(?=[가-힣])")
 
 
 def document_html(content: Content) -> str:
     printed = paired(content)
     with formats.using(formats.Style(**content["facts"]["style"])):
         sections = [{**each, "groups": _groups(each["blocks"])} for each in printed["sections"]]
-    return render_to_string(
+    html = render_to_string(
         "document/document.html",
         {
             **printed,
@@ -37,6 +41,8 @@ def document_html(content: Content) -> str:
             "qr": qr_code(content["url"]) if content["url"] else "",
         },
     )
+    head, body = html.split("</head>", 1)
+    return f"{head}</head>" + INSIDE_KOREAN_WORD.sub("\u2060", body)
 
 
 def qr_code(url: str) -> SafeString:
@@ -54,7 +60,9 @@ def _groups(blocks: list[dict[str, Any]]) -> list[dict[str, Any]]:
     groups: list[dict[str, Any]] = []
     for kind, run in groupby(blocks, key=lambda block: block["type"]):
         if kind == "fact":
-            groups.append({"type": "facts", "facts": list(run)})
+            groups.append(
+                {"type": "facts", "facts": [{**f, "long": len(f["text"]) > LONG_FACT} for f in run]}
+            )
         else:
             groups += [{"table": _table, "figure": _figure}.get(kind, dict)(block) for block in run]
     return groups

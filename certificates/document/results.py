@@ -11,7 +11,7 @@ from certificates.document.layout import Column, Figure, Role, Table, plain
 from certificates.document.subject import Point, Subject, outside_scope
 from labcal.lab.ui.charts import COLOURS, Chart
 
-CHART_WIDTH, CHART_HEIGHT = 640, 210
+CHART_WIDTH, CHART_HEIGHT = 640, 250
 
 
 @dataclass(frozen=True, slots=True)

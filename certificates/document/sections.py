@@ -128,9 +128,9 @@ def _ambient(subject: Subject) -> str:
     if ends is None:
         return ""
     if len(middles) == 1 and ends[0] != ends[1]:
-        return (
-            f"({spell(middles.pop())} ± {spell(max(environment(subject, 'temperature_half_width')))})\xa0°C"
-        )
+        middle, half = middles.pop(), max(environment(subject, "temperature_half_width"))
+        # Adding the other's zero gives both the same number of decimals.
+        return f"({spell(middle + 0 * half)} ± {spell(half + 0 * middle)})\xa0°C"
     return between(*ends, "°C")
 
 

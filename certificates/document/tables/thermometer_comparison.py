@@ -42,9 +42,9 @@ def corrections(subject: Subject) -> list[Block]:
         statements.scale(),
         Paragraph(meaning),
         *(results.table_of(subject, group, _columns(group.points, unit)) for group in groups),
+        *results.figures_of(groups, quantity=_("Correction"), unit=unit),
         statements.uncertainty(),
         *statements.conformity(subject, unit),
-        *results.figures_of(groups, quantity=_("Correction"), unit=unit),
     ]
 
 
