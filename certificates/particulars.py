@@ -26,7 +26,7 @@ IDENTITIES = {"standards": ("function_id", "calibration_id"), "sources": ("sourc
 
 @dataclass(frozen=True, slots=True)
 class Particular:
-    """`name` is its dotted path in the facts. Its form field checks a value from the page and the API alike."""
+    """`name` is its dotted path in the facts. Its form field checks the page's and the API's values."""
 
     name: str
     group: StrOrPromise

@@ -105,7 +105,8 @@ class Review:
         found: dict[str, list[str]] = {}
         for finding in self.evaluation.result.findings if self.evaluation.result else ():
             if finding.severity == "warning":
-                found.setdefault(finding.code, []).append(str(finding.message))
+                where = f"{finding.where}: " if finding.where else ""
+                found.setdefault(finding.code, []).append(f"{where}{finding.message}")
         return [Caution(code, list(dict.fromkeys(messages))) for code, messages in found.items()]
 
     def _was_withdrawn(self) -> bool:

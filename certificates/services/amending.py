@@ -20,7 +20,7 @@ from labcal.lab.service import Conflict, service
 def open_amendment(
     *, actor: User, certificate: Certificate, reason: str, newer_data: bool = False
 ) -> Amendment:
-    """It amends all the documents of the certificate's approval. A withdrawn one may be issued anew this way."""
+    """It amends all the documents of the certificate's approval, and can issue a withdrawn one anew."""
     require_role(actor, STAFF)
     approval = certificate.approval
     if other := approval.amendments.exclude(state=Amendment.State.ABANDONED).first():

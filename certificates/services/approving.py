@@ -51,7 +51,7 @@ def sign(*, actor: User, password: str, session: Session, seen: Seen) -> Approva
 
 
 def sign_batch(*, actor: User, password: str, batch: dict[Session, Seen]) -> dict[Session, Approval | str]:
-    """One password for them all. Each is its own transaction, and gives its approval or why it was refused."""
+    """One password for all. Each is its own transaction, and gives its approval or why it was refused."""
     require_role(actor, REVIEWER)
     confirm_password(actor, password)
     outcomes: dict[Session, Approval | str] = {}
@@ -105,7 +105,8 @@ def require_approvable(actor: User, session: Session, seen: Seen) -> Review:
     if seen.worksheet_hash != review.worksheet_hash:
         raise Conflict(
             _(
-                "A standard, a source, the scope or the policy has changed since you opened this. Look at it again."
+                "A standard, a source, the scope or the policy has changed since you opened this. "
+                "Look at it again."
             )
         )
     if review.obstacles:
