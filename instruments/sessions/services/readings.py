@@ -124,12 +124,14 @@ def decide_held(*, actor: User, held: HeldReading, take: bool) -> None:
         column = _column(point, held.series, held.shared)
         current = column.filter(row=held.row).last()
         reading = Reading(
-            uid=new_id(), visit=point.visit, point=None if held.shared else point, entered_by=actor
+            uid=new_id(),
+            visit=point.visit,
+            point=None if held.shared else point,
+            entered_by=actor,
+            previous=current.value if current and current.value != held.value else "",
+            **{name: getattr(held, name) for name in OBSERVED},
         )
-        observed = {name: getattr(held, name) for name in OBSERVED}
-        audit.save(
-            actor, reading, gettext_noop("corrected"), previous=current.value if current else "", **observed
-        )
+        audit.save(actor, reading, _action(reading, current.value if current else ""))
     audit.save(actor, held, gettext_noop("decided"), decision="taken" if take else "declined")
 
 
