@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from labcal.metrology.draft import Draft
+from labcal.metrology.phrases import Words
 from labcal.metrology.phrases import phrase as _
 from labcal.metrology.roles import role_name
 from labcal.metrology.rounding import decimal, last_place
@@ -20,9 +21,10 @@ def add_readings(
     unit: str,
     resolution: float | None = None,
     factor: float = 1.0,
+    name: Words | None = None,
 ) -> float | None:
     """Adds their repeatability, with the sensitivity `factor`, and returns their mean if there are any."""
-    name = role_name(role)
+    name = name or role_name(role)
     if len(readings) < least:
         message = _("%(name)s: at least %(least)s readings are needed.", name=name, least=least)
         (draft.lack if len(readings) < 2 else draft.block)("too-few-readings", message)

@@ -13,9 +13,11 @@ _NAMES = {
     "radiation": _("Radiation thermometer"),
     "meter": _("Meter"),
     "bridge": _("Resistance bridge"),
+    "resistor": _("Standard resistor"),
+    "TPW": _("Water cell"),
 }
 
 
 def role_name(role: str) -> Words:
-    """A fixed point's role is its symbol."""
-    return _NAMES.get(role, role)
+    """Any other role is a fixed point's symbol."""
+    return _NAMES.get(role) or _("%(symbol)s cell", symbol=role)

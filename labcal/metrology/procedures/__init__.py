@@ -14,6 +14,9 @@ PROCEDURES = {
     "blackbody-verification": "blackbody",
     "budget": "budget",
     "source-survey": "survey",
+    "sprt-fixed-point": "sprt",
+    "sensor-comparison": "sensor",
+    "radiation-thermometer": "radiation",
 }
 
 

@@ -81,9 +81,7 @@ def measure(setting: Setting[Sheet, ComparisonPoint]) -> Measured:
 
     warn_if_far(draft, reference, nominal)
     check_preparation(draft, thermometer.acclimatising_hours, thermometer.warm_up_minutes, WARM_UP_MINUTES)
-    if not METHOD_RANGE[0] <= nominal <= METHOD_RANGE[1]:
-        message = _("The method covers −80 °C to 960 °C, and this point lies outside that range.")
-        draft.warn("departure-from-method", message, _("The certificate will state it as a departure."))
+    check_method_range(draft, nominal)
 
     true = None if reference is None else from_celsius(reference, unit)
     found = None
@@ -101,6 +99,12 @@ def measure(setting: Setting[Sheet, ComparisonPoint]) -> Measured:
     value = found.value if found else None
     visit = setting.visit(point.nominal, unit, draft, reference=true, indication=indication, value=value)
     return Measured(setting.label(point.nominal, unit), visit, draft, found)
+
+
+def check_method_range(draft: Draft, nominal: float) -> None:
+    if not METHOD_RANGE[0] <= nominal <= METHOD_RANGE[1]:
+        message = _("The method covers −80 °C to 960 °C, and this point lies outside that range.")
+        draft.warn("departure-from-method", message, _("The certificate will state it as a departure."))
 
 
 def _add_internal_junction(draft: Draft, thermometer: Thermometer, environment: Environment) -> None:

@@ -8,6 +8,7 @@ from labcal.metrology.phrases import phrase as _
 from labcal.metrology.readings import add_readings
 from labcal.metrology.setting import AnySetting, remember
 from labcal.metrology.standards.drift import change_of_correction, drift
+from labcal.metrology.standards.signal import temperature_of_signal
 from labcal.metrology.standards.use import (
     add_drift,
     add_resolution,
@@ -21,7 +22,7 @@ from labcal.metrology.worksheet.blocks import TypeA
 from labcal.metrology.worksheet.standards import Standard
 
 # The units that these two roles take, in every procedure that has them.
-REFERENCE_ROLES = {"reference": ("°C",), "readout": ("°C", "Ω", "mV")}
+REFERENCE_ROLES = {"reference": ("°C", "Ω", "mV", "A"), "readout": ("°C", "Ω", "mV", "A")}
 
 
 def read_reference(
@@ -35,8 +36,9 @@ def read_reference(
 ) -> float | None:
     """The corrected reference temperature in °C. Every term that it adds contributes in °C."""
     reference, readout = setting.standards["reference"], setting.standards.get("readout")
+    own = Draft()
     mean = add_readings(
-        draft,
+        own,
         "reference",
         readings,
         least=least,
@@ -44,6 +46,11 @@ def read_reference(
         unit=reference.unit,
         resolution=reference.resolution,
     )
+    if reference.unit != "°C":
+        t = temperature_of_signal(own, reference, readout, setting.date, mean)
+        draft.include(own)
+        return t
+    draft.include(own)
     correction = use_standard(draft, "reference", reference, setting.date, mean, sensor)
     if readout:
         day = setting.date

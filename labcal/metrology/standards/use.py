@@ -7,7 +7,7 @@ from labcal.metrology.phrases import Words
 from labcal.metrology.phrases import phrase as _
 from labcal.metrology.roles import role_name
 from labcal.metrology.standards.drift import Drift, Record, change_of_correction, drift
-from labcal.metrology.standards.table import Line
+from labcal.metrology.standards.table import REACH_CELSIUS, Line
 from labcal.metrology.terms import Term, rectangular, resolution
 from labcal.metrology.worksheet.standards import Calibration, Standard
 
@@ -49,6 +49,28 @@ def use_standard(
     add_drift(draft, role, standard, drift(record, x, change_of_correction(x, unit, sensor)))
     add_resolution(draft, role, standard)
     return correction
+
+
+def use_artefact(
+    draft: Draft, role: str, standard: Standard, day: datetime.date, near: float | None = None
+) -> float | None:
+    """A cell or a resistor is certified at one point. Adds its terms there, and returns its true value.
+
+    `near` is what it should be: a cell that is certified at another fixed point does not cover it.
+    """
+    record = Record.on(standard, day)
+    certified = [point.at for point in record.in_force.points] if record else []
+    if near is None and len(certified) > 1:
+        message = _(
+            "%(name)s has one value, but its calibration has several points.", name=called(role, standard)
+        )
+        draft.lack("outside-certified-range", message, _("Register each value as a function of its own."))
+        return None
+    at = min(certified, key=lambda at: abs(at - (near or 0)), default=None)
+    if at is not None and near is not None and abs(at - near) > REACH_CELSIUS:
+        at = near
+    correction = use_standard(draft, role, standard, day, at)
+    return None if at is None or correction is None else at + correction
 
 
 def require_in_order(draft: Draft, role: str, standard: Standard, day: datetime.date) -> Record | None:

@@ -50,6 +50,15 @@ class Roles:
                 raise Invalid(cause, role, "unit")
             if standard.sensitivity is not None and role != "readout":
                 raise Invalid(_("Only a readout has a sensitivity."), role, "sensitivity")
+            as_signal = role == "reference" and standard.unit != "°C"
+            for index, calibration in enumerate(standard.calibrations):
+                if as_signal and not calibration.curve:
+                    cause = _(
+                        "A reference that is read in %(unit)s needs a curve, not points.", unit=standard.unit
+                    )
+                    raise Invalid(cause, role, "calibrations", index, "points")
+                if calibration.curve and not as_signal:
+                    raise Invalid(_("Only a reference has a curve."), role, "calibrations", index, "curve")
         return standards
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
+from labcal.metrology.curves.curve import Curve
 from labcal.metrology.phrases import phrase as _
 from labcal.metrology.standards.table import Table
 from labcal.metrology.worksheet.blocks import require_distinct
@@ -49,7 +50,8 @@ class AsFoundPoint(_Correction):
 class Calibration(Block):
     date: Day
     due: Day
-    points: Annotated[tuple[CertifiedPoint, ...], Field(min_length=1), at_most(MAX_CERTIFIED_POINTS)]
+    points: Annotated[tuple[CertifiedPoint, ...], at_most(MAX_CERTIFIED_POINTS)] = ()
+    curve: Curve | None = None
     fit_degree: Annotated[int, Field(strict=True, ge=0, le=10), WHOLE] | None = None
     interpolation_half_width: NotNegative | None = None
     adjusted: Flag = False
@@ -59,6 +61,14 @@ class Calibration(Block):
     def _consistent(self) -> Self:
         if self.due < self.date:
             raise Invalid(_("The calibration is due before its date."), "due")
+        if bool(self.points) == bool(self.curve):
+            raise Invalid(
+                _("A calibration has either points or a curve."), "curve" if self.curve else "points"
+            )
+        if self.curve and (
+            keys := self.given("fit_degree", "interpolation_half_width") + ["as_found"] * bool(self.as_found)
+        ):
+            raise Invalid(_("This belongs to a calibration with points, not to a curve."), keys[0])
         if self.as_found and not self.adjusted:
             raise Invalid(_("Only an adjusted calibration has as_found points."), "as_found")
         require_distinct(((p.at, p.sensor, p.range) for p in self.points), "points", "at")
@@ -117,6 +127,13 @@ class Standard(Block):
     def _consistent(self) -> Self:
         if self.sensitivity == 0:
             raise Invalid(_("A sensitivity of 0 would drop the standard's terms."), "sensitivity")
+        for index, calibration in enumerate(self.calibrations):
+            if calibration.curve and calibration.curve.unit != self.unit:
+                cause = _(
+                    "This kind of curve belongs to a standard that is read in %(unit)s.",
+                    unit=calibration.curve.unit,
+                )
+                raise Invalid(cause, "calibrations", index, "curve", "kind")
         if isinstance(self.drift_specification, tuple):
             require_distinct((row.range for row in self.drift_specification), "drift_specification", "range")
         return self

@@ -1,0 +1,95 @@
+"""An approved calibration of the laboratory's own equipment, as that standard's next calibration."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+from labcal.metrology.curves.curve import UNITS
+from labcal.metrology.curves.stating import curve_of, groups_of
+from labcal.metrology.phrases import phrase as _
+from labcal.metrology.units import DEGREE, to_celsius
+
+Json = Mapping[str, Any]
+_WITH_POINTS = ("thermometer-comparison", "radiation-thermometer", "blackbody-verification", "calibrator")
+
+
+class NotAdoptable(ValueError):
+    """A result that gives a standard no calibration. Its message says why."""
+
+
+def next_calibration(worksheet: Json, result: Json) -> dict[str, Any]:
+    """`unit`, `date` and either `curve` or `points`, the latter with `adjusted` and `as_found` if it was adjusted.
+
+    The numbers are the certificate's own, as printed. Raises `NotAdoptable`.
+    """
+    if (
+        any(finding["severity"] == "blocker" for finding in result["findings"])
+        or result.get("verdict") == "fail"
+    ):
+        raise NotAdoptable(_("A blocked or failed calibration cannot serve a standard."))
+    if len({visit["channel"] for visit in result["visits"]}) > 1:
+        raise NotAdoptable(
+            _("A standard's calibration is of one channel: calibrate each in a session of its own.")
+        )
+    phases = {visit["phase"] for visit in result["visits"]}
+    last = "as-left" if "as-left" in phases else next(iter(phases), None)
+    adjusted = {"adjusted": True} if last == "as-left" and len(phases) > 1 else {}
+    date = max(
+        (point.get("date") or worksheet["date"] for point in worksheet["points"]), default=worksheet["date"]
+    )
+    if worksheet["procedure"] not in _WITH_POINTS:
+        curve = next((curve_of(group) for group in groups_of(result) if group["phase"] == last), None)
+        if curve is None:
+            raise NotAdoptable(
+                _("This result has neither corrections nor a curve. A bare sensor needs a fit.")
+            )
+        return {"unit": UNITS[curve["kind"]], "date": date, "curve": curve, **adjusted}
+    unit = worksheet.get("instrument", {}).get("unit", "°C")
+    points = _points([point for point in result["points"] if point["phase"] == last], unit)
+    if not points:
+        raise NotAdoptable(_("A calibrator serves as a standard by its outputs, and none was calibrated."))
+    as_found = _points([point for point in result["points"] if point["phase"] != last], unit)
+    return {
+        "unit": "°C",
+        "date": date,
+        "points": points,
+        **adjusted,
+        **({"as_found": as_found} if as_found else {}),
+    }
+
+
+def _points(points: Sequence[Json], unit: str) -> list[dict[str, str]]:
+    rows: dict[tuple[str, float], dict[str, str]] = {}
+    for point in points:
+        if point.get("function") == "measure":
+            continue
+        if "equivalent" in point:
+            # A simulator's true output is its setting plus its error.
+            at, printed, sign, own = (
+                str(point["nominal"]),
+                point["equivalent"],
+                1,
+                {"sensor": point["sensor"]},
+            )
+        else:
+            sign = 1 if point["quantity"] == "correction" else -1
+            at, printed, own = point["shown"]["indication"], point["reported"], {}
+        row = {
+            "at": at if unit == "°C" else f"{to_celsius(float(at), unit):.6f}",
+            "correction": _interval(sign * Decimal(printed["value"]) + 0, unit),
+            "expanded": _interval(Decimal(printed["expanded"]), unit),
+            "k": f"{point['k']:.2f}",
+            **own,
+        }
+        if rows.setdefault((own.get("sensor", ""), float(row["at"])), row) is not row:
+            raise NotAdoptable(
+                _("Two results are at %(t)s °C, and a standard has one correction there.", t=row["at"])
+            )
+    return [rows[key] for key in sorted(rows)]
+
+
+def _interval(size: Decimal, unit: str) -> str:
+    """A difference of temperature in °C. One from °F keeps two more digits."""
+    if DEGREE[unit] == 1:
+        return f"{size:f}"
+    return f"{(size / Decimal(str(DEGREE[unit]))).quantize(size.scaleb(-2)):f}"

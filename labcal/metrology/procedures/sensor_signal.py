@@ -1,0 +1,104 @@
+"""A bare sensor and how its signal is measured: directly, as a bridge's ratio, or by a Wheatstone bridge."""
+
+from collections.abc import Sequence
+from typing import Annotated, Literal, Self
+
+from pydantic import model_validator
+
+from labcal.metrology.curves.curve import Subranges
+from labcal.metrology.draft import Draft
+from labcal.metrology.phrases import phrase as _
+from labcal.metrology.procedures.probe import Probe
+from labcal.metrology.readings import add_readings
+from labcal.metrology.setting import AnySetting
+from labcal.metrology.standards.use import use_artefact, use_standard
+from labcal.metrology.terms import rectangular
+from labcal.metrology.worksheet.errors import Invalid
+from labcal.metrology.worksheet.fields import WHOLE, NotNegative, Positive, StandardSensor
+
+_LEADS = ("lead_resistance", "lead_resistance_half_width")
+_ARMS = ("arm_r1", "arm_r2")
+
+
+class BareSensor(Probe):
+    sensor: StandardSensor
+    fit: Literal["cvd", "deviation", "its90"] | None = None
+    subrange: Subranges | None = None
+    # What an RTD's readings are: Ω; ratios to the role `resistor`; or the arm R3 of R = R3·R2/R1.
+    measured_as: Literal["resistance", "ratio", "wheatstone"] | None = None
+    arm_r1: Positive | None = None
+    arm_r2: Positive | None = None
+    wires: Annotated[Literal[2, 3, 4], WHOLE] | None = None
+    # Of both leads together.
+    lead_resistance: NotNegative | None = None
+    lead_resistance_half_width: NotNegative | None = None
+    current_ma: Positive | None = None
+
+    @model_validator(mode="after")
+    def _keys_suit_each_other(self) -> Self:
+        if self.is_thermocouple and (keys := self.given("measured_as", "wires", "current_ma")):
+            raise Invalid(_("Only an RTD has this key."), keys[0])
+        if self.fit and self.is_thermocouple != (self.fit == "deviation"):
+            raise Invalid(_("An RTD's fit is cvd or its90, and a thermocouple's is deviation."), "fit")
+        if (self.fit == "its90") != (self.subrange is not None):
+            raise Invalid(_("The fit its90 and a subrange go together."), "subrange")
+        if self.measured_as != "wheatstone" and (keys := self.given(*_ARMS)):
+            raise Invalid(_("Only a Wheatstone bridge has ratio arms."), keys[0])
+        if self.wires != 2 and (keys := self.given(*_LEADS)):
+            raise Invalid(_("The leads are taken off only for a 2-wire connection."), keys[0])
+        return self
+
+
+def read_signal(
+    draft: Draft, setting: AnySetting, bare: BareSensor, readings: Sequence[float], *, least: int
+) -> float | None:
+    """The sensor's own signal in Ω or mV. Every term that it adds to the empty `draft` contributes in that."""
+    meter, day = setting.standards["meter"], setting.date
+    unit = "Ω/Ω" if bare.measured_as == "ratio" else meter.unit
+    signal = add_readings(
+        draft,
+        "instrument",
+        readings,
+        least=least,
+        type_a=setting.policy.type_a,
+        unit=unit,
+        resolution=meter.resolution if unit == meter.unit else None,
+    )
+    # The meter's correction belongs to the quantity that it is certified in: the ratio, or the signal.
+    if meter.unit == "Ω/Ω":
+        signal = _plus(signal, use_standard(draft, "meter", meter, day, signal))
+    signal = _in_signal_unit(draft, setting, bare, signal)
+    if meter.unit != "Ω/Ω":
+        signal = _plus(signal, use_standard(draft, "meter", meter, day, signal, bare.sensor))
+    return _plus(signal, _lead_correction(draft, bare)) if bare.wires == 2 else signal
+
+
+def _in_signal_unit(draft: Draft, setting: AnySetting, bare: BareSensor, mean: float | None) -> float | None:
+    resistor = Draft()
+    factor: float | None = 1.0
+    if bare.measured_as == "ratio":
+        factor = use_artefact(resistor, "resistor", setting.standards["resistor"], setting.date)
+    elif bare.arm_r1 and bare.arm_r2:
+        factor = bare.arm_r2 / bare.arm_r1
+    elif bare.measured_as == "wheatstone":
+        draft.lack("missing-term", _("The Wheatstone bridge's two ratio arms are not given."))
+        return None
+    draft.scale(factor or 1.0)
+    draft.include(resistor, mean or 1.0)
+    return None if mean is None or factor is None else mean * factor
+
+
+def _lead_correction(draft: Draft, bare: BareSensor) -> float | None:
+    leads, half_width = bare.lead_resistance, bare.lead_resistance_half_width
+    if leads is None or half_width is None:
+        draft.lack("missing-term", _("A 2-wire connection needs the leads' resistance and its half-width."))
+        return None
+    term = rectangular(
+        "instrument.leads", _("Resistance of the leads"), half_width, _("half-width %(a)s", a=half_width), "Ω"
+    )
+    draft.add(term._replace(estimate=leads).times(-1))
+    return -leads
+
+
+def _plus(value: float | None, correction: float | None) -> float | None:
+    return None if value is None or correction is None else value + correction

@@ -1,0 +1,168 @@
+"""`sprt-fixed-point`: a standard platinum resistance thermometer, in the cells of an ITS-90 sub-range.
+
+W = R(cell) / R(0.01 °C), and W − Wr = the sub-range's deviation function of W.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from labcal.metrology.curves import sprt as curves
+from labcal.metrology.curves.propagation import propagated, sensitivities
+from labcal.metrology.curves.solving import NotACurve
+from labcal.metrology.curves.stating import by_letter, claimed, stated_curve, with_groups
+from labcal.metrology.curves.subranges import CELL_TEMPERATURES, cells_of, subranges_of
+from labcal.metrology.findings import Findings, blocker, warning
+from labcal.metrology.phrases import phrase as _
+from labcal.metrology.procedures.sprt_cell import WATER_SLOPE, CellSetting, InCell, SprtSheet, measure
+from labcal.metrology.reporting import Measurand, report
+from labcal.metrology.result import PointResult, Result, Visit
+from labcal.metrology.sensors.its90 import TPW, WR_WITH_MARGIN
+from labcal.metrology.setting import Setting, by_channel_and_phase, settings_of
+
+Sheet = SprtSheet
+# ITS-90, section 3.3: W(Hg) at most, W(Ga) and W(Ag) at least.
+PURITY = {"Hg": 0.844235, "Ga": 1.11807, "Ag": 4.2844}
+# The propagated uncertainty is stated at this many steps between neighbouring fixed points.
+STEPS = 16
+_NO_CURVE = dict.fromkeys(("coefficients", "r_tpw", "r_tpw_spread", "purity", "water", "propagated", "curve"))
+
+
+def evaluate(sheet: Sheet, only: Collection[int] | None = None) -> Result:
+    """Every point is reported whatever `only` is, since the coefficients need them all."""
+    findings, points, visits, groups = Findings(), [], [], []
+    subranges = subranges_of(sheet.instrument.subrange)
+    for run in by_channel_and_phase(settings_of(sheet)) or [[]]:
+        cells: list[InCell] = []
+        reported: dict[str, PointResult] = {}
+        for setting in run:
+            cells.append(measure(setting, cells[-1].r_tpw if cells else None))
+            visit, point = _report(findings, setting, cells[-1])
+            visits.append(visit)
+            if point:
+                points.append(point)
+                reported[setting.point.fixed_point] = point
+        details = _NO_CURVE | _water(findings, run, cells)
+        if sorted(setting.point.fixed_point for setting in run) != sorted(cells_of(subranges)):
+            message = _(
+                "This sub-range needs one point in each of: %(cells)s.", cells=", ".join(cells_of(subranges))
+            )
+            findings.add(blocker("wrong-points", message))
+        elif len(reported) == len(run):
+            details |= _interpolation(findings, sheet, reported, details["water"])
+        groups.append((run[0].channel if run else None, run[0].phase if run else None, details))
+    visits.sort(key=lambda visit: visit.point)
+    return Result(tuple(points), findings.gathered(), tuple(visits), with_groups(groups))
+
+
+def _report(findings: Findings, setting: CellSetting, cell: InCell) -> tuple[Visit, PointResult | None]:
+    name, label = setting.point.fixed_point, _label(setting, setting.point.fixed_point)
+    nominal = CELL_TEMPERATURES[name]
+    w = cell.resistance / cell.r_tpw if cell.resistance and cell.r_tpw else None
+    details = {"fixed_point": name, "temperature": cell.t, "resistance": cell.resistance, "r_tpw": cell.r_tpw}
+    visit = setting.visit(nominal, "°C", cell.draft, reference=cell.t, value=w, details=details)
+    findings.add_at(setting.index, label, cell.draft.findings)
+    if w is None or cell.t is None:
+        return visit, None
+    found = Measurand(
+        nominal=nominal,
+        value=w,
+        unit="°C",
+        quantity="ratio",
+        celsius=nominal,
+        decimals=8,
+        extra_to_value=WR_WITH_MARGIN.slope(cell.t),
+        details=details,
+    )
+    outcome = report(setting, cell.draft, found)
+    findings.add_at(setting.index, label, outcome.findings)
+    return visit, outcome.point
+
+
+def _water(findings: Findings, run: Sequence[CellSetting], cells: Sequence[InCell]) -> dict[str, Any]:
+    """The last R(TPW) with its own budget, and the spread of all of them in °C."""
+    if not cells or (r_tpw := cells[-1].r_tpw) is None:
+        return {}
+    last, known = run[-1], [cell.r_tpw for cell in cells if cell.r_tpw]
+    # A point's own extra terms belong to its cell; the worksheet's belong to the water point too.
+    setting = Setting(last.sheet, last.point.model_copy(update={"extra_terms": ()}), last.index, b"")
+    found = Measurand(
+        nominal=TPW, value=r_tpw, unit="°C", quantity="signal", celsius=TPW, decimals=7, extra_to_value=0
+    )
+    point, notes = report(setting, cells[-1].water, found)
+    findings.add_at(last.index, _label(last, "TPW"), (f for f in notes if f not in cells[-1].draft.findings))
+    return {"r_tpw": r_tpw, "r_tpw_spread": (max(known) - min(known)) / r_tpw / WATER_SLOPE, "water": point}
+
+
+def _interpolation(
+    findings: Findings, sheet: Sheet, points: Mapping[str, PointResult], water: PointResult | None
+) -> dict[str, Any]:
+    subranges, details = subranges_of(sheet.instrument.subrange), {}
+    t = {name: point.details["temperature"] for name, point in points.items()}
+    try:
+        deviations = [
+            curves.Deviation.through(
+                subrange,
+                np.array([points[name].value for name in subrange.cells]).clip(min=1e-9),
+                WR_WITH_MARGIN.signal([t[name] for name in subrange.cells]),
+            )
+            for subrange in subranges
+        ]
+        sprt = curves.Sprt(water.value if water else 1.0, deviations)
+        details["coefficients"] = by_letter(sprt.coefficients, subranges)
+        details["purity"] = _purity(sprt)
+        if water:
+            details |= _uncertainty(sheet, sprt, t, {**points, "TPW": water})
+    except (NotACurve, np.linalg.LinAlgError):
+        message = _("These resistances are not those of a platinum thermometer in these cells.")
+        findings.add(
+            blocker("outside-sensor-range", message, _("Check that each point has its own cell's readings."))
+        )
+    else:
+        if not details["purity"]["met"]:
+            message = _(
+                "The thermometer does not meet ITS-90's purity criteria, so it is no standard of the scale."
+            )
+            findings.add(warning("purity-not-met", message, _("The certificate will say so.")))
+    return details
+
+
+def _purity(sprt: curves.Sprt) -> dict[str, Any]:
+    """Either of Hg and Ga will do, and use up to silver needs Ag too. W is the curve's, at the scale's value."""
+    criteria = {}
+    for name, limit in PURITY.items():
+        if sprt.covers(CELL_TEMPERATURES[name]):
+            w = sprt.signal(CELL_TEMPERATURES[name]) / sprt.r_tpw
+            criteria[name] = {"w": w, "limit": limit, "met": w <= limit if name == "Hg" else w >= limit}
+    either = any(criteria[name]["met"] for name in ("Hg", "Ga") if name in criteria)
+    return {"met": either and ("Ag" not in criteria or criteria["Ag"]["met"]), "criteria": criteria}
+
+
+def _uncertainty(
+    sheet: Sheet, sprt: curves.Sprt, cells: Mapping[str, float], points: Mapping[str, PointResult]
+) -> dict[str, Any]:
+    instrument = sheet.instrument
+    knots = sorted({sprt.t_min, sprt.t_max, *(p.nominal for p in points.values() if sprt.covers(p.nominal))})
+    between = [np.linspace(low, high, STEPS + 1 if high - low > 1 else 2) for low, high in pairwise(knots)]
+    t = np.unique(np.concatenate(between).round(6))
+    sensitivity = sensitivities(sprt, cells, t)
+    u = propagated(sensitivity, {name: point.u for name, point in points.items()})
+    expanded = propagated(sensitivity, {name: point.expanded for name, point in points.items()})
+    stated = propagated(sensitivity, {name: claimed(point) for name, point in points.items()})
+    rows = list(zip(t.tolist(), u.tolist(), expanded.tolist(), stated.tolist(), strict=True))
+    curve = stated_curve(
+        kind="its90",
+        **{"from": sprt.t_min, "to": sprt.t_max},
+        r_tpw=sprt.r_tpw,
+        subrange=list(instrument.subrange) if isinstance(instrument.subrange, tuple) else instrument.subrange,
+        coefficients=sprt.coefficients,
+        uncertainty=[{"at": at, "expanded": float(f"{c:.5g}"), "k": round(b / a, 2)} for at, a, b, c in rows],
+        current_ma=0.0 if instrument.second_current_ma else instrument.current_ma,
+    )
+    return {"propagated": [{"at": at, "u": a, "expanded": b} for at, a, b, _c in rows], "curve": curve}
+
+
+def _label(setting: CellSetting, name: str) -> str:
+    return f"{name} ({setting.channel})" if setting.channel else name

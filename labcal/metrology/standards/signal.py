@@ -1,0 +1,85 @@
+"""A reference that is read as a signal: its calibration's curve turns Ω, mV or A into °C."""
+
+import datetime
+from functools import partial
+
+from labcal.metrology.draft import Draft
+from labcal.metrology.phrases import phrase as _
+from labcal.metrology.sensors import OutsideRange
+from labcal.metrology.standards.drift import drift
+from labcal.metrology.standards.use import (
+    add_drift,
+    add_resolution,
+    calibration_term,
+    called,
+    require_in_order,
+    use_standard,
+)
+from labcal.metrology.worksheet.standards import Calibration, Standard
+
+
+def temperature_of_signal(
+    draft: Draft, reference: Standard, readout: Standard | None, day: datetime.date, mean: float | None
+) -> float | None:
+    """`draft` holds the readings' repeatability. Afterwards it holds every term, contributing in °C."""
+    signal = _corrected(draft, reference, readout, day, mean)
+    record = require_in_order(draft, "reference", reference, day)
+    if record is None or signal is None:
+        return None
+    curve = record.in_force.curve
+    assert curve is not None
+    t = _indicated(record.in_force, signal)
+    if t is None:
+        message = _(
+            "%(name)s is used at %(x)s %(unit)s, outside its curve's range of %(low)s °C to %(high)s °C.",
+            name=called("reference", reference),
+            x=signal,
+            unit=reference.unit,
+            low=curve.low,
+            high=curve.high,
+        )
+        draft.lack("outside-certified-range", message)
+        return None
+    slope = curve.function.slope(t)
+    add_drift(draft, "reference", reference, drift(record, signal, partial(_change, signal, slope)))
+    add_resolution(draft, "reference", reference)
+    draft.scale(1 / slope)
+    origin = _("U/k of the curve of %(date)s", date=record.in_force.date)
+    draft.add(calibration_term("reference", float(curve.u(t)), origin, "°C"))
+    return t
+
+
+def _corrected(
+    draft: Draft, reference: Standard, readout: Standard | None, day: datetime.date, mean: float | None
+) -> float | None:
+    if readout is None:
+        message = _(
+            "The reference is read in %(unit)s, but the budget has no terms for what reads it.",
+            unit=reference.unit,
+        )
+        draft.warn("no-readout", message, _("Choose a readout, unless the two were calibrated together."))
+        return mean
+    if readout.unit != reference.unit:
+        message = _(
+            "%(name)s is certified in %(unit)s, but the reference is read in %(signal)s.",
+            name=called("readout", readout),
+            unit=readout.unit,
+            signal=reference.unit,
+        )
+        draft.lack("outside-certified-range", message, _("Choose a readout that is certified in that unit."))
+        return None
+    correction = use_standard(draft, "readout", readout, day, mean)
+    return None if mean is None or correction is None else mean + correction
+
+
+def _indicated(calibration: Calibration, signal: float) -> float | None:
+    try:
+        return calibration.curve.function.temperature(signal) if calibration.curve else None
+    except OutsideRange:
+        return None
+
+
+def _change(signal: float, slope: float, earlier: Calibration, later: Calibration) -> float | None:
+    """The change of the indicated temperature between two sets of coefficients, in the signal's unit."""
+    before, after = _indicated(earlier, signal), _indicated(later, signal)
+    return None if later.adjusted or before is None or after is None else (after - before) * slope
