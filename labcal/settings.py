@@ -51,6 +51,7 @@ INSTALLED_APPS = [
     "instruments.importing",
     "certificates",
     "certificates.seal",
+    "certificates.traceability",
     "labcal.site",
 ]
 MIDDLEWARE = [

@@ -9,6 +9,7 @@ api = [
     path("", include("instruments.standards.api")),
     path("", include("instruments.sessions.api")),
     path("", include("certificates.api")),
+    path("", include("certificates.traceability.api")),
 ]
 
 urlpatterns = [
@@ -23,4 +24,5 @@ urlpatterns = [
     path("", include("certificates.urls")),
     path("", include("certificates.document.urls")),
     path("", include("certificates.seal.urls")),
+    path("", include("certificates.traceability.urls")),
 ]

@@ -1,0 +1,90 @@
+from typing import Any
+
+from django.urls import path
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from certificates.models import Certificate
+from certificates.traceability.chain import Link, chain_of
+from certificates.traceability.impact import Inquiry
+from certificates.traceability.pages import InquiryForm
+from instruments.standards.models import Standard
+from labcal.lab.access import SIGNED_IN
+from labcal.lab.api.base import ReadApi
+
+
+class ChainLinkSerializer(serializers.Serializer):
+    serves = serializers.CharField(help_text="The number of the certificate that used this standard.")
+    standard = serializers.CharField(source="calibration.function")
+    certificate_number = serializers.CharField(source="calibration.certificate_number")
+    issuer = serializers.CharField(source="calibration.issuer")
+    date = serializers.DateField(source="calibration.date")
+    due = serializers.DateField(source="calibration.due")
+    in_house = serializers.BooleanField(source="calibration.in_house")
+
+
+def _flat(number: str, links: list[Link]) -> list[dict[str, Any]]:
+    own = [{"serves": number, "calibration": link.calibration} for link in links]
+    return own + [row for link in links for row in _flat(link.calibration.certificate_number, link.links)]
+
+
+class ChainApi(ReadApi):
+    model = Certificate
+    roles = SIGNED_IN
+    serializer_class = ChainLinkSerializer
+    pagination_class = None
+    filter_backends = []
+
+    @extend_schema(responses=ChainLinkSerializer(many=True))
+    def chain(self, request: Request, pk: int) -> Response:
+        """Each link from the certificate up to the outside laboratories."""
+        certificate = self.get_object()
+        return Response(ChainLinkSerializer(_flat(certificate.number, chain_of(certificate)), many=True).data)
+
+
+class InquirySerializer(serializers.Serializer):
+    since = serializers.DateField(required=False)
+    until = serializers.DateField(required=False)
+    found = serializers.IntegerField(required=False, help_text="The calibration to recompute with.")
+
+
+class MoveSerializer(serializers.Serializer):
+    issued = serializers.DictField(help_text="The point of the frozen result.")
+    recomputed = serializers.DictField(source="again", allow_null=True)
+    shift = serializers.FloatField(allow_null=True)
+    ratio = serializers.FloatField(allow_null=True, help_text="The size of the shift over the reported U.")
+    verdict_changes = serializers.BooleanField()
+
+
+class ImpactSerializer(serializers.Serializer):
+    certificate = serializers.IntegerField(source="certificate.pk")
+    number = serializers.CharField(source="certificate.number")
+    customer = serializers.IntegerField(source="certificate.customer_id", allow_null=True)
+    verdict_changes = serializers.BooleanField()
+    problems = serializers.ListField(child=serializers.CharField())
+    points = MoveSerializer(source="moves", many=True)
+
+
+class ImpactApi(ReadApi):
+    model = Standard
+    serializer_class = ImpactSerializer
+    filter_backends = []
+
+    @extend_schema(parameters=[InquirySerializer], responses=ImpactSerializer(many=True))
+    def impact(self, request: Request, pk: int) -> Response:
+        """The certificates and points that used the standard in a period. Nothing is changed."""
+        standard = self.get_object()
+        form = InquiryForm(request.query_params, standard=standard)
+        if not form.is_valid():
+            raise serializers.ValidationError({name: list(texts) for name, texts in form.errors.items()})
+        inquiry = Inquiry(standard, **form.cleaned_data)
+        page = self.paginate_queryset(inquiry.certificates(self.actor)) or []
+        return self.get_paginated_response(ImpactSerializer(list(inquiry.impacts(page)), many=True).data)
+
+
+urlpatterns = [
+    path("certificates/<int:pk>/traceability/", ChainApi.as_view({"get": "chain"}), name="certificate-chain"),
+    path("standards/<int:pk>/impact/", ImpactApi.as_view({"get": "impact"}), name="standard-impact"),
+]

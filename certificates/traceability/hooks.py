@@ -1,0 +1,68 @@
+from datetime import date
+from typing import Any
+
+from django.urls import reverse
+from django.utils.http import urlencode
+
+from certificates.models import Certificate
+from certificates.traceability.corrections import charts_of, corrections_of
+from certificates.traceability.models import Recalculation
+from instruments.register.models import Equipment
+from instruments.standards import selectors
+from instruments.standards.models import Calibration, Standard
+from labcal.lab.access import MANAGER, REVIEWER, SIGNED_IN, visible
+from labcal.lab.ui.hooks import panel
+
+Context = dict[str, Any] | None
+
+
+def _impact_url(standard: Standard, **query: Any) -> str:
+    given = {name: value for name, value in query.items() if value}
+    return f"{reverse('traceability:impact', args=[standard.pk])}?{urlencode(given)}"
+
+
+@panel("certificate", "traceability/certificate_panel.html", roles=SIGNED_IN, order=40)
+def traceability(request: Any, certificate: Certificate) -> Context:
+    calibrations = Calibration.objects.filter(uses__certificate=certificate).distinct()
+    became = visible(request.user, Calibration).filter(in_house=True, certificate_number=certificate.number)
+    return {"calibrations": calibrations.select_related("function__standard__equipment"), "became": became}
+
+
+@panel("standard", "traceability/standard_panel.html", order=60)
+def work_of_standard(request: Any, standard: Standard) -> Context:
+    failed = next(iter(selectors.failed_checks(standard)), None)
+    if failed is None:
+        return {"url": _impact_url(standard)}
+    # It was last known to be good at its last passed check, or else at its calibration.
+    good = [c.date for c in selectors.checks_that_count(failed.function, failed.date) if not c.failed]
+    calibration = selectors.calibration_in_force(failed.function, failed.date)
+    since = max([calibration.date if calibration else date.min, *good])
+    return {"url": _impact_url(standard, since=since), "since": since}
+
+
+@panel("calibration", "traceability/calibration_panel.html")
+def work_before_calibration(request: Any, calibration: Calibration) -> Context:
+    issued = visible(request.user, Certificate).filter(number=calibration.certificate_number)
+    context = {"certificate": issued.first() if calibration.in_house else None, "url": ""}
+    history = selectors.calibrations_until(calibration.function, date.max)
+    if calibration.voided_at and calibration.uses.exists():
+        days = calibration.uses.order_by("used_on").values_list("used_on", flat=True)
+        mended = next((each.pk for each in history if each.date == calibration.date), None)
+        context["url"] = _impact_url(
+            calibration.standard, since=days.first(), until=days.last(), found=mended
+        )
+    elif not calibration.voided_at and (before := [each for each in history if each.date < calibration.date]):
+        period = {"since": before[-1].date, "until": calibration.date}
+        context["url"] = _impact_url(calibration.standard, **period, found=calibration.pk)
+    return context if any(context.values()) else None
+
+
+@panel("instrument", "traceability/corrections_panel.html", roles=SIGNED_IN, order=20)
+def corrections_over_the_years(request: Any, instrument: Equipment) -> Context:
+    found = corrections_of(request.user, instrument)
+    return {"found": found, "charts": charts_of(found)} if len({each.on for each in found}) > 1 else None
+
+
+@panel("home", "traceability/recalculated_panel.html", roles=REVIEWER | MANAGER, order=3)
+def recalculated(request: Any, subject: None) -> Context:
+    return {} if Recalculation.objects.filter(certificate__standing__state="in-force").exists() else None

@@ -1,0 +1,141 @@
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import groupby
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.db import models
+from django.http import HttpRequest, HttpResponseBase
+from django.utils.translation import gettext_lazy as _
+
+from certificates import columns
+from certificates.models import Certificate
+from certificates.traceability import impact
+from certificates.traceability.chain import chain_of
+from certificates.traceability.exporting import export_impacts
+from certificates.traceability.moves import Impact, compare
+from instruments.register.models import Customer
+from instruments.standards.models import Calibration, Standard
+from labcal.lab import formats
+from labcal.lab.access import SIGNED_IN
+from labcal.lab.ui.forms import DateField, Form
+from labcal.lab.ui.paging import PAGE_ROWS, page_of
+from labcal.lab.ui.views import Page
+
+
+class ChainPage(Page):
+    model = Certificate
+    roles = SIGNED_IN
+    template_name = "traceability/chain.html"
+
+    def get_title(self) -> str:
+        return _("Traceability of %(number)s") % {"number": self.object}
+
+    def context(self) -> dict[str, Any]:
+        return {"links": chain_of(self.object)}
+
+
+class ImpactList(Page):
+    """Certificates by customer, each result beside its recomputed self. `?export=` takes `&customer=` too."""
+
+    template_name = "traceability/impact.html"
+
+    def certificates(self) -> models.QuerySet[Certificate]:
+        raise NotImplementedError
+
+    def impacts(self, certificates: Sequence[Certificate]) -> Iterator[Impact]:
+        raise NotImplementedError
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        rows = self.certificates()
+        if kind := request.GET.get("export"):
+            customer = self.asked_for("customer", Customer)
+            exported = rows.filter(customer=customer) if customer else rows
+            ids = list(exported.values_list("pk", flat=True)[: impact.MAX_EXPORTED + 1])
+            if len(ids) <= impact.MAX_EXPORTED:
+                parts = (
+                    list(rows.filter(pk__in=ids[n : n + PAGE_ROWS])) for n in range(0, len(ids), PAGE_ROWS)
+                )
+                return export_impacts(kind, (each for part in parts for each in self.impacts(part)))
+            messages.error(request, str(_("An export holds at most 5,000 certificates. Shorten the period.")))
+        page = page_of(rows, request)
+        impacts = list(self.impacts(page.rows))
+        shown = [(each, columns.state(each.certificate)) for each in impacts]
+        return self.show(
+            page=page,
+            customers=[
+                (customer, list(found))
+                for customer, found in groupby(shown, lambda r: r[0].certificate.customer)
+            ],
+            total=rows.count(),
+            beyond=sum(each.beyond for each in impacts),
+            changed=sum(each.verdict_changes for each in impacts),
+            unknown=sum(any(move.again is None for move in each.moves) for each in impacts),
+        )
+
+
+class CalibrationChoice(forms.ModelChoiceField):
+    def label_from_instance(self, calibration: Any) -> str:
+        return " · ".join(
+            filter(None, [formats.day(calibration.date), str(calibration), calibration.function.name])
+        )
+
+
+class InquiryForm(Form):
+    since = DateField(label=_("Used from"), required=False)
+    until = DateField(label=_("Used until"), required=False)
+    found = CalibrationChoice(
+        None,
+        label=_("Recompute with the corrections of"),
+        required=False,
+        empty_label=_("None: only list them"),
+    )
+
+    def __init__(self, *args: Any, standard: Standard, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        offered = Calibration.objects.filter(function__standard=standard, voided_at=None)
+        self.offer("found", offered.select_related("function").order_by("-date"))
+
+    def clean(self) -> None:
+        since, until = self.cleaned_data.get("since"), self.cleaned_data.get("until")
+        if since and until and until < since:
+            self.add_error("until", _("The last day must not come before the first."))
+
+
+class ImpactPage(ImpactList):
+    model = Standard
+    title = _("Certificates that used this standard")
+
+    @cached_property
+    def form(self) -> InquiryForm:
+        return InquiryForm(self.request.GET, standard=self.object)
+
+    @cached_property
+    def inquiry(self) -> impact.Inquiry:
+        return impact.Inquiry(self.object, **self.form.cleaned_data if self.form.is_valid() else {})
+
+    def certificates(self) -> models.QuerySet[Certificate]:
+        rows = self.inquiry.certificates(self.user)
+        return rows if self.form.is_valid() else rows.none()
+
+    def impacts(self, certificates: Sequence[Certificate]) -> Iterator[Impact]:
+        return self.inquiry.impacts(certificates)
+
+    def context(self) -> dict[str, Any]:
+        obstacle = self.inquiry.obstacle()
+        return {"form": self.form, "obstacle": obstacle, "recomputed": self.inquiry.found and not obstacle}
+
+
+class RecalculatedPage(ImpactList):
+    title = _("Certificates that this version calculates differently")
+    section = "certificates:certificates"
+
+    def certificates(self) -> models.QuerySet[Certificate]:
+        return impact.recalculated(self.user)
+
+    def impacts(self, certificates: Sequence[Certificate]) -> Iterator[Impact]:
+        return (compare(certificate, certificate.frozen.worksheet) for certificate in certificates)
+
+    def context(self) -> dict[str, Any]:
+        return {"recomputed": True}
