@@ -1,4 +1,73 @@
-from django.urls import path
-from drf_spectacular.views import SpectacularJSONAPIView
+"""The API's schema, and the budget service."""
 
-urlpatterns = [path("schema/", SpectacularJSONAPIView.as_view(), name="schema")]
+from typing import Any
+
+from django.urls import path
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiExample, extend_schema, inline_serializer
+from drf_spectacular.views import SpectacularJSONAPIView
+from rest_framework import serializers
+from rest_framework.exceptions import UnsupportedMediaType
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.throttling import UserRateThrottle
+from rest_framework.views import APIView
+
+from labcal.lab.access import SIGNED_IN
+from labcal.metrology import MalformedWorksheet, evaluate, load_worksheet, worksheet_schema
+from labcal.metrology.worksheet.loading import MAX_BYTES
+
+EXAMPLE: dict[str, Any] = {
+    "format": 1,
+    "procedure": "budget",
+    "date": "2026-03-02",
+    "points": [{"nominal": 100, "unit": "°C", "terms": [{"name": "Reference", "expanded": 0.02, "k": 2}]}],
+}
+Malformed = inline_serializer(
+    "MalformedWorksheet",
+    {name: serializers.CharField(allow_blank=True) for name in ("detail", "path", "cause")},
+)
+
+
+class EvaluationRate(UserRateThrottle):
+    scope = "evaluate"
+    rate = "1200/min"
+
+
+class EvaluateApi(APIView):
+    """A worksheet's result, blockers included. Nothing is stored. `worksheet-schema/` describes the input."""
+
+    roles = write_roles = SIGNED_IN
+    throttle_classes = [EvaluationRate]
+
+    @extend_schema(
+        request=OpenApiTypes.OBJECT,
+        responses={200: OpenApiTypes.OBJECT, 400: Malformed},
+        examples=[OpenApiExample("A budget of one term", EXAMPLE, request_only=True)],
+    )
+    def post(self, request: Request) -> Response:
+        if request.content_type.startswith("multipart/"):
+            raise UnsupportedMediaType(request.content_type)
+        # Read as `labcal evaluate` reads a file, so that both take and refuse the same.
+        body = request.stream.read(MAX_BYTES + 1) if request.stream else b""
+        try:
+            return Response(evaluate(load_worksheet(body)).to_dict())
+        except MalformedWorksheet as error:
+            return Response({"detail": str(error), "path": error.path, "cause": str(error.cause)}, status=400)
+
+
+class WorksheetSchemaApi(APIView):
+    """The JSON Schema of a worksheet."""
+
+    permission_classes = []
+
+    @extend_schema(responses=OpenApiTypes.OBJECT)
+    def get(self, request: Request) -> Response:
+        return Response(worksheet_schema())
+
+
+urlpatterns = [
+    path("schema/", SpectacularJSONAPIView.as_view(), name="schema"),
+    path("worksheet-schema/", WorksheetSchemaApi.as_view(), name="worksheet-schema"),
+    path("evaluate/", EvaluateApi.as_view(), name="evaluate"),
+]

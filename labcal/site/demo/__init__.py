@@ -1,0 +1,54 @@
+"""A fictional laboratory with some years behind it, made through the real services."""
+
+import heapq
+import pkgutil
+import secrets
+from collections.abc import Iterator
+from datetime import timedelta
+from importlib import import_module
+
+from certificates.models import Certificate
+from certificates.services import rendering
+from labcal.lab import clock
+from labcal.lab.models import Laboratory, OutgoingMail, User
+from labcal.lab.services.passwords import set_password
+from labcal.site.demo import stories
+from labcal.site.demo.founding import FOUNDED_DAYS_AGO, USERNAMES, found
+from labcal.site.demo.stage import Stage
+
+
+def build() -> dict[str, str]:
+    """Fill an empty database. Gives each user's password."""
+    now = clock.now()
+    with clock.at(now - timedelta(days=FOUNDED_DAYS_AGO)):
+        stage = found()
+    # The stories take turns by date, so that numbers and the audit trail run in the order of time.
+    waiting = [(-next(story), order, story) for order, story in enumerate(_stories(stage))]
+    heapq.heapify(waiting)
+    while waiting:
+        day, order, story = heapq.heappop(waiting)
+        with clock.at(now + timedelta(days=day)):
+            days_ago = next(story, None)
+            for pk in Certificate.objects.filter(rendition=None).values_list("pk", flat=True):
+                rendering.render(pk)
+        if days_ago is not None:
+            heapq.heappush(waiting, (-days_ago, order, story))
+    # Years of mail would bury the passwords in the console.
+    OutgoingMail.objects.update(sent_at=now, body="")
+    return new_passwords()
+
+
+def new_passwords() -> dict[str, str]:
+    users = (
+        User.objects.filter(username__in=USERNAMES) if Laboratory.current().is_demo else User.objects.none()
+    )
+    passwords = {}
+    for user in users.order_by("pk"):
+        passwords[user.username] = "-".join(secrets.token_hex(2) + secrets.choice("kmnp") for _ in range(3))
+        set_password(user=user, password=passwords[user.username])
+    return passwords
+
+
+def _stories(stage: Stage) -> list[Iterator[int]]:
+    names = sorted(module.name for module in pkgutil.iter_modules(stories.__path__))
+    return [import_module(f"{stories.__name__}.{name}").story(stage) for name in names]

@@ -1,0 +1,147 @@
+"""What the demonstration's stories share: the people, the equipment, and short ways to the services."""
+
+import random
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import timedelta
+from typing import Any
+
+from certificates.models import Certificate
+from certificates.review import Review
+from certificates.services.approving import Seen, approve
+from instruments.register.models import Customer, Equipment, JobItem
+from instruments.register.services.equipment import save_equipment
+from instruments.register.services.jobs import dispatch, receive_job
+from instruments.sessions.models import Session
+from instruments.sessions.services.conditions import save_conditions
+from instruments.sessions.services.workflow import submit_session
+from instruments.standards.models import Calibration, Source, StandardFunction
+from instruments.standards.services.calibrations import confirm_calibration, enter_calibration
+from instruments.standards.services.sources import confirm_survey, enter_survey, save_source
+from instruments.standards.services.standards import save_standard
+from labcal.lab import audit, clock
+from labcal.lab.models import Method, User
+from labcal.lab.services.methods import save_method, set_authorised
+
+MAKER = "Examplex"
+
+
+@dataclass
+class Stage:
+    manager: User
+    tech: User
+    reviewer: User
+    foods: Customer
+    pharma: Customer
+    # Methods, standards and sources that more than one story uses.
+    shared: dict[str, Any] = field(default_factory=dict)
+    chance: random.Random = field(default_factory=lambda: random.Random(17025))
+
+    def method(self, procedure: str, number: str, title: str, description: str = "") -> Method:
+        described = {"title": title, "document_number": number, "revision": "2", "description": description}
+        method = save_method(actor=self.manager, procedure=procedure, **described)
+        set_authorised(actor=self.manager, method=method, performers=[self.tech], approvers=[self.reviewer])
+        return method
+
+    def standard(
+        self, description: str, serial_number: str, *functions: dict[str, Any], **values: Any
+    ) -> list[StandardFunction]:
+        named = {"description": description, "serial_number": serial_number, "maker": MAKER}
+        return list(save_standard(actor=self.tech, functions=functions, **named | values).functions.all())
+
+    def calibrate(self, function: StandardFunction, *, valid_days: int = 365, **values: Any) -> Calibration:
+        """An outside certificate of today, confirmed. `values` hold its `points` or its `curve`."""
+        today = clock.today()
+        entered = enter_calibration(
+            actor=self.tech,
+            function=function,
+            date=today,
+            due=today + timedelta(days=valid_days),
+            certificate_number=f"EMI-{today:%y}-{audit.head()[0]:04}",
+            issuer="Example Metrology Institute",
+            **values,
+        )
+        return confirm_calibration(actor=self.reviewer, calibration=entered)
+
+    def source(self, description: str, serial_number: str, **values: Any) -> Source:
+        return save_source(
+            actor=self.tech, description=description, serial_number=serial_number, maker=MAKER, **values
+        )
+
+    def survey(
+        self, source: Source, figures: Mapping[int, tuple[float, float]], valid_days: int = 760
+    ) -> None:
+        """`figures` are the uniformity and the stability at each temperature."""
+        points = [
+            {"at": str(at), "uniformity": str(u), "stability": str(s)} for at, (u, s) in figures.items()
+        ]
+        today = clock.today()
+        entered = enter_survey(
+            actor=self.tech,
+            source=source,
+            date=today,
+            due=today + timedelta(days=valid_days),
+            basis="report",
+            points=points,
+        )
+        confirm_survey(actor=self.reviewer, survey=entered)
+
+    def instrument(
+        self, customer: Customer, description: str, serial_number: str, **values: Any
+    ) -> Equipment:
+        named = {"description": description, "serial_number": serial_number, "maker": "Sampletron"}
+        return save_equipment(actor=self.tech, customer=customer, **named | values)
+
+    def receive(self, instruments: Sequence[Equipment], method: Method, **agreed: Any) -> list[JobItem]:
+        customer = instruments[0].customer
+        assert customer is not None
+        job = receive_job(
+            actor=self.tech,
+            customer=customer,
+            contact=customer.contacts.first(),
+            order_number=f"PO-{self.chance.randrange(10000, 99999)}",
+            promised_on=clock.today() + timedelta(days=14),
+            items=[
+                {"instrument": each, "condition": "Good", "method": method, **agreed} for each in instruments
+            ],
+        )
+        return list(job.items.order_by("pk"))
+
+    def conditions(
+        self, session: Session, source: Source | None, standards: Mapping[str, StandardFunction], **room: str
+    ) -> None:
+        usual = {
+            "temperature": f"{self.chance.uniform(22.5, 23.5):.1f}",
+            "temperature_half_width": "2",
+            "humidity": str(self.chance.randrange(44, 56)),
+        }
+        save_conditions(
+            actor=self.tech,
+            session=session,
+            conditions=session.run.conditions.first(),
+            date=clock.today(),
+            source=source,
+            standards=standards,
+            values=usual | room,
+        )
+
+    def readings(self, mean: float, spread: float, decimals: int, count: int = 4) -> list[str]:
+        return [f"{self.chance.gauss(mean, spread):z.{decimals}f}" for _ in range(count)]
+
+    def submit(self, session: Session) -> Session:
+        return submit_session(actor=self.tech, session=session)
+
+    def issue(self, session: Session, *, send_back: bool = True) -> Certificate:
+        """Submit and approve. Gives the first of the documents."""
+        session = Session.objects.get(pk=self.submit(session).pk)
+        approval = approve(actor=self.reviewer, session=session, seen=Seen.all_of(Review(session)))
+        if send_back and session.item:
+            dispatch(actor=self.tech, items=[session.item], note="Collected by the customer")
+        return approval.certificates.order_by("pk")[0]
+
+
+def points_of(corrections: Mapping[float, float], expanded: str, decimals: int = 3) -> list[dict[str, str]]:
+    return [
+        {"at": str(at), "correction": f"{correction:z.{decimals}f}", "expanded": expanded, "k": "2"}
+        for at, correction in corrections.items()
+    ]
