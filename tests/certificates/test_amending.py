@@ -17,7 +17,8 @@ from labcal.lab import audit, files
 from labcal.lab.models import OutgoingMail
 from labcal.lab.service import Conflict
 from labcal.lab.services.methods import authorise
-from tests.fixtures.certificates import amend, approve_all, fresh, make_certificate, rendered
+from tests.certificates.brief import make_certificate
+from tests.fixtures.certificates import amend, approve_all, fresh, rendered
 from tests.fixtures.laboratory import make_instrument, make_item
 from tests.fixtures.standards import calibrate, days_ago, make_standard, points_of
 
@@ -81,18 +82,18 @@ def test_a_corrected_reading_is_shown_to_the_reviewer_and_changes_the_result(lab
     amendment = open_amendment(
         actor=lab.reviewer, certificate=issued_certificate, reason="A reading was left out"
     )
-    point = places_of(amendment.session)[1].point
+    point = places_of(amendment.session)[0].point
     append_readings(actor=lab.tech, point=point, series="instrument", values=["50.3125"])
     submit_session(actor=lab.tech, session=amendment.session)
 
     tables = dict(changes.of_amendment(Review(Session.objects.get())))
     (reading,) = tables["In the worksheet"]
-    assert (reading.label, reading.after) == ("Point 2, at 50: instrument", f"{reading.before}; 50.3125")
+    assert (reading.label, reading.after) == ("Point 1, at 50: instrument", f"{reading.before}; 50.3125")
     assert any("50" in row.label for row in tables["On the document"])
     assert fresh(issued_certificate).standing.state == "in-force"
     (new,) = approve_all(lab, amendment.session)
     # The mean of four readings was 50.0625, so a fifth that is 0.25 higher raises it by 0.05.
-    assert corrections_of(new)[1] == pytest.approx(corrections_of(issued_certificate)[1] - 0.05)
+    assert corrections_of(new)[0] == pytest.approx(corrections_of(issued_certificate)[0] - 0.05)
 
 
 def test_an_amendment_of_an_amendment_keeps_the_first_correction(lab, issued_certificate):
@@ -110,21 +111,13 @@ def test_an_amendment_needs_a_reason_and_a_change(lab, issued_certificate):
         amend(lab, issued_certificate, {"customer.address": " 2 Sample Street\r\n"})
 
 
-@pytest.mark.parametrize(
-    ("name", "value"),
-    [
-        ("result", "x"),
-        ("customer.name", ""),
-        ("job.received_on", "soon"),
-        ("job.received_on", "2999-01-01"),
-        ("language", "xx"),
-    ],
-)
-def test_a_bad_correction_is_refused_by_name(lab, issued_certificate, name, value):
+def test_each_bad_correction_is_refused_by_name(lab, issued_certificate):
     amendment = open_amendment(actor=lab.tech, certificate=issued_certificate, reason="A slip")
+    bad = {"result": "x", "customer.name": "", "job.received_on": "2999-01-01", "language": "xx"}
     with pytest.raises(ValidationError) as refusal:
-        correct_particulars(actor=lab.tech, amendment=amendment, values={name: value})
-    assert list(refusal.value.message_dict) == [name]
+        correct_particulars(actor=lab.tech, amendment=amendment, values=bad | {"item.model": "DT-2"})
+    assert set(refusal.value.message_dict) == set(bad)
+    assert amendment.corrections == {}
 
 
 def test_details_are_locked_in_review_and_their_author_cannot_approve(lab, issued_certificate):

@@ -1,5 +1,6 @@
 from instruments.sessions.services.workflow import submit_session
 from labcal.lab import files
+from tests.certificates.brief import make_submitted
 from tests.fixtures.certificates import rendered
 from tests.fixtures.laboratory import PASSWORD
 
@@ -14,9 +15,10 @@ def signature(api, session):
     }
 
 
-def test_a_session_is_reviewed_and_approved(lab, submitted_session, api_of):
-    api, url = api_of(lab.reviewer), f"/api/v1/sessions/{submitted_session.pk}/approve/"
-    signed = signature(api, submitted_session)
+def test_a_session_is_reviewed_and_approved(lab, api_of):
+    session = make_submitted(lab)
+    api, url = api_of(lab.reviewer), f"/api/v1/sessions/{session.pk}/approve/"
+    signed = signature(api, session)
     assert api_of(lab.tech).post(url, signed).status_code == 403
     assert list(api.post(url, signed | {"password": "wrong"}).json()) == ["password"]
     assert api.post(url, signed | {"worksheet_hash": "0" * 64}).status_code == 409
@@ -28,12 +30,13 @@ def test_a_session_is_reviewed_and_approved(lab, submitted_session, api_of):
     assert api.post(url, signed).status_code == 409
 
 
-def test_a_session_is_returned_with_a_comment(lab, submitted_session, api_of):
-    api, url = api_of(lab.reviewer), f"/api/v1/sessions/{submitted_session.pk}/return/"
+def test_a_session_is_returned_with_a_comment(lab, api_of):
+    session = make_submitted(lab)
+    api, url = api_of(lab.reviewer), f"/api/v1/sessions/{session.pk}/return/"
     assert api.post(url, {"comment": " "}).status_code == 400
     assert api.post(url, {"comment": "Check point 2"}).status_code == 204
-    submitted_session.refresh_from_db()
-    assert (submitted_session.state, submitted_session.return_comment) == ("draft", "Check point 2")
+    session.refresh_from_db()
+    assert (session.state, session.return_comment) == ("draft", "Check point 2")
 
 
 def test_only_staff_get_the_worksheet_and_result(lab, issued_certificate, api_of):

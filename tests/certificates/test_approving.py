@@ -19,9 +19,9 @@ from labcal.lab.models import IssuedNumber
 from labcal.lab.service import Conflict
 from labcal.lab.services.methods import authorise
 from labcal.metrology import evaluate
-from tests.fixtures.certificates import approve_all, fresh, make_certificate, seen_of
+from tests.certificates.brief import make_certificate, make_submitted
+from tests.fixtures.certificates import approve_all, fresh, seen_of
 from tests.fixtures.laboratory import PASSWORD, make_instrument, make_item, make_user
-from tests.fixtures.sessions import make_submitted
 from tests.fixtures.standards import days_ago, make_standard
 
 
@@ -51,9 +51,9 @@ def test_approval_issues_a_numbered_frozen_certificate(lab):
 
 def test_each_standard_is_recorded_with_the_points_that_it_served(lab):
     reference = make_standard(lab)
-    use = make_certificate(lab, reference=reference).uses.get()
+    use = make_certificate(lab, reference=reference, nominals=["0", "50", "0"]).uses.get()
     assert (use.function, use.calibration) == (reference, reference.calibrations.get())
-    assert (use.role, use.used_on, use.points) == ("reference", clock.today(), [0, 1, 2, 3])
+    assert (use.role, use.used_on, use.points) == ("reference", clock.today(), [0, 1, 2])
 
 
 def test_the_database_refuses_to_change_what_is_issued(issued_certificate):
@@ -71,11 +71,11 @@ def test_later_edits_to_the_register_change_nothing_issued(lab, issued_certifica
     assert fresh(issued_certificate).item.startswith("Digital thermometer")
 
 
-@pytest.mark.parametrize("who", ["tech", "manager", "customer", "unauthorised"])
-def test_only_an_authorised_reviewer_approves(lab, submitted_session, who):
-    lab.unauthorised = make_user("other", "Other Sample", is_reviewer=True)
-    with pytest.raises(PermissionDenied):
-        approve(actor=getattr(lab, who), session=submitted_session, seen=seen_of(submitted_session))
+def test_only_an_authorised_reviewer_approves(lab):
+    session = make_submitted(lab)
+    for actor in (lab.tech, lab.manager, lab.customer, make_user("other", "Other Sample", is_reviewer=True)):
+        with pytest.raises(PermissionDenied):
+            approve(actor=actor, session=session, seen=seen_of(session))
     assert_nothing_issued()
 
 
@@ -92,30 +92,33 @@ def test_whoever_changed_the_session_cannot_approve_it_unless_the_laboratory_has
     assert not approve_all(lab, session)[0].approval.independent
 
 
-def test_a_session_that_was_submitted_again_needs_another_look(lab, submitted_session):
-    seen = seen_of(submitted_session)
-    return_session(actor=lab.reviewer, session=submitted_session, comment="Add a remark")
-    set_up(actor=lab.tech, session=submitted_session, remarks="Handle with care")
-    submit_session(actor=lab.tech, session=submitted_session)
+def test_a_session_that_was_submitted_again_needs_another_look(lab):
+    session = make_submitted(lab)
+    seen = seen_of(session)
+    return_session(actor=lab.reviewer, session=session, comment="Add a remark")
+    set_up(actor=lab.tech, session=session, remarks="Handle with care")
+    submit_session(actor=lab.tech, session=session)
     with pytest.raises(Conflict, match="session has changed"):
-        approve(actor=lab.reviewer, session=submitted_session, seen=seen)
-    assert approve_all(lab, submitted_session)[0].approval.independent
+        approve(actor=lab.reviewer, session=session, seen=seen)
+    assert approve_all(lab, session)[0].approval.independent
 
 
-def test_a_changed_policy_needs_another_look(lab, submitted_session):
-    seen = seen_of(submitted_session)
+def test_a_changed_policy_needs_another_look(lab):
+    session = make_submitted(lab)
+    seen = seen_of(session)
     audit.save(lab.manager, lab.laboratory, rounding="up")
     with pytest.raises(Conflict, match="policy has changed"):
-        approve(actor=lab.reviewer, session=submitted_session, seen=seen)
-    assert Review(submitted_session).changed_since_submission
-    assert approve_all(lab, submitted_session)[0].frozen.worksheet["policy"]["rounding"] == "up"
+        approve(actor=lab.reviewer, session=session, seen=seen)
+    assert Review(session).changed_since_submission
+    assert approve_all(lab, session)[0].frozen.worksheet["policy"]["rounding"] == "up"
 
 
-def test_a_changed_name_needs_another_look(lab, submitted_session):
-    seen = seen_of(submitted_session)
+def test_a_changed_name_needs_another_look(lab):
+    session = make_submitted(lab)
+    seen = seen_of(session)
     save_customer(actor=lab.tech, customer=lab.acme, address="Elsewhere")
     with pytest.raises(Conflict, match="printed detail"):
-        approve(actor=lab.reviewer, session=submitted_session, seen=seen)
+        approve(actor=lab.reviewer, session=session, seen=seen)
     assert_nothing_issued()
 
 
@@ -152,16 +155,18 @@ def test_a_missing_item_blocks_approval_and_spends_no_number(lab):
     assert_nothing_issued()
 
 
-def test_a_session_is_approved_once(lab, submitted_session):
-    seen = seen_of(submitted_session)
-    approve(actor=lab.reviewer, session=submitted_session, seen=seen)
+def test_a_session_is_approved_once(lab):
+    session = make_submitted(lab)
+    seen = seen_of(session)
+    approve(actor=lab.reviewer, session=session, seen=seen)
     with pytest.raises(Conflict):
-        approve(actor=lab.reviewer, session=submitted_session, seen=seen)
+        approve(actor=lab.reviewer, session=session, seen=seen)
     assert Certificate.objects.count() == 1
 
 
-def test_guessing_the_password_is_limited(lab, submitted_session):
-    signed = {"actor": lab.reviewer, "session": submitted_session, "seen": seen_of(submitted_session)}
+def test_guessing_the_password_is_limited(lab):
+    session = make_submitted(lab)
+    signed = {"actor": lab.reviewer, "session": session, "seen": seen_of(session)}
     for _ in range(10):
         with pytest.raises(ValidationError, match="password is wrong"):
             sign(password="a guess", **signed)

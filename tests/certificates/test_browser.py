@@ -8,11 +8,11 @@ from playwright.sync_api import expect
 
 from certificates.models import Certificate
 from labcal.lab import files
+from tests.certificates.brief import make_certificate, make_submitted
 from tests.fixtures.browser import serious_violations, sign_in
-from tests.fixtures.certificates import fresh, make_certificate
+from tests.fixtures.certificates import fresh
 from tests.fixtures.laboratory import PASSWORD
 from tests.fixtures.server import wait_until
-from tests.fixtures.sessions import make_submitted
 from tests.fixtures.standards import make_standard
 
 pytestmark = pytest.mark.browser
@@ -63,7 +63,7 @@ def test_from_review_to_the_customers_download(lab, serve_lab, page):
 
 
 def test_a_batch_takes_one_password(lab, live_server, page):
-    sessions = [make_submitted(lab, nominals=["0"]) for _ in range(2)]
+    sessions = [make_submitted(lab) for _ in range(2)]
     sign_in(page, live_server.url, "reviewer")
     press(page, str(sessions[0]), "link")
     for session in sessions:

@@ -13,10 +13,9 @@ from certificates.services import rendering
 from labcal.lab import clock
 from labcal.lab.models import AuditEvent, OutgoingMail
 from labcal.lab.services.methods import authorise
+from tests.certificates.brief import make_certificate, make_submitted
 from tests.certificates.test_api import signature
-from tests.fixtures.certificates import make_certificate
 from tests.fixtures.laboratory import make_user
-from tests.fixtures.sessions import make_submitted
 from tests.fixtures.standards import make_source, make_standard
 
 pytestmark = [pytest.mark.django_db(transaction=True), pytest.mark.both_databases]
@@ -44,7 +43,7 @@ def at_once(calls):
 
 @pytest.mark.parametrize("count", [1, 20], ids=["the same session", "different sessions"])
 def test_twenty_reviewers_leave_no_gap_and_no_duplicate(lab, api_of, count):
-    shared = {"reference": make_standard(lab), "source": make_source(lab), "nominals": ["0"]}
+    shared = {"reference": make_standard(lab), "source": make_source(lab)}
     sessions = [make_submitted(lab, **shared) for _ in range(count)]
     calls = []
     for index in range(20):

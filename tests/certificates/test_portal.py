@@ -9,9 +9,9 @@ from certificates.services.amending import open_amendment
 from certificates.services.standing import withdraw
 from labcal.lab import files
 from labcal.lab.models import OutgoingMail
-from tests.fixtures.certificates import amend, make_certificate, rendered
+from tests.certificates.brief import make_certificate, make_submitted
+from tests.fixtures.certificates import amend, rendered
 from tests.fixtures.laboratory import make_instrument, make_item
-from tests.fixtures.sessions import make_submitted
 from tests.fixtures.standards import days_ago
 
 

@@ -5,7 +5,8 @@ import pytest
 from certificates import codes
 from certificates.services.standing import withdraw
 from labcal.lab import files
-from tests.fixtures.certificates import amend, make_certificate, rendered
+from tests.certificates.brief import make_certificate
+from tests.fixtures.certificates import amend, rendered
 
 
 @pytest.mark.parametrize(
