@@ -40,7 +40,7 @@ class Checklist:
         # The form beside it asks for the others.
         self.gaps = [gap for gap in evaluation.gaps if not gap.field]
         # While the grid is being filled, one line of progress stands for a blocker at every empty point.
-        filling = self.complete < self.points
+        self.filling = filling = self.complete < self.points
         findings = [f for f in evaluation.findings if not (filling and f.code == "too-few-readings")]
         self.blockers = [self._item(finding) for finding in findings if finding.severity == "blocker"]
         self.warnings = [finding for finding in findings if finding.severity != "blocker"]
@@ -56,7 +56,7 @@ class Checklist:
         return [words % {"date": formats.day(day)} for day in sorted(days)]
 
     def _item(self, finding: Finding) -> Item:
-        session, places = self.evaluation.session, self.evaluation.places
+        session, places = self.evaluation.session, self.evaluation.evaluated
         if finding.code in OF_EQUIPMENT and places:
             conditions = places[finding.point or 0].conditions
             return Item(finding, conditions_url(session, conditions), _("Standards, source and room"))

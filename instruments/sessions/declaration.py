@@ -79,6 +79,8 @@ class Procedure:
     nominal_is_temperature = True
     points_help: StrOrPromise = ""
 
+    # Whether the visits of one nominal give one result.
+    merges_repeats = False
     takes_tolerance = True
     takes_unit = False
     takes_channels = True

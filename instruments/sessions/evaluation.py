@@ -17,6 +17,7 @@ from instruments.sessions.worksheets import Worksheet, build_worksheet
 from labcal.lab.ui.charts import Chart
 from labcal.metrology import MalformedWorksheet, Result, evaluate
 from labcal.metrology.findings import Finding
+from labcal.metrology.result import PointResult, Visit
 
 
 @dataclass
@@ -25,6 +26,8 @@ class Evaluation:
 
     session: Session
     places: Sequence[Place]
+    # Those of `places` that are the worksheet's points.
+    evaluated: Sequence[Place]
     worksheet: Worksheet
     result: Result | None
     malformed: MalformedWorksheet | None = None
@@ -53,22 +56,18 @@ class Evaluation:
         ]
         return list(dict.fromkeys([gap.message for gap in self.gaps] + blockers))
 
-    @cached_property
-    def outcomes(self) -> dict[int, Outcome]:
-        """By the id of each point."""
-        visits = {visit.point: visit for visit in self.result.visits} if self.result else {}
-        points = {point.point: point for point in self.result.points} if self.result else {}
-        repeats = {index for point in points.values() for index in point.points} - set(points)
-        return {
-            place.point.pk: Outcome(place, visits.get(index), points.get(index), index in repeats)
-            for index, place in enumerate(self.places)
-        }
+    def outcome(self, place: Place) -> Outcome:
+        index = self._indices.get(place.point.pk)
+        if index is None or self.result is None:
+            return Outcome(place, None, None, repeat=index is None)
+        point = self._reported.get(index)
+        repeat = point is None and any(index in each.points for each in self.result.points)
+        return Outcome(place, self._visits.get(index), point, repeat)
 
     @cached_property
     def results(self) -> list[Outcome]:
         """Those that are reported, in the certificate's order."""
-        points = self.result.points if self.result else ()
-        return [self.outcomes[self.places[point.point].point.pk] for point in points]
+        return [self.outcome(self.evaluated[point.point]) for point in self._reported.values()]
 
     @cached_property
     def tables(self) -> list[Table]:
@@ -82,21 +81,51 @@ class Evaluation:
     def account(self) -> Account:
         return Account(self.session, self.places)
 
+    @cached_property
+    def _indices(self) -> dict[int, int]:
+        return {place.point.pk: index for index, place in enumerate(self.evaluated)}
+
+    @cached_property
+    def _reported(self) -> dict[int, PointResult]:
+        return {point.point: point for point in self.result.points} if self.result else {}
+
+    @cached_property
+    def _visits(self) -> dict[int, Visit]:
+        return {visit.point: visit for visit in self.result.visits} if self.result else {}
+
     def _where(self, path: str) -> str:
         """A path in the worksheet, with its point named as the grid names it."""
         found = re.match(r"points\[(\d+)\]\.?", path)
-        if found and int(found[1]) < len(self.places):
-            return f"{self.places[int(found[1])].full_title}, {path[found.end() :]}"
+        if found and int(found[1]) < len(self.evaluated):
+            return f"{self.evaluated[int(found[1])].full_title}, {path[found.end() :]}"
         return path
 
 
-def evaluate_session(
-    session: Session, places: Sequence[Place] | None = None, *, only: Collection[int] | None = None
-) -> Evaluation:
-    """With `only`, just the points with those indices are reported."""
+def evaluate_session(session: Session, places: Sequence[Place] | None = None) -> Evaluation:
     places = places_of(session) if places is None else places
-    worksheet = build_worksheet(session, places)
+    return _evaluate(session, places, places, None)
+
+
+def evaluate_so_far(session: Session, places: Sequence[Place], visits: Collection[int] | None) -> Evaluation:
+    """For the grid: all results, or only those at some `visits`.
+
+    A repeat that has not begun is left out. It adds no term yet, and would withhold the first visit's verdict.
+    """
+    seen, begun = set(), []
+    for place in places:
+        key = (place.point.channel, place.point.phase, float(place.nominal))
+        if key not in seen or place.columns or not session.procedure.merges_repeats:
+            begun.append(place)
+        seen.add(key)
+    only = None if visits is None else {n for n, place in enumerate(begun) if place.visit.pk in visits}
+    return _evaluate(session, places, begun, only)
+
+
+def _evaluate(
+    session: Session, places: Sequence[Place], evaluated: Sequence[Place], only: Collection[int] | None
+) -> Evaluation:
+    worksheet = build_worksheet(session, evaluated)
     try:
-        return Evaluation(session, places, worksheet, evaluate(worksheet, only=only))
+        return Evaluation(session, places, evaluated, worksheet, evaluate(worksheet, only=only))
     except MalformedWorksheet as error:
-        return Evaluation(session, places, worksheet, None, error)
+        return Evaluation(session, places, evaluated, worksheet, None, error)

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from instruments.sessions import selectors
 from instruments.sessions.declaration import Series
-from instruments.sessions.evaluation import Evaluation, evaluate_session
+from instruments.sessions.evaluation import Evaluation, evaluate_so_far
 from instruments.sessions.models import Session
 from instruments.sessions.outcomes import Outcome
 from instruments.sessions.places import Place, places_in
@@ -194,14 +194,13 @@ class Bench:
         session = session or self.session
         if session.pk not in self._evaluations:
             places = [place for place in self.places if place.session is session]
-            only = {index for index, place in enumerate(places) if place.visit.pk in self.visits}
-            self._evaluations[session.pk] = evaluate_session(
-                session, places, only=None if self.whole else only
+            self._evaluations[session.pk] = evaluate_so_far(
+                session, places, None if self.whole else self.visits
             )
         return self._evaluations[session.pk]
 
     def outcome(self, place: Place) -> Outcome:
-        return self.evaluation(place.session).outcomes[place.point.pk]
+        return self.evaluation(place.session).outcome(place)
 
     def focused(self, point: int | None) -> Outcome | None:
         """Of that point or, without one, of the first."""

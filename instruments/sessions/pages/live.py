@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
 from django.middleware.csrf import get_token
 from django.template.loader import render_to_string
 from rest_framework import exceptions, serializers
@@ -19,13 +19,13 @@ from labcal.lab import audit, canonical, formats
 from labcal.lab.access import TECHNICIAN
 from labcal.lab.api.base import Strict
 from labcal.lab.api.parsing import BoundedJSONParser
-from labcal.lab.service import writing
 
 MAX_BATCH = 500
 
 
 class Batch(Strict):
     user = serializers.IntegerField()
+    birthmark = serializers.CharField()
     point = serializers.CharField(allow_blank=True, default="")
     readings = serializers.ListField(child=serializers.DictField(), max_length=MAX_BATCH)
 
@@ -42,6 +42,18 @@ def _id(text: str) -> int | None:
     return int(text) if text.isascii() and text.isdigit() and len(text) < 19 else None
 
 
+def _entry(reading: dict[str, Any]) -> Entry:
+    given = EntrySerializer(data=reading)
+    if not given.is_valid():
+        raise ValidationError([f"{name}: {problems[0]}" for name, problems in given.errors.items()])
+    return Entry(**given.validated_data)
+
+
+def birthmark(session: Session) -> str:
+    """Tells the session from one that has its id after a restore, or in another laboratory at this address."""
+    return f"{session.started_at.timestamp():.6f}"
+
+
 def _state(bench: Bench, point: int | None, stamp: int) -> dict[str, Any]:
     """`parts` are HTML by the id of the element that holds it."""
     parts = {"budget": render_to_string("bench/live/budget.html", {"outcome": bench.focused(point)})}
@@ -53,7 +65,7 @@ def _state(bench: Bench, point: int | None, stamp: int) -> dict[str, Any]:
 
 
 class Cells(OfSession):
-    """POST saves entries, each by itself. Both methods answer with only the visits concerned."""
+    """POST saves entries. Both methods answer with only the visits concerned."""
 
     roles = TECHNICIAN
 
@@ -67,26 +79,26 @@ class Cells(OfSession):
         except exceptions.APIException as error:
             return JsonResponse({"detail": error.detail}, status=400)
         sent = batch.validated_data
+        if sent["birthmark"] != birthmark(self.object):
+            raise Http404
         # Someone else has signed in on this computer since: the entries wait for their own author.
         if sent["user"] != self.user.pk:
             return HttpResponse(status=401)
-        with writing():
-            outcomes = [self._save(reading) for reading in sent["readings"]]
+        outcomes = self._save(sent["readings"])
         points = [reading["point"] for reading in sent["readings"] if isinstance(reading.get("point"), int)]
         return self._answer(_id(sent["point"]), points, outcomes=outcomes)
 
-    def _save(self, reading: dict[str, Any]) -> dict[str, Any]:
-        given = EntrySerializer(data=reading)
-        if not given.is_valid():
-            return {"status": "refused", "message": " ".join(f"{k}: {v[0]}" for k, v in given.errors.items())}
-        entry = Entry(**given.validated_data)
+    def _save(self, readings: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        """All at once if possible. One that is refused must not keep the others out."""
         try:
-            return {
-                "status": record_readings(actor=self.user, session=self.object, entries=[entry])[0].status
-            }
+            entries = [_entry(reading) for reading in readings]
+            outcomes = record_readings(actor=self.user, session=self.object, entries=entries)
         except ValidationError as error:
+            if len(readings) > 1:
+                return [outcome for reading in readings for outcome in self._save([reading])]
             candidates = [formats.number(each) for each in getattr(error, "candidates", ())]
-            return {"status": "refused", "message": " ".join(error.messages), "candidates": candidates}
+            return [{"status": "refused", "message": " ".join(error.messages), "candidates": candidates}]
+        return [{"status": outcome.status} for outcome in outcomes]
 
     def _answer(self, focused: int | None, points: list[int], **more: Any) -> JsonResponse:
         stamp = audit.head()[0]
@@ -107,7 +119,7 @@ class Live(OfSession):
         context = live_context(bench)
         for part in ("checklist", "held", "results"):
             state["parts"][part] = render_to_string(f"bench/live/{part}.html", context)
-        return JsonResponse(state | {"shape": shape_of(bench)})
+        return JsonResponse(state | {"shape": shape_of(bench), "token": get_token(request)})
 
 
 def live_context(bench: Bench) -> dict[str, Any]:

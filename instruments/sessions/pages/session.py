@@ -1,5 +1,7 @@
 """A session's page: the grid while it is a draft, and its record otherwise."""
 
+import json
+from dataclasses import replace
 from typing import Any
 
 from django.contrib import messages
@@ -13,12 +15,27 @@ from instruments.sessions.evaluation import evaluate_session
 from instruments.sessions.forms.finishing import FinishForm
 from instruments.sessions.grid import Bench
 from instruments.sessions.pages.base import OfSession
-from instruments.sessions.pages.live import live_context, shape_of
+from instruments.sessions.pages.live import birthmark, live_context, shape_of
 from instruments.sessions.services.workflow import submit_session
-from labcal.lab import audit, files, spreadsheets
+from labcal.lab import audit, files, formats, spreadsheets
 from labcal.lab.services.methods import may_perform, require_performer
 from labcal.lab.ui import history
 from labcal.lab.ui.paging import page_of
+
+
+def _in_brief(entry: history.Entry) -> history.Entry:
+    """A reading's event on one line: its subject names the cell already."""
+    if entry.event.subject_type not in ("bench.reading", "bench.heldreading"):
+        return entry
+    new = {name: after for name, (_before, after) in json.loads(entry.event.changes).items()}
+    if "value" not in new:
+        return entry
+    changes = [(_("Value"), formats.number(new.get("previous")), formats.number(new["value"]))]
+    if new["typed"] not in (new["value"], formats.number(new["value"])):
+        changes.append((_("As typed"), "", new["typed"]))
+    if new["excluded"]:
+        changes.append((_("Excluded because"), "", new["excluded"]))
+    return replace(entry, changes=changes)
 
 
 class SessionPage(OfSession):
@@ -38,7 +55,7 @@ class SessionPage(OfSession):
         session, tab = self.object, request.GET.get("tab")
         if tab == "history":
             page = page_of(selectors.history(session).select_related("actor"), request)
-            return self.show(tab=tab, history=history.describe(page.rows), page=page)
+            return self.show(tab=tab, history=list(map(_in_brief, history.describe(page.rows))), page=page)
         if tab == "results" or not self.context()["editable"]:
             return self.show(
                 tab="results", evaluation=evaluate_session(session), mates=selectors.run_mates(session)
@@ -72,6 +89,7 @@ class SessionPage(OfSession):
             bench=bench,
             mates=bench.sessions,
             stamp=stamp,
+            birthmark=birthmark(self.object),
             shape=shape_of(bench),
             outcome=bench.focused(None),
             form=form or FinishForm(session=self.object, gaps=bench.evaluation().gaps),

@@ -67,6 +67,7 @@ class ThermometerComparison(Procedure):
     conditions = common.ENVIRONMENT
     roles = (common.REFERENCE, common.READOUT)
     source_kinds = common.BATHS
+    merges_repeats = True
     takes_unit = True
     points_help = _(
         "The usual run starts at a reference temperature, rises, and returns to it: 0 -30 50 100 0."

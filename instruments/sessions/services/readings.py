@@ -84,12 +84,17 @@ def record_readings(
     sessions = list({point.session for point in found})
     places = {place.point.pk: place for place in places_in(sessions, visits, removed=True)} if found else {}
     locked = selectors.lockers(visits)
+    ids = [entry.id for entry in entries]
+    known = {each.uid: each for model in (Reading, HeldReading) for each in model.objects.filter(uid__in=ids)}
     outcomes = []
     for entry in entries:
         if entry.point not in places:
             refuse(_("The run has no point %(id)s.") % {"id": entry.point}, "point")
         place = places[entry.point]
-        outcomes.append(_known(entry, place) or _record(actor, entry, place, place.visit.pk in locked, file))
+        if entry.id in known:
+            outcomes.append(_sent_before(entry, known[entry.id]))
+        else:
+            outcomes.append(_record(actor, entry, place, place.visit.pk in locked, file))
     return outcomes
 
 
@@ -143,17 +148,13 @@ def read_typed(text: str, series: Series) -> str:
     return value
 
 
-def _known(entry: Entry, place: Place) -> Outcome | None:
-    """The outcome of an entry that was sent before."""
-    for model, status in ((Reading, "saved"), (HeldReading, "held")):
-        if earlier := model.objects.filter(uid=entry.id).first():
-            same_cell = earlier.series == entry.series and entry.row in (None, earlier.row)
-            if not (
-                same_cell and earlier.point_id in (None, entry.point) and earlier.typed == entry.value.strip()
-            ):
-                refuse(_("The id %(id)s belongs to another reading.") % {"id": entry.id}, "id")
-            return Outcome(status, earlier.uid, earlier.row, earlier.value)
-    return None
+def _sent_before(entry: Entry, earlier: Reading | HeldReading) -> Outcome:
+    same_cell = earlier.series == entry.series and entry.row in (None, earlier.row)
+    if not (same_cell and earlier.point_id in (None, entry.point) and earlier.typed == entry.value.strip()):
+        refuse(_("The id %(id)s belongs to another reading.") % {"id": entry.id}, "id")
+    return Outcome(
+        "saved" if isinstance(earlier, Reading) else "held", earlier.uid, earlier.row, earlier.value
+    )
 
 
 def _record(actor: User, entry: Entry, place: Place, locked: bool, file: StoredFile | None) -> Outcome:

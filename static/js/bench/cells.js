@@ -63,7 +63,7 @@ function send(changes) {
     const { point, series } = cell.dataset;
     const entry = {
       id: newId(), url: grid.dataset.cells, page: location.pathname, cell: cell.dataset.cell, point: Number(point),
-      series, row: rowNumber(cell), value: value.slice(0, 100), excluded,
+      birthmark: grid.dataset.birthmark, series, row: rowNumber(cell), value: value.slice(0, 100), excluded,
       // An undo names the entry that it takes back, so that it cannot silently replace someone else's.
       replaces: replaces && !refused.length && !mine.has(before.id) ? replaces : saw,
     };

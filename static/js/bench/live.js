@@ -24,13 +24,18 @@ function apply(answer) {
     shown.set(id, html);
     part.innerHTML = html;
   }
+  if (answer.token) {
+    // Signing in again, in another tab, has changed it.
+    outbox.token = answer.token;
+    for (const input of document.querySelectorAll("[name=csrfmiddlewaretoken]")) input.value = answer.token;
+  }
   if (answer.shape) document.querySelector("#reshaped").hidden = answer.shape === grid.dataset.shape;
   return true;
 }
 
 async function get(url, parameters) {
   try {
-    const response = await fetch(`${url}?${new URLSearchParams({ point, ...parameters })}`);
+    const response = await fetch(`${url}?${new URLSearchParams({ point, ...parameters })}`, { redirect: "manual" });
     return response.status === 200 ? await response.json() : null;
   } catch {
     return null; // The outbox reports a server that is down, as soon as that matters.

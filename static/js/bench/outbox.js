@@ -3,8 +3,9 @@
 const BATCH = 200;
 const RETRY_MS = [500, 1000, 2000, 4000];
 const TIMEOUT_MS = 20000;
+const STATES = { 401: "signed-out", 403: "forbidden" };
 
-export const cellKey = (entry) => `${entry.cell}:${entry.row}`;
+const cellKey = (entry) => `${entry.cell}:${entry.row}`;
 
 export function newId() {
   // Not randomUUID, which a laboratory's plain-http network does not have.
@@ -15,22 +16,24 @@ export function newId() {
 export class Outbox extends EventTarget {
   state = "saved"; // or sending, offline, signed-out, forbidden
   durable = true;
+  token;
   extra = () => ({});
   #entries = new Map();
   #prefix;
   #user;
-  #token;
+  #gone;
   #sending = false;
   #failures = 0;
   #timer;
   #order = 0;
 
-  constructor({ user, token }) {
+  constructor({ user, token, gone }) {
     super();
     // By user, so that on a shared computer nobody's readings are sent in another's name.
     this.#prefix = `labcal.reading.${user}.`;
     this.#user = user;
-    this.#token = token;
+    this.token = token;
+    this.#gone = gone;
     this.#restore();
     addEventListener("online", () => this.flush());
     addEventListener("focus", () => this.flush());
@@ -78,36 +81,42 @@ export class Outbox extends EventTarget {
     this.#changed();
   }
 
-  // One entry a cell: the next must know whether this one was taken.
+  // For the session last typed in, and one entry a cell: the next must know whether this one was taken.
   #batch() {
     const waiting = this.waiting;
     const firsts = new Map();
-    for (const entry of waiting.filter(({ url }) => url === waiting[0].url)) {
+    for (const entry of waiting.filter(({ url }) => url === waiting.at(-1).url)) {
       if (!firsts.has(cellKey(entry))) firsts.set(cellKey(entry), entry);
     }
     return [...firsts.values()].slice(0, BATCH);
   }
 
   async #send(batch) {
-    const { url } = batch[0];
+    const { url, birthmark } = batch[0];
+    const options = () => ({ redirect: "manual", signal: AbortSignal.timeout(TIMEOUT_MS) });
     const readings = batch.map(({ id, point, series, row, value, excluded, replaces, observed_at }) => ({
       id, point, series, row, value, excluded, replaces, observed_at,
     }));
     const post = () => fetch(url, {
       method: "POST",
-      headers: { "Content-Type": "application/json", "X-CSRFToken": this.#token },
-      body: JSON.stringify({ ...this.extra(), user: this.#user, readings }),
-      signal: AbortSignal.timeout(TIMEOUT_MS),
+      headers: { "Content-Type": "application/json", "X-CSRFToken": this.token },
+      body: JSON.stringify({ ...this.extra(), user: this.#user, birthmark, readings }),
+      ...options(),
     });
     let response = await post();
     if (response.status === 403) {
       // Signing in again changes the CSRF token.
-      const fresh = await fetch(url, { signal: AbortSignal.timeout(TIMEOUT_MS) });
-      if (fresh.ok) this.#token = (await fresh.json()).token;
+      const fresh = await fetch(url, options());
+      if (fresh.ok) this.token = (await fresh.json()).token;
       response = fresh.ok ? await post() : fresh;
     }
+    // A proxy whose server is down may answer 404 too, but not with our header.
+    if (response.status === 404 && response.headers.has("Content-Security-Policy")) {
+      return batch.forEach((entry) => this.#keep({ ...entry, refusal: this.#gone }));
+    }
     if (!response.ok) {
-      throw Object.assign(new Error(response.statusText), { state: { 401: "signed-out", 403: "forbidden" }[response.status] });
+      const state = response.type === "opaqueredirect" ? "signed-out" : STATES[response.status];
+      throw Object.assign(new Error(response.statusText), { state });
     }
     const answer = await response.json();
     batch.forEach((entry, index) => this.#settle(entry, answer.outcomes[index]));
