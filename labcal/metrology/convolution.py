@@ -18,7 +18,7 @@ from labcal.metrology.terms import DIVISORS
 Array = NDArray[np.float64]
 PROBABILITY = 0.95
 # Above this ν, a t distribution is a normal one corrected for its fourth cumulant.
-_NEARLY_NORMAL = 60
+_NEARLY_NORMAL = 160
 # Below this ν, the interval is a million times u or more and means nothing.
 _FEWEST_DOF = 0.2
 
@@ -96,7 +96,8 @@ def _end(variance: float, flat: list[float], student: list[tuple[float, float]])
 def _student_function(t: Array, dof: float) -> Array:
     """The characteristic function of Student's t (Hurst 1995)."""
     order = dof / 2
-    z = np.maximum(math.sqrt(dof) * t, 10 ** (-200 / max(order, 1)))  # the Bessel function overflows at 0
+    overflow = 2 * math.exp((math.lgamma(order) - 600) / max(order, 1))  # of the Bessel function, near 0
+    z = np.maximum(math.sqrt(dof) * t, overflow)
     scale = math.lgamma(order) + (order - 1) * math.log(2)
     return np.asarray(kve(order, z) * np.exp(order * np.log(z) - z - scale))
 
