@@ -10,6 +10,7 @@ from django.utils.translation import gettext_noop
 
 from certificates import notices
 from certificates.models import Amendment, Certificate, Standing
+from certificates.traceability import in_house
 from instruments.importing.earlier import earlier_calibrations
 from instruments.register.models import Equipment, JobItem
 from instruments.register.services.equipment import note_calibration
@@ -36,6 +37,7 @@ def take_effect(*, actor: User, issued: Sequence[Certificate], amendment: Amendm
             _cancel_earlier_stamps(actor, certificate)
         elif certificate.stamp_number and (failure := _later_failure(certificate)):
             _cancel(actor, certificate, failure)
+    in_house.adopt(actor=actor, certificate=issued[0])
     _keep_last_calibration(actor, issued[0].instrument, ended=replaced)
 
 
@@ -96,6 +98,7 @@ def _cancel(actor: User, certificate: Certificate, failure: Certificate) -> None
 
 def _end(actor: User, certificate: Certificate, state: str, action: str, why: str, **values: Any) -> None:
     audit.save(actor, certificate.standing, action, state=state, since=clock.today(), cause=why, **values)
+    in_house.disown(actor=actor, certificate=certificate)
 
 
 def _in_force(instrument: Equipment) -> models.QuerySet[Certificate]:

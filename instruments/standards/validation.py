@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from instruments.standards import blocks
 from instruments.standards.models import Calibration, Check, ScopeRange, Standard, StandardFunction
 from labcal.lab.service import refuse
-from labcal.metrology import MalformedWorksheet, evaluate
+from labcal.metrology import MalformedWorksheet, NotAdoptable, evaluate, next_calibration
 from labcal.metrology.standards.review import check_source, check_standard
 from labcal.metrology.worksheet.blocks import CmcRange
 from labcal.metrology.worksheet.errors import parse
@@ -63,6 +63,24 @@ def require_calibration(calibration: Calibration) -> None:
         check_standard(
             {"unit": calibration.function.unit, "calibrations": [blocks.calibration_block(calibration)]}
         )
+
+
+def in_house_values(
+    function: StandardFunction, worksheet: Mapping[str, Any], result: Mapping[str, Any]
+) -> dict[str, Any] | None:
+    """The calibration that a session of `function` gives it. A failed verification gives none."""
+    if result.get("verdict") == "fail":
+        return None
+    try:
+        values = next_calibration(worksheet, result)
+    except NotAdoptable as error:
+        refuse(str(error))
+    if (unit := values.pop("unit")) != function.unit:
+        refuse(
+            _("This method gives a calibration in %(unit)s, but %(name)s is read in %(own)s.")
+            % {"unit": unit, "name": function, "own": function.unit}
+        )
+    return values | {"date": date.fromisoformat(values["date"])}
 
 
 def require_survey(points: Rows) -> None:

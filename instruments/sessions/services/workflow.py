@@ -11,6 +11,7 @@ from instruments.sessions.evaluation import evaluate_session
 from instruments.sessions.models import Session
 from instruments.sessions.services.guards import require_draft, require_reason, require_state
 from instruments.sessions.worksheets import build_worksheet, worksheet_hash
+from instruments.standards.validation import in_house_values
 from labcal.lab import audit, clock
 from labcal.lab.access import REVIEWER, STAFF, require_role
 from labcal.lab.models import User
@@ -33,6 +34,8 @@ def submit_session(*, actor: User, session: Session) -> Session:
     evaluation = evaluate_session(session)
     if obstacles := evaluation.obstacles:
         raise ValidationError(obstacles)
+    if session.function and evaluation.result:
+        in_house_values(session.function, evaluation.worksheet, evaluation.result.to_dict())
     audit.save(
         actor,
         session,
