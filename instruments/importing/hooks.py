@@ -7,6 +7,7 @@ from instruments.importing.models import EarlierCalibration, LogFile
 from instruments.register.models import Equipment
 from instruments.sessions.models import Session
 from labcal.lab.access import SIGNED_IN, visible
+from labcal.lab.services.methods import may_perform
 from labcal.lab.ui.hooks import menu, panel
 
 menu("register", _("Import"), "importing:register", order=90)
@@ -24,3 +25,8 @@ def readings_files(request: HttpRequest, session: Session) -> dict[str, Any] | N
     rows = visible(request.user, LogFile).filter(session__run=session.run_id).order_by("pk")
     found = list(rows.select_related("file", "uploaded_by", "session").prefetch_related("imports"))
     return {"log_files": found} if found else None
+
+
+@panel("session-actions", "importing/action.html")
+def import_action(request: HttpRequest, session: Session) -> dict[str, Any] | None:
+    return {} if session.is_draft and may_perform(request.user, session.method) else None

@@ -31,14 +31,17 @@ def find_plateaus(values: Floats, *, temperature: bool) -> list[range]:
             continue
         if settled := _settled(known, stay, done, width, noise, digit):
             if found and np.ptp(known[done - 1 : settled.start + 1]) <= width:  # the same stay, cut in two
-                settled = max(found.pop(), settled, key=len)
-            found.append(settled)
+                settled = range(found.pop().start, settled.stop)
+            # Judged again, since the first cut may have caught more of the approach than of the stay.
+            done = found[-1].stop if found else 0
+            found.append(_settled(known, settled, done, width, noise, digit) or settled)
     longest = sorted(sorted(found, key=len)[-MOST:], key=lambda stretch: stretch.start)
     return [range(int(rows[each.start]), int(rows[each.stop - 1]) + 1) for each in longest]
 
 
-def _one_way(values: Floats) -> bool:
-    return abs(np.sign(np.diff(values)).sum()) == len(values) - 1
+def _is_ramp(values: Floats, width: float) -> bool:
+    one_way = abs(np.sign(np.diff(values)).sum()) == len(values) - 1
+    return bool(one_way and len(values) > 3 and np.ptp(values) > width / 10)
 
 
 def _digit(steps: Floats) -> float:
@@ -68,13 +71,16 @@ def _settled(
     start, stop = (stay.start + round(share * len(stay)) for share in (0.4, 0.9))
     start = max(start, earliest)
     core = known[start:stop]
-    if len(core) < 2 or (len(core) > 3 and np.ptp(core) > width / 10 and _one_way(core)):
+    if len(core) < 2 or _is_ramp(core, width) or _is_ramp(known[stay.start : stay.stop], width):
         return None
     early, late = np.array_split(core, 2)
     if abs(early.mean() - late.mean()) > max(0.08 * width, min(4 * noise / np.sqrt(len(late)), 0.15 * width)):
         return None
-    margin = max(float(np.ptp(core)) / 4, 2 * noise, 1.01 * digit)
-    low, high = core.min() - margin, core.max() + margin
+    low, high = np.quantile(core, [0.1, 0.9], method="nearest")
+    margin = max(0.4 * (high - low), 3 * noise, 1.01 * digit)
+    low, high = low - margin, high + margin
+    inside = np.flatnonzero((low <= core) & (core <= high))
+    start, stop = start + int(inside[0]), start + int(inside[-1]) + 1
     while start > earliest and low <= known[start - 1] <= high:
         start -= 1
     while stop < len(known) and low <= known[stop] <= high:

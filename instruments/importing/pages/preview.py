@@ -8,6 +8,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from instruments.importing.logs.log import Log
+from instruments.importing.logs.names import unit_in
 from instruments.importing.pages import plots
 from instruments.importing.readings import slots, windows
 from instruments.importing.readings.slots import Mapped, Slot
@@ -97,6 +98,13 @@ class Preview:
             and not any(r.error for r in self.slot_rows)
             and not any(r.error for r in self.rows)
         )
+
+    def columns(self) -> dict[str, str]:
+        """Each column's name, with its unit unless the name has it."""
+        return {
+            str(index): each.name if each.unit in (None, unit_in(each.name)) else f"{each.name} ({each.unit})"
+            for index, each in enumerate(self.log.columns)
+        }
 
     def charts(self) -> list[str]:
         return plots.overview(self.timeline, self.mapping, self.windows)

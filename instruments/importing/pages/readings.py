@@ -67,7 +67,6 @@ class UploadLog(FormPage):
 
 class PreviewLog(Page):
     model = LogFile
-    section = "bench:sessions"
 
     def actions(self) -> list[Link]:
         return [Link(_("Choose another file"), reverse("importing:upload", args=[self.object.session_id]))]

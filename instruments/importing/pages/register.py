@@ -90,7 +90,7 @@ class ImportRegister(FormPage):
         return [Link(_("Download the template"), reverse("importing:template"))]
 
     def context(self) -> dict[str, Any]:
-        return {"groups": columns.GROUPS}
+        return {"column_groups": columns.GROUPS}
 
     def show(self, status: int = 200, **extra: Any) -> HttpResponse:
         if self.request.headers.get("HX-Request"):

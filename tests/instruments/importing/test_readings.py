@@ -13,6 +13,7 @@ from instruments.importing.models import LogFile, ParsedLog
 from instruments.importing.readings import parsing
 from instruments.sessions.models import Reading
 from instruments.sessions.places import places_of
+from instruments.sessions.services.points import remove_visit
 from instruments.sessions.services.workflow import submit_session
 from labcal.lab import clock
 from tests.fixtures.sessions import fill, join_run, prepare_session
@@ -144,7 +145,6 @@ def test_an_overload_is_never_a_reading(session, upload):
         ({"start-3": "900", "end-3": "990"}, "holds 0 rows"),
         ({"start-3": "10", "end-3": "20"}, "overlap"),
         ({"point-3": "new"}, "needs its nominal"),
-        ({"point-3": "987654"}, "removed"),
         ({"count": "0"}, "from 1 to 500"),
     ],
 )
@@ -153,6 +153,13 @@ def test_a_bad_window_records_nothing(session, upload, changes, cause):
     assert (form.status, Reading.objects.count()) == (400, 0)
     assert cause in form.text
     assert changes.items() <= form.fields.items()
+
+
+def test_a_point_removed_since_the_preview_stops_the_import(lab, session, upload):
+    form = upload(session, REFERENCE, PROBE)
+    remove_visit(actor=lab.tech, session=session, visit=places_of(session)[3].visit)
+    assert "has been removed" in form.record().text
+    assert not Reading.objects.exists()
 
 
 @pytest.mark.parametrize(("column", "cause"), [("1", "°C is expected"), ("0", "used already")])
