@@ -34,7 +34,7 @@ class AddPointsForm(PointForm):
                 label=f"{label} ({session.unit})" if procedure.nominal_is_temperature else label,
                 help_text=procedure.points_help or _("Put spaces between them."),
                 max_length=10_000,
-                widget=forms.Textarea({"rows": 1, "autofocus": True}),
+                widget=forms.TextInput({"autofocus": True, "autocomplete": "off", "class": "long"}),
             )
             self.add("nominal", field)
         last = session.points.filter(removed=False).order_by("-visit__position").first()

@@ -1,6 +1,7 @@
 """Adding, changing and removing the points of a session."""
 
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -20,9 +21,12 @@ from instruments.sessions.services.guards import (
     require_unlocked,
 )
 from instruments.sessions.tolerances import checked_tolerance
-from labcal.lab import audit
+from labcal.lab import audit, formats
 from labcal.lab.models import User
+from labcal.lab.parsing.numbers import NumberError
+from labcal.lab.parsing.units import convert
 from labcal.lab.service import refuse, service
+from labcal.lab.ui.forms import typed_number
 
 MAX_POINTS = 1000
 Phase = Point.Phase
@@ -182,7 +186,13 @@ def _described(session: Session, given: Mapping[str, Any], stored: Mapping[str, 
     nominal = given.get("nominal") if procedure.asks_nominal else procedure.nominal_of(values)
     if nominal in (None, ""):
         refuse(_("A point needs its nominal."), "nominal")
-    return {"nominal": str(nominal), "values": values}
+    try:
+        nominal = typed_number(str(nominal), unit=session.unit)
+    except NumberError as error:
+        refuse(str(error), "nominal")
+    if procedure.nominal_is_temperature and convert(Decimal(nominal), session.unit, "K") < 0:
+        refuse(_("%(nominal)s is below absolute zero.") % {"nominal": formats.number(nominal)}, "nominal")
+    return {"nominal": nominal, "values": values}
 
 
 def _move(actor: User, session: Session, visit: Visit, place: int) -> None:

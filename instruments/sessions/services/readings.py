@@ -85,6 +85,8 @@ def record_readings(
     places = {place.point.pk: place for place in places_in(sessions, visits, removed=True)} if found else {}
     locked = selectors.lockers(visits)
     ids = [entry.id for entry in entries]
+    if len(set(ids)) < len(ids):
+        refuse(_("Two readings have the same id."), "id")
     known = {each.uid: each for model in (Reading, HeldReading) for each in model.objects.filter(uid__in=ids)}
     outcomes = []
     for entry in entries:

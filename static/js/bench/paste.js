@@ -18,6 +18,13 @@ const isHeader = (line) => line.every((cell) => !cell || /^[\p{L}°([#]/u.test(c
 const widthOf = (lines) => Math.max(...lines.map((line) => line.findLastIndex(Boolean) + 1));
 const turned = (lines) => Array.from({ length: widthOf(lines) }, (_, column) => lines.map((line) => line[column] ?? ""));
 
+// Alone, 20,150 is ambiguous. In a block that has 20,15 and no decimal point, it is not.
+function commaReader(cells) {
+  const proves = (cell) => /^\D*\d+,(\d{1,2}|\d{4,})(?![\d,])|^\D*0,\d/.test(cell);
+  const certain = cells.some(proves) && !cells.some((cell) => cell.includes("."));
+  return (cell) => (certain ? cell.replace(/^(\D*\d+),(?=\d{3}(?![\d,]))/, "$1.") : cell);
+}
+
 function groupsOf(lines, size) {
   const groups = [[]];
   for (const line of lines) {
@@ -47,11 +54,12 @@ export async function paste(start, block) {
     if (choice === "here") groups = [lines];
   } else groups = [lines];
 
+  const settle = commaReader(block.flat());
   const changes = groups.flatMap((group, index) => {
     const columns = cellsOf(rowsOf(following[index])[0]).slice(columnNumber(start));
     return group.flatMap((line, down) => line.map((value, across) => ({
       cell: value && columns[across] && cellAt(columns[across].dataset.cell, rowNumber(start) + down),
-      value,
+      value: settle(value),
     })));
   }).filter(({ value }) => value);
   if (changes.some(({ cell }) => !cell || cell.readOnly)) await ask("paste-no-room");
