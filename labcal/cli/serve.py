@@ -7,15 +7,18 @@ import time
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from contextlib import closing
 from http.client import HTTPConnection, HTTPException
+from io import TextIOWrapper
 from ipaddress import ip_address
 from pathlib import Path
 from tempfile import TemporaryFile
+from typing import cast
 
 from labcal import __version__
 from labcal.environment import CommandError, choose_folder, public_url
 from labcal.site.serving import parts
 from labcal.site.serving.claims import free_address, lock_folder
-from labcal.site.serving.supervisor import Supervisor
+from labcal.site.serving.supervisor import Part, Supervisor
+from labcal.site.startup import django_started
 
 FAILURES_AT_START = 3
 # After this long the laboratory is announced without its broker or worker: it can work without them.
@@ -39,28 +42,48 @@ def _port(text: str) -> int:
 def run(arguments: Namespace) -> int:
     os.umask(0o077)
     folder = choose_folder(demo=arguments.demo)
-    supervisor = Supervisor(lock_folder(folder))
+    lock_folder(folder)
     address, port = free_address(arguments.host, arguments.port)
     _set_environment(address, port)
-    lasting = [parts.web(folder, address, port), parts.worker(folder), parts.scheduler(folder)]
-    try:
-        if not os.environ.get("REDIS_URL"):
-            supervisor.keep(parts.broker(folder))
-        with TemporaryFile() as output:
-            if supervisor.finish(parts.preparation(folder, demo=arguments.demo), output):
+    lasting = [parts.web(address, port), parts.worker(), parts.scheduler()]
+    supervisor = Supervisor()
+    with django_started():
+        parts.preload()
+        try:
+            if not os.environ.get("REDIS_URL"):
+                supervisor.keep(parts.broker(folder))
+            greeting = _prepare(supervisor, demo=arguments.demo)
+            if greeting is None:
                 return 0 if supervisor.stopping else 1
-            output.seek(0)
-            greeting = output.read().decode()
-        free_address(address, port)
-        for part in lasting:
-            supervisor.keep(part)
-        if _wait_for_health(supervisor, address, port):
-            _announce(folder, address, port, greeting)
-        while supervisor.tend():
-            pass
-    finally:
-        supervisor.stop()
+            free_address(address, port)
+            for part in lasting:
+                supervisor.keep(part)
+            if _wait_for_health(supervisor, address, port):
+                _announce(folder, address, port, greeting)
+            while supervisor.tend():
+                pass
+        finally:
+            supervisor.stop()
     return 0
+
+
+def _prepare(supervisor: Supervisor, *, demo: bool) -> str | None:
+    """In a process of its own, whose connections and memory end with it. None if it did not finish."""
+    from django.db import connections
+
+    from labcal.site.serving.prepare import prepare
+
+    with TemporaryFile(buffering=0) as greeting:
+
+        def write_greeting() -> None:
+            with django_started():
+                greeting.write(prepare(demo=demo).encode())
+                connections.close_all()
+
+        if supervisor.finish(Part("preparation", write_greeting)):
+            return None
+        greeting.seek(0)
+        return greeting.read().decode()
 
 
 def _own_host(address: str) -> str:
@@ -75,10 +98,10 @@ def _set_environment(address: str, port: int) -> None:
     if not ip_address(address).is_loopback and not os.environ.get("LABCAL_PROXY"):
         # A LAN knows a machine by many names, and no link is ever made from the Host header.
         os.environ.setdefault("LABCAL_ALLOWED_HOSTS", "*")
-    # The matrices are tiny, and a thread for each core would cost memory in every process.
+    # The matrices are tiny, and the supervisor must have no threads when it forks.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Mail is printed on the console, in any language.
-    os.environ["PYTHONIOENCODING"] = "utf-8"
+    cast(TextIOWrapper, sys.stdout).reconfigure(encoding="utf-8", line_buffering=True)
 
 
 def _wait_for_health(supervisor: Supervisor, address: str, port: int) -> bool:

@@ -5,10 +5,12 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
+from labcal import __version__
 from labcal.environment import CommandError
 from labcal.site.startup import add_demo_option, laboratory_opened
 
 Check = Callable[[], Iterator[str]]
+INTACT, FAULTY, RECALCULATED = 0, 1, 3
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -27,10 +29,12 @@ def run(arguments: Namespace) -> int:
 
 
 def verify(against: Path | None = None) -> int:
+    from certificates.models import Certificate
+    from certificates.traceability.services import note_recalculation
     from labcal.lab import audit
     from labcal.lab.models import Laboratory
     from labcal.site.snapshot import snapshot
-    from labcal.site.verification import keys, storage, trail
+    from labcal.site.verification import certificates, keys, storage, trail
 
     checks: dict[str, Check] = {
         "The database and its triggers": storage.database,
@@ -40,13 +44,24 @@ def verify(against: Path | None = None) -> int:
         "The stored files": storage.stored_files,
         "The numbering": storage.numbering,
         "The secret key": keys.secret_key,
+        "The certificates' content": certificates.documents,
+        "The certificates' seals": certificates.seals,
+        "The certificates' results, computed again": (recomputation := certificates.Recomputation()),
     }
     with snapshot():
         name = Laboratory.objects.values_list("name", flat=True)[0]
         print(f"Verifying {name}, up to audit event {audit.head()[0]}")
         faults = sum(_report(title, check) for title, check in checks.items())
-    print(f"Faults found: {faults}." if faults else "The record is intact.")
-    return 1 if faults else 0
+    for pk in recomputation.differing:
+        note_recalculation(certificate=Certificate.objects.get(pk=pk), engine_version=__version__)
+    if faults > recomputation.in_force:
+        print(f"Faults found: {faults}.")
+        return FAULTY
+    if faults:
+        print(f"Nothing was altered. Certificates in force that are now calculated differently: {faults}.")
+        return RECALCULATED
+    print("The record is intact.")
+    return INTACT
 
 
 def _continuity(path: Path) -> Check:

@@ -3,14 +3,19 @@
 import pytest
 from django.db import IntegrityError, connection, transaction
 
+from certificates.models import Certificate, FrozenContent, RenderOrder
+from certificates.services.standing import withdraw
+from certificates.traceability.models import Recalculation
 from instruments.register.models import Customer
 from instruments.register.services.customers import save_customer
 from instruments.sessions.models import Reading
 from labcal.cli.verify import verify
-from labcal.lab import audit, files, immutability
-from labcal.lab.models import AuditEvent, FileChunk, IssuedNumber, NumberSeries, User
+from labcal.lab import audit, canonical, files, immutability
+from labcal.lab.models import AuditEvent, FileChunk, IssuedNumber, NumberSeries, StoredFile, User
 from labcal.lab.services.numbering import take_number
+from labcal.metrology import Result
 from labcal.site.backup.writing import write_backup
+from tests.fixtures.certificates import make_certificate, rendered
 
 pytestmark = pytest.mark.both_databases
 
@@ -31,10 +36,10 @@ def unguarded():
 
 @pytest.fixture
 def faults(capsys):
-    def found(against=None):
+    def found(against=None, failure=1):
         status = verify(against)
         lines = [line.strip() for line in capsys.readouterr().out.splitlines() if line.startswith(" ")]
-        assert status == (1 if lines else 0)
+        assert status == (failure if lines else 0)
         return lines
 
     return found
@@ -119,3 +124,58 @@ def test_only_a_backup_shows_a_trail_cut_short_or_made_again(lab, unguarded, fau
     assert "that one is gone" in faults(tmp_path / "backup.zip")[0]
     audit.record(lab.manager, "looked", lab.acme)
     assert "was rewritten" in faults(tmp_path / "backup.zip")[0]
+
+
+def test_a_result_changed_together_with_its_hash_is_altered_not_recalculated(
+    issued_certificate, unguarded, faults
+):
+    content = issued_certificate.frozen.content
+    content["facts"]["result"]["points"][1]["reported"]["value"] = "0.000"
+    text = canonical.dumps(content)
+    unguarded(lambda: FrozenContent.objects.update(text=text))
+    assert f"Certificate {issued_certificate} was altered: its content does not match its hash." in faults()
+    unguarded(lambda: Certificate.objects.update(content_hash=canonical.sha256(text), engine_version="0.9"))
+    found = faults()
+    assert len(found) == 3
+    assert all(issued_certificate.number in fault and "was altered" in fault for fault in found)
+    assert not Recalculation.objects.exists()
+
+
+def test_a_calculation_that_a_later_version_corrects_goes_to_the_impact_list(lab, faults, monkeypatch):
+    sound = make_certificate(lab)
+    # The earlier version: it had the sign of a correction wrong.
+    to_dict = Result.to_dict
+
+    def with_a_wrong_sign(result):
+        plain = to_dict(result)
+        for point in plain["points"]:
+            point["reported"]["value"] = point["reported"]["value"].lstrip("-")
+        return plain
+
+    with monkeypatch.context() as earlier:
+        earlier.setattr(Result, "to_dict", with_a_wrong_sign)
+        earlier.setattr("certificates.document.gathering.__version__", "0.9.0")
+        wrong = make_certificate(lab)
+
+    for _twice in range(2):
+        [fault] = faults(failure=3)
+        assert f"Certificate {wrong} is unaltered" in fault and "differently from 0.9.0" in fault
+        assert "points.0.reported.value was 0.0" in fault and "is now -0.0" in fault
+    assert [row.certificate for row in Recalculation.objects.all()] == [wrong] != [sound]
+    withdraw(actor=lab.manager, certificate=wrong, reason="A wrong sign")
+    assert faults() == []
+
+
+def test_a_pdf_replaced_with_its_hash_fails_by_its_seal(issued_certificate, unguarded, faults):
+    stored = rendered(issued_certificate).rendition.pdf
+    assert faults() == []
+    forged = files.store(
+        None, name="x", content=files.read(stored) + b"\n% more", media_type="application/pdf"
+    )
+    unguarded(lambda: StoredFile.objects.filter(pk=stored.pk).update(sha256=forged.sha256, size=forged.size))
+    assert f"Certificate {issued_certificate}: The PDF was changed after it was sealed." in faults()
+
+
+def test_a_pdf_that_is_no_longer_on_order(issued_certificate, faults):
+    RenderOrder.objects.all().delete()
+    assert faults() == [f"Certificate {issued_certificate} has no PDF, and none is on order."]

@@ -13,8 +13,8 @@ from labcal.environment import CommandError
 PATIENCE_SECONDS = 3
 
 
-def lock_folder(folder: Path) -> int:
-    """Gives the lock's descriptor. The system frees it when the last process that holds it has ended."""
+def lock_folder(folder: Path) -> None:
+    """The system frees the lock when this process, and every one forked from it, has ended."""
     try:
         lock = os.open(folder / "serve.lock", os.O_RDWR | os.O_CREAT, 0o600)
     except OSError as error:
@@ -23,7 +23,8 @@ def lock_folder(folder: Path) -> int:
     while True:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            return lock
+            os.set_inheritable(lock, True)
+            return
         except BlockingIOError:
             if time.monotonic() > deadline:
                 os.close(lock)

@@ -1,18 +1,24 @@
-"""Starts the server's parts, restarts one that dies, and leaves none behind."""
+"""Forks the server's parts, restarts one that dies, and leaves none behind."""
 
+import multiprocessing
 import os
 import signal
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
-from pathlib import Path
-from typing import IO
+from dataclasses import dataclass
+from multiprocessing.process import BaseProcess
 
-# Each part leads a process group, with a shell in it that waits on a pipe from the supervisor.
+from setproctitle import setproctitle
+
+from labcal.environment import CommandError
+
+# Each part leads a process group, with this shell in it waiting on a pipe from the supervisor.
 # However the supervisor ends, even by SIGKILL, the pipe closes and the shell kills the group.
-TETHER = 'exec 3<&0; (read _ <&3; kill -s KILL 0) >/dev/null 2>&1 & exec "$@" </dev/null 3<&-'
+TETHER = ["/bin/sh", "-c", "read _; kill -s KILL 0"]
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 STOP_SECONDS = 8
 STEADY_SECONDS = 10
 LONGEST_PAUSE_SECONDS = 8
@@ -22,62 +28,69 @@ TICK_SECONDS = 0.1
 @dataclass
 class Part:
     name: str
-    command: list[str]
-    folder: Path
-    environment: dict[str, str] = field(default_factory=dict)
-    process: subprocess.Popen[bytes] | None = None
+    run: Callable[[], object]
+    process: BaseProcess | None = None
     started_at: float = 0
     restart_at: float = 0
     # Deaths in a row, each soon after its start.
     failures: int = 0
 
-    def start(self, lock: int, output: IO[bytes] | None = None) -> None:
-        """The part inherits the data folder's lock, which is thus held until the last process has gone."""
-        self.process = subprocess.Popen(
-            ["/bin/sh", "-c", TETHER, f"labcal-{self.name}", *self.command],
-            cwd=self.folder,
-            env=os.environ | self.environment,
-            stdin=subprocess.PIPE,
-            stdout=output,
-            pass_fds=[lock],
-            start_new_session=True,
-        )
-        self.started_at = time.monotonic()
-
     @property
     def running(self) -> bool:
-        return self.process is not None and self.process.poll() is None
+        return self.process is not None and self.process.is_alive()
 
     def clear(self) -> int:
         """Kill what is left of the part's process group, and give its leader's exit status."""
-        if not self.process:
-            return 0
         process, self.process = self.process, None
+        if not process or not process.pid:
+            return 0
+        process.kill()
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(process.pid, signal.SIGKILL)
-        process.communicate()
-        return process.returncode
+        process.join()
+        return process.exitcode or 0
 
 
 class Supervisor:
-    def __init__(self, lock: int) -> None:
-        self.lock = lock
+    """It must hold no thread and no connection, since the parts are forked from it."""
+
+    def __init__(self) -> None:
         self.parts: list[Part] = []
         self.stopping = False
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        self._tether, self._held_end = os.pipe()
+        for number in STOP_SIGNALS:
             if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # As under nohup.
                 signal.signal(number, self._ask_to_stop)
 
     def _ask_to_stop(self, *_signal: object) -> None:
         self.stopping = True
 
+    def _start(self, part: Part) -> None:
+        process = multiprocessing.get_context("fork").Process(
+            target=self._become, args=[part], name=part.name
+        )
+        process.start()
+        part.process, part.started_at = process, time.monotonic()
+
+    def _become(self, part: Part) -> None:
+        os.setsid()
+        os.close(self._held_end)
+        for number in STOP_SIGNALS:
+            signal.signal(number, signal.SIG_DFL)
+        subprocess.Popen(TETHER, stdin=self._tether, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        setproctitle(f"labcal {part.name}")
+        try:
+            part.run()
+        except CommandError as error:
+            sys.exit(f"labcal serve: {error}")
+
     def keep(self, part: Part) -> None:
-        part.start(self.lock)
+        self._start(part)
         self.parts.append(part)
 
-    def finish(self, part: Part, output: IO[bytes]) -> int:
+    def finish(self, part: Part) -> int:
         """Run a part that ends by itself, and give its exit status."""
-        part.start(self.lock, output)
+        self._start(part)
         try:
             while part.running and self.tend():
                 pass
@@ -99,7 +112,7 @@ class Supervisor:
                 with suppress(OSError):  # The log may be on the disk that is full.
                     print(f"The {part.name} ended with status {status}; starting it again.", file=sys.stderr)
             if now >= part.restart_at:
-                part.start(self.lock)
+                self._start(part)
         return not self.stopping
 
     def stop(self) -> None:

@@ -8,6 +8,7 @@ from operator import itemgetter
 from typing import Any
 
 from django.apps import apps
+from django.db.models import QuerySet
 
 from labcal.lab import audit, canonical
 from labcal.lab.models import AuditEvent, Record
@@ -15,7 +16,7 @@ from labcal.site.backup.archive import Manifest
 from labcal.site.snapshot import BATCH
 
 # What Django's fields and the canonical form raise for a value that the product cannot have written.
-UNREADABLE = (ValueError, TypeError, AttributeError, ArithmeticError)
+UNREADABLE = (ValueError, TypeError, AttributeError, LookupError, ArithmeticError)
 SHOWN_CHARACTERS = 80
 
 
@@ -50,10 +51,18 @@ def rows() -> Iterator[str]:
                 yield f"A row of {model._meta.db_table} was altered, and cannot be read: {error}."
 
 
+def agrees(row: Record) -> bool:
+    return not any(_row([*_events(type(row)).filter(subject_id=row.pk), (row.pk, row)]))
+
+
+def _events(model: type[Record]) -> QuerySet:
+    events = AuditEvent.objects.filter(subject_type=model._meta.label_lower).order_by("subject_id", "id")
+    return events.values_list("subject_id", "subject_name", "changes")
+
+
 def _table(model: type[Record]) -> Iterator[str]:
     """Rows and events are both read in the order of the row's id, and walked together."""
-    events = AuditEvent.objects.filter(subject_type=model._meta.label_lower).order_by("subject_id", "id")
-    told = events.values_list("subject_id", "subject_name", "changes").iterator(BATCH)
+    told = _events(model).iterator(BATCH)
     stored = ((row.pk, row) for row in model._base_manager.order_by("pk").iterator(BATCH))
     for pk, group in groupby(merge(told, stored, key=itemgetter(0)), key=itemgetter(0)):
         for fault, name in _row(group):
