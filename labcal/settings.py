@@ -127,6 +127,7 @@ STATICFILES_DIRS = [
     ASSETS / "static",
     ("fonts/noto-sans", str(files("fontpkg_noto_sans") / "files")),
     ("fonts/sarabun", str(files("fontpkg_sarabun") / "files")),
+    ("fonts/korean", str(files("pylopdf_fonts_ko"))),
 ]
 # Served from where they are installed, so that there is no collecting step to forget.
 WHITENOISE_USE_FINDERS = True

@@ -6,7 +6,7 @@ prints each message that has no translation in that language.
 
 import argparse
 import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from babel.messages import Catalog
@@ -33,11 +33,15 @@ def source_files() -> Iterator[Path]:
         yield from (path for path in sorted(ROOT.glob(pattern)) if "migrations" not in path.parts)
 
 
-def extracted() -> Catalog:
+def catalogue_of(language: str) -> Path:
+    return ROOT / "labcal" / "locale" / language / "LC_MESSAGES" / "django.po"
+
+
+def extracted(paths: Iterable[Path]) -> Catalog:
     if not settings.configured:
         settings.configure()
     template = Catalog(project="labcal")
-    for path in source_files():
+    for path in paths:
         text = path.read_text(encoding="utf-8")
         if path.suffix != ".py":
             # Django turns a template into calls among blanked-out text, whose indentation is not Python's.
@@ -61,10 +65,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--missing", choices=LANGUAGES, metavar="LANGUAGE")
     options = parser.parse_args()
-    template = extracted()
+    template = extracted(source_files())
     for language in LANGUAGES:
-        path = ROOT / "labcal" / "locale" / language / "LC_MESSAGES" / "django.po"
-        catalogue = updated(path, language, template)
+        catalogue = updated(catalogue_of(language), language, template)
         left = [message.id for message in catalogue if message.id and not any(message.string or "")]
         print(f"{language}: {len(catalogue) - len(left)} of {len(catalogue)} translated")
         if language == options.missing:

@@ -74,7 +74,8 @@ def _table(table: dict[str, Any]) -> dict[str, Any]:
     return {
         **table,
         "rows": list(zip(rows, flags, strict=True)),
-        "marked": any(flags),
+        # Columns of figures are equally wide; text takes what it needs.
+        "share": all(c["role"] != Role.TEXT for c in table["columns"]) and 100 // len(table["columns"]),
         "short": len(rows) <= SHORT_TABLE,
         "has_units": any(column["unit"] or column["symbol"] for column in table["columns"]),
     }
@@ -113,4 +114,6 @@ def _figure(figure: dict[str, Any]) -> dict[str, Any]:
     ]
     title, x_label, y_label = (in_one_line(chart[key]) for key in ("title", "x_label", "y_label"))
     drawn = Chart(title, x_label, y_label, series, chart["width"], chart["height"])
-    return {"type": "figure", "caption": chart["title"], "svg": drawn.svg()}
+    # WeasyPrint's SVG does not inherit the page's typeface.
+    svg = drawn.svg().replace("<svg ", '<svg font-family="Sarabun, Noto Sans, Noto Sans KR" ', 1)
+    return {"type": "figure", "caption": chart["title"], "svg": mark_safe(svg)}

@@ -43,7 +43,7 @@ def table_of(
     subject: Subject, group: Group, columns: Sequence[Column], *, title: str = "", keys: int = 1
 ) -> Table:
     """A row for each of the group's points, with those outside the scope marked."""
-    flags = [subject.accredited and outside_scope(point) for point in group.points]
+    flags = [outside_scope(point) for point in group.points]
     notes = [_("* Outside the laboratory's accredited scope.")] if any(flags) else []
     heading = joined((title, group.title), " · ")
     return Table(heading, columns, notes, flags, keys, group.channel, group.phase)
