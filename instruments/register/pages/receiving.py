@@ -22,8 +22,13 @@ CERTIFICATE_FIELDS = ["language", "certificate_name", "certificate_address"]
 AGREED_FIELDS = ["method", "decision_rule", "due_date_months", "request"]
 
 
+def _the_only(rows: QuerySet) -> Any:
+    found = list(rows[:2])
+    return found[0] if len(found) == 1 else None
+
+
 class JobForm(ModelForm):
-    groups = [(_("Certificates"), CERTIFICATE_FIELDS), (_("Notes"), ["notes"])]
+    groups = [(_("Certificates"), CERTIFICATE_FIELDS)]
 
     class Meta(ModelForm.Meta):
         model = Job
@@ -48,6 +53,7 @@ class ItemForm(ModelForm):
         self.offer("method", methods.order_by("document_number"))
         if not self.instance.pk:
             self.initial["decision_rule"] = Laboratory.current().decision_rule
+            self.initial["method"] = _the_only(methods)
 
 
 def receivable(customer: Customer) -> QuerySet[Equipment]:
@@ -63,10 +69,9 @@ class ReceiveForm(JobForm):
     """The job, a row for each instrument that may have come, and what is agreed for all of them."""
 
     groups = [
-        (_("The delivery"), JOB_FIELDS),
+        (_("The delivery"), [*JOB_FIELDS, "notes"]),
         (_("Agreed with the customer"), AGREED_FIELDS),
         (_("Certificates"), CERTIFICATE_FIELDS),
-        (_("Notes"), ["notes"]),
     ]
 
     def __init__(
@@ -143,12 +148,11 @@ class ReceivePage(FormPage):
 
     def form_arguments(self) -> dict[str, Any]:
         assert self.customer is not None
-        contacts = list(self.customer.contacts.filter(retired=False)[:2])
         return {
             "customer": self.customer,
             "instruments": self.instruments,
             "ticked": self.asked_for("instrument", Equipment),
-            "initial": {"contact": contacts[0]} if len(contacts) == 1 else {},
+            "initial": {"contact": _the_only(self.customer.contacts.filter(retired=False))},
         }
 
     def context(self) -> dict[str, Any]:

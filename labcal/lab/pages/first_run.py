@@ -31,6 +31,8 @@ class FirstRunForm(NewPasswordForm):
     )
     email = forms.EmailField(label=_("E-mail address"), max_length=254)
     username = forms.CharField(label=_("User name"), max_length=254)
+    is_technician = forms.BooleanField(label=_("I also work at the bench"), required=False)
+    is_reviewer = forms.BooleanField(label=_("I also approve certificates"), required=False)
     alone = forms.BooleanField(
         label=_("I run this laboratory alone"),
         required=False,
@@ -43,8 +45,9 @@ class FirstRunForm(NewPasswordForm):
         (_("The laboratory"), ["laboratory", "address", "time_zone", "language"]),
         (
             _("You, its manager"),
-            ["name", "function", "email", "username", "password", "password_again", "alone"],
+            ["name", "function", "email", "username", "password", "password_again"],
         ),
+        (_("Roles"), ["is_technician", "is_reviewer", "alone"]),
     ]
 
 
@@ -64,7 +67,8 @@ class FirstRunPage(PublicFormPage):
         manager = {name: given[name] for name in ("name", "function", "email", "username")}
         require_strong(given["password"], User(**manager))
         user = found_laboratory(
-            manager=manager | {"is_technician": given["alone"], "is_reviewer": given["alone"]},
+            manager=manager
+            | {role: given[role] or given["alone"] for role in ("is_technician", "is_reviewer")},
             password=given["password"],
             name=given["laboratory"],
             second_person=not given["alone"],

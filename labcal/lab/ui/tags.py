@@ -13,6 +13,8 @@ from labcal.lab import formats
 from labcal.lab.ui import hooks
 from labcal.lab.ui.lists import Badge, Column
 
+LONGEST_UNBROKEN = 24
+
 register = template.Library()
 register.filter("number", formats.number)
 register.filter("day", formats.day)
@@ -58,7 +60,13 @@ def table(columns: Sequence[Column], rows: Iterable[Any], empty: str = "") -> di
             return columns[0].link(row)
         return row.get_absolute_url() if hasattr(row, "get_absolute_url") else ""
 
-    body = [(address(row), [(c, c.of(row)) for c in columns]) for row in rows]
+    def cell(column: Column, row: Any) -> tuple[str, object]:
+        value = shown(column.of(row))
+        # A browser would break a date or a certificate's number at its hyphens.
+        one_word = " " not in str(value) and len(str(value)) <= LONGEST_UNBROKEN
+        return "number" if column.numeric else "nowrap" if one_word else "", value
+
+    body = [(address(row), [cell(column, row) for column in columns]) for row in rows]
     return {"columns": columns, "body": body, "empty": empty}
 
 

@@ -1,4 +1,4 @@
-"""Everyday work: a thermometer that comes back each year, an amendment, and something waiting for each role."""
+"""Everyday work: a thermometer that comes back each year, an amendment, and work waiting for each role."""
 
 from collections.abc import Iterator
 
