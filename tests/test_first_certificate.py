@@ -64,7 +64,7 @@ def set_up_the_laboratory(manager, server, technician):
 
 def enter_the_equipment(page, manager):
     def confirm():
-        expect(page.get_by_text("Waiting").first).to_be_visible()
+        expect(page.get_by_text("To be confirmed").first).to_be_visible()
         manager.goto(page.url)
         press(manager, "Confirm")
 
