@@ -1,6 +1,6 @@
 from django.urls import path
 
-from certificates.pages import amendments, batch, certificates, portal, public, review
+from certificates.pages import amendments, batch, certificates, curve_table, portal, public, review
 
 app_name = "certificates"
 urlpatterns = [
@@ -14,6 +14,7 @@ urlpatterns = [
     path("certificates/<int:pk>/", certificates.CertificatePage.as_view(), name="certificate"),
     path("certificates/<int:pk>/pdf/", certificates.PdfPage.as_view(), name="pdf"),
     path("certificates/<int:pk>/dcc/", certificates.DccPage.as_view(), name="dcc"),
+    path("certificates/<int:pk>/table/", curve_table.CurveTablePage.as_view(), name="table"),
     path("certificates/<int:pk>/worksheet/", certificates.WorksheetPage.as_view(), name="worksheet"),
     path("certificates/<int:pk>/progress/", certificates.ProgressPage.as_view(), name="progress"),
     path("certificates/<int:pk>/retry/", certificates.RetryPage.as_view(), name="retry"),

@@ -2,7 +2,7 @@ from typing import Any
 
 from django.http import HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import OpenApiResponse, extend_schema
+from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
 from rest_framework.decorators import action
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.request import Request
@@ -11,11 +11,13 @@ from rest_framework.serializers import BaseSerializer
 
 from certificates import downloads
 from certificates.api import shapes
+from certificates.curve_table import StepForm
 from certificates.models import Certificate
 from certificates.pages.certificates import RELATED, CertificateFilter
 from certificates.services import amending, rendering, standing
 from labcal.lab.access import SIGNED_IN
 from labcal.lab.api.base import ReadApi
+from labcal.lab.service import refuse
 
 JOINED = ("standing", "replacement", "rendition__pdf", "approval")
 CONFLICT = OpenApiResponse(description="The record is not in a state that allows this.")
@@ -62,6 +64,18 @@ class CertificateApi(ReadApi):
     def dcc(self, request: Request, pk: str) -> HttpResponseBase:
         """The Digital Calibration Certificate."""
         return downloads.dcc(self.get_object())
+
+    @extend_schema(
+        parameters=[OpenApiParameter("step", float, description="In °C; 10 by default.")],
+        responses={(200, "text/csv"): OpenApiTypes.STR},
+    )
+    @action(detail=True, content_negotiation_class=AnyAccept)
+    def table(self, request: Request, pk: str) -> HttpResponseBase:
+        """Resistance or emf, slope and U against temperature, as CSV. 404 if the certificate has no curve."""
+        form = StepForm(request.GET.get("step", "10"), certificate=self.get_object(), user=self.actor)
+        if not form.is_valid():
+            refuse(str(form.errors["step"][0]), "step")
+        return form.download("csv")
 
     @extend_schema(request=None, responses={202: None})
     @action(detail=True, methods=["post"])

@@ -14,6 +14,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from certificates import archive, columns, downloads
+from certificates.curve_table import has_curve
 from certificates.models import Amendment, Certificate, Standing
 from certificates.services import rendering, standing
 from labcal.lab import files, search, throttle
@@ -131,6 +132,7 @@ class CertificatePage(DetailPage):
             "certificate": certificate,
             "state": columns.state(certificate),
             "verdict": columns.verdict(certificate),
+            "has_curve": has_curve(certificate),
             **_printed_results(certificate),
             "companions": certificate.approval.certificates.exclude(pk=certificate.pk),
             "cancelled": [each.certificate for each in certificate.cancellations.all()],

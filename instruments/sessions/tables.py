@@ -87,6 +87,7 @@ def _cells(outcome: Outcome) -> dict[str, object]:
         _("Point"): outcome.place.title,
         headed(_("Reference")): number(point.shown.get("reference")),
         headed(_("Indication")): number(point.shown.get("indication")),
+        headed(_("Signal"), point.details.get("signal_unit", "")): number(point.shown.get("signal")),
         headed(_("Standard signal")): number(point.shown.get("standard_signal")),
         headed(outcome.quantity, outcome.value_unit): number(point.reported.value),
         headed("U"): number(point.reported.expanded),

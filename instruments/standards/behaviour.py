@@ -1,5 +1,6 @@
 """How a standard has behaved: its record, put to the budget service's own functions."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -9,7 +10,9 @@ from functools import cached_property
 from instruments.standards import blocks, selectors
 from instruments.standards.models import Calibration, StandardFunction
 from labcal.lab import formats
+from labcal.metrology.curves.curve import Curve
 from labcal.metrology.standards import review, trend
+from labcal.metrology.worksheet.errors import parse
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,9 +23,12 @@ class Spot:
     unit: str
     sensor: str | None = None
     range: float | None = None
+    # For a reference that is read as a signal: the temperature in °C that `at` stands for.
+    t: float | None = None
 
     def __str__(self) -> str:
-        return f"{formats.number(self.at)} {self.unit}"
+        place = f"{formats.number(self.at)} {self.unit}"
+        return place if self.t is None else f"{place} ({formats.number(round(self.t, 1))} °C)"
 
     @property
     def group(self) -> str:
@@ -44,7 +50,11 @@ def group_name(sensor: str | None, span: float | None, unit: str) -> str:
 
 def places(calibration: Calibration) -> int:
     """The decimals for what is derived from a calibration: one more than its certificate gives U."""
-    rows = calibration.points or calibration.curve["uncertainty"]
+    if calibration.curve:
+        curve = parse(Curve, calibration.curve)
+        smallest = min(curve.expanded(t) * curve.function.slope(t) for t, _signal in review.landmarks(curve))
+        return min(max(2 - math.floor(math.log10(smallest)), 1), 9)
+    rows = calibration.points
     return min(1 + max(0, *(-int(Decimal(str(row["expanded"])).as_tuple().exponent) for row in rows)), 9)
 
 
@@ -68,6 +78,8 @@ class Behaviour:
 
     @cached_property
     def spots(self) -> list[Spot]:
+        if curve := self.history[-1].curve:
+            return [Spot(signal, self.unit, t=t) for t, signal in review.landmarks(curve)]
         spots = [Spot(point.at, self.unit, point.sensor, point.range) for point in self.history[-1].points]
         return sorted(spots, key=lambda spot: (spot.sensor or "", spot.range or 0, spot.at))
 
@@ -79,7 +91,8 @@ class Behaviour:
             before = calibration.table_on_arrival.line(spot.at, self.unit, spot.sensor, spot.range)
             if calibration.adjusted and before:
                 yield Sighting(calibration.date, before.correction(spot.at))
-            if found := review.certified_at(calibration, spot.at, self.unit, spot.sensor, spot.range):
+            by_points = review.certified_at(calibration, spot.at, self.unit, spot.sensor, spot.range)
+            if found := by_points or review.certified_by_curve(self.history, calibration, spot.at):
                 yield Sighting(calibration.date, found.correction, 2 * found.u)
 
     def since_adjustment(self, spot: Spot) -> list[Sighting]:

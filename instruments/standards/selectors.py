@@ -23,8 +23,9 @@ METERS = (Kind.MULTIMETER, Kind.READOUT, Kind.BRIDGE)
 # The kinds of standard that can take a worksheet's role, and the units that they must be in.
 ROLES: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "reference": ((Kind.THERMOMETER, Kind.RADIATION, Kind.LAMP), ()),
-    "readout": (METERS, ()),
-    "meter": (METERS, ("Ω", "mV")),
+    "readout": (METERS, ("°C", "Ω", "mV", "A")),
+    "meter": (METERS, ("Ω", "mV", "Ω/Ω")),
+    "resistor": ((Kind.RESISTOR,), ("Ω",)),
     "resistance": (METERS, ("Ω",)),
     "voltage": (METERS, ("mV",)),
     "bridge": (METERS, ("Ω", "°C")),

@@ -1,6 +1,15 @@
 from django.urls import path
 
-from instruments.standards.pages import calibrations, capability, checks, due, scope, sources, standards
+from instruments.standards.pages import (
+    calibrations,
+    capability,
+    checks,
+    curve_entry,
+    due,
+    scope,
+    sources,
+    standards,
+)
 
 FUNCTION = "standards/functions/<int:pk>"
 CALIBRATION = "standards/calibrations/<int:pk>"
@@ -17,6 +26,7 @@ urlpatterns = [
         ("standards/<int:pk>/functions/add/", standards.FunctionAddPage, "function-add"),
         (f"{FUNCTION}/edit/", standards.FunctionEditPage, "function-edit"),
         (f"{FUNCTION}/calibrations/add/", calibrations.CalibrationAddPage, "calibration-add"),
+        (f"{FUNCTION}/calibrations/add-curve/", curve_entry.CurveAddPage, "calibration-add-curve"),
         (f"{FUNCTION}/calibrations/import/", calibrations.DccImportPage, "calibration-import"),
         (f"{FUNCTION}/checks/add/", checks.CheckAddPage, "check-add"),
         (f"{CALIBRATION}/", calibrations.CalibrationPage, "calibration"),

@@ -50,6 +50,14 @@ def require_check(check: Check) -> None:
 def require_calibration(calibration: Calibration) -> None:
     if bool(calibration.points) == bool(calibration.curve):
         refuse(_("Give either the certificate's points or its coefficients."), "points")
+    if calibration.points and calibration.function.is_read_as_signal:
+        refuse(_("A reference that is read as a signal needs its coefficients, not corrections."), "points")
+    if calibration.curve and not calibration.function.is_read_as_signal:
+        refuse(_("Only a thermometer or lamp that is read in Ω, mV or A has coefficients."), "curve")
+    if calibration.standard.kind == Standard.Kind.RESISTOR and len(calibration.points) != 1:
+        refuse(
+            _("A resistor is certified at one point: its nominal value, and the correction to it."), "points"
+        )
     if calibration.as_found and not calibration.adjusted:
         refuse(_("Only a standard that was adjusted has as-found results."), "as_found")
     if calibration.fit_degree is not None and calibration.interpolation_half_width:

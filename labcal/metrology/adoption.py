@@ -18,7 +18,7 @@ class NotAdoptable(ValueError):
 
 
 def next_calibration(worksheet: Json, result: Json) -> dict[str, Any]:
-    """`unit`, `date` and either `curve` or `points`, the latter with `adjusted` and `as_found` if it was adjusted.
+    """`unit`, `date` and either `curve` or `points`; after an adjustment, `adjusted` and `as_found` too.
 
     The numbers are the certificate's own, as printed. Raises `NotAdoptable`.
     """

@@ -6,6 +6,8 @@ from typing import Any
 
 from labcal.metrology.evaluation import evaluate
 from labcal.metrology.result import Result
+from labcal.metrology.standards.drift import Record
+from labcal.metrology.standards.review import check_standard
 
 
 def capability(
@@ -28,10 +30,11 @@ def capability(
     repeatabilities are standard deviations of a single reading. All are in °C. The result's findings are
     the blockers alone, since there is no set-up to warn of.
     """
+    record = Record.on(check_standard(standards["reference"]), day)
     points = [
         {
             "nominal": nominal,
-            "reference": _scattered(nominal, reference_repeatability, readings),
+            "reference": _scattered(*_as_read(record, nominal, reference_repeatability), readings),
             "instrument": _scattered(nominal, repeatability, readings),
         }
         for nominal in nominals
@@ -50,6 +53,16 @@ def capability(
         }
     )
     return Result(result.points, tuple(f for f in result.findings if f.severity == "blocker"))
+
+
+def _as_read(record: Record | None, t: float, s: float) -> tuple[float, float]:
+    """A temperature and its scatter, in the reference's own unit."""
+    if record is None or record.in_force.curve is None:
+        return t, s
+    function = record.in_force.curve.function
+    inside = min(max(t, function.t_min), function.t_max)
+    # Beyond the curve the signal need only lie beyond it too, to be blocked.
+    return function.signal(inside) + (t - inside) * function.slope(inside), s * function.slope(inside)
 
 
 def _scattered(mean: float, s: float, n: int) -> list[float]:

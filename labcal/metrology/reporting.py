@@ -45,6 +45,8 @@ class Measurand:
     # For a value in another unit than U: its printed decimals, and its change per `unit`.
     decimals: int | None = None
     extra_to_value: float = 1.0
+    # More columns by name: each number, and its change per `unit`, which decides its last place.
+    also_shown: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     visits: tuple[int, ...] = ()
     details: Mapping[str, Any] = field(default_factory=dict)
 
@@ -96,6 +98,9 @@ def report(setting: AnySetting, budget: Draft, found: Measurand, policy: Policy 
     if found.decimals is not None:
         figures = figures._replace(printed_value=round_like(value, Decimal(1).scaleb(-found.decimals)))
     shown = _shown(found, value, figures.printed_value)
+    for name, (number, per_unit) in found.also_shown.items():
+        place = last_place(figures.printed_expanded) + decimal(per_unit).adjusted()
+        shown[name] = plain(round_like(number, Decimal(1).scaleb(place)))
     verdict, conformity = None, None
     if setting.tolerance and (limits := _limits(draft, setting.tolerance, found, shown)):
         verdict, conformity = _decide(draft, policy, found, judged, combined, limits)

@@ -180,6 +180,7 @@ class Migration(migrations.Migration):
                             ("readout", "Readout"),
                             ("multimeter", "Multimeter"),
                             ("bridge", "Resistance bridge"),
+                            ("resistor", "Standard resistor"),
                             ("simulator", "Simulator"),
                             ("radiation-thermometer", "Radiation thermometer"),
                             ("lamp", "Tungsten strip lamp"),
@@ -250,7 +251,14 @@ class Migration(migrations.Migration):
                 (
                     "unit",
                     models.CharField(
-                        choices=[("°C", "°C"), ("Ω", "Ω"), ("mV", "mV"), ("A", "A"), ("%RH", "%RH")],
+                        choices=[
+                            ("°C", "°C"),
+                            ("Ω", "Ω"),
+                            ("Ω/Ω", "Ω/Ω"),
+                            ("mV", "mV"),
+                            ("A", "A"),
+                            ("%RH", "%RH"),
+                        ],
                         default="°C",
                         max_length=8,
                         verbose_name="unit",

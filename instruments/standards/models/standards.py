@@ -35,6 +35,7 @@ class Standard(Record):
         READOUT = "readout", _("Readout")
         MULTIMETER = "multimeter", _("Multimeter")
         BRIDGE = "bridge", _("Resistance bridge")
+        RESISTOR = "resistor", _("Standard resistor")
         SIMULATOR = "simulator", _("Simulator")
         RADIATION = "radiation-thermometer", _("Radiation thermometer")
         LAMP = "lamp", _("Tungsten strip lamp")
@@ -60,7 +61,7 @@ class Standard(Record):
 class StandardFunction(Record):
     """One quantity that a standard measures or gives. Every number of it is in its `unit`."""
 
-    UNITS = {"°C": "°C", "Ω": "Ω", "mV": "mV", "A": "A", "%RH": "%RH"}
+    UNITS = {"°C": "°C", "Ω": "Ω", "Ω/Ω": "Ω/Ω", "mV": "mV", "A": "A", "%RH": "%RH"}
 
     standard = models.ForeignKey(
         Standard, models.PROTECT, related_name="functions", verbose_name=_("standard")
@@ -107,6 +108,12 @@ class StandardFunction(Record):
 
     def get_absolute_url(self) -> str:
         return f"{reverse('standards:standard', args=[self.standard_id])}?function={self.pk}"
+
+    @property
+    def is_read_as_signal(self) -> bool:
+        """A thermometer or lamp whose calibrations are curves, not corrections."""
+        kinds = (Standard.Kind.THERMOMETER, Standard.Kind.LAMP)
+        return self.unit in ("Ω", "mV", "A") and self.standard.kind in kinds
 
 
 class Calibration(ConfirmedEntry):

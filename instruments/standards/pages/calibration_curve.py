@@ -6,6 +6,7 @@ from django.utils.translation import gettext as _
 
 from instruments.standards.behaviour import group_name, movements, places
 from instruments.standards.blocks import calibration_block
+from instruments.standards.curves import Described
 from instruments.standards.models import Calibration
 from labcal.lab.ui.charts import Chart
 from labcal.metrology.standards.review import check_calibration, curve_preview
@@ -19,7 +20,7 @@ def calibration_context(calibration: Calibration) -> dict[str, Any]:
     context["exceeded"] = any(each.exceeded for each in moved)
     context["places"] = places(calibration)
     if calibration.curve:
-        return context
+        return context | {"described": Described(calibration.curve)}
     parsed, unit = check_calibration(calibration_block(calibration)), calibration.function.unit
     charts, residuals = [], {}
     for line in curve_preview(parsed):

@@ -3,7 +3,8 @@ from functools import cached_property
 from typing import Any
 
 from django import forms
-from django.http import Http404
+from django.http import Http404, HttpRequest, HttpResponseBase
+from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -140,6 +141,12 @@ class CalibrationAddPage(entries.EnterPage):
     def get_title(self) -> str:
         return _("Enter a calibration of %(name)s") % {"name": self.object}
 
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if self.object.is_read_as_signal:
+            url = reverse("standards:calibration-add-curve", args=[self.object.pk])
+            return redirect(f"{url}?{request.GET.urlencode()}".rstrip("?"))
+        return super().get(request, *args, **kwargs)
+
     @cached_property
     def prefill(self) -> Prefill:
         if copied := self.asked_for("copy", Calibration):
@@ -214,7 +221,7 @@ class CalibrationPage(entries.EntryPage):
         if self.object.in_house:
             return []
         links = super().actions()
-        if self.object.voided_at and self.object.points:
+        if self.object.voided_at:
             url = reverse("standards:calibration-add", args=[self.object.function_id])
             links.append(Link(_("Enter it again"), f"{url}?copy={self.object.pk}", primary=True))
         return links

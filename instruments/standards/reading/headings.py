@@ -20,6 +20,7 @@ WORDS = {
     "correction": r"\bcorr|korrekt|ค่าแก้|보정|hieu chinh",
     "error": r"\berr|fehler|คลาดเคลื่อน|ผิดพลาด|오차|sai so",
     "deviation": r"deviat|\bdiff|abweich|편차|do lech",
+    "current": r"current|strom|courant|\bamp|^i\b|กระแส|전류|dong dien",
     "placement": r"placement|arrangement",
     "range": r"range|bereich|พิสัย|ย่าน|범위|레인지|thang do",
     "reference": r"\bref|standard|\bstd\b|\btrue|actual|applied|มาตรฐาน|อ้างอิง|기준|표준|chuan",

@@ -37,7 +37,7 @@ def refuse_confused_resistance(curve: "Curve") -> None:
 
 
 def require_plausible(curve: "Curve") -> None:
-    """A lost exponent, or µV taken for mV, puts a curve further from its standard one than any sensor lies."""
+    """A lost exponent, or µV taken for mV, puts a curve further from the standard than any sensor is."""
     function = curve.function
     t = np.linspace(function.t_min, function.t_max, 65)
     if isinstance(function, Sprt):
@@ -70,7 +70,8 @@ def require_check_points_met(curve: "Curve") -> None:
         if abs(found - printed) > allowed:
             fitting = (slip for slip, signal in _slips(curve, row.at) if abs(signal - printed) <= allowed)
             cause = _(
-                "At %(t)s °C the coefficients give %(found)s %(unit)s, which is %(apart)s °C from the table. %(slip)s",
+                "At %(t)s °C the coefficients give %(found)s %(unit)s, which is %(apart)s °C from the "
+                "table. %(slip)s",
                 t=row.at,
                 found=found,
                 unit=curve.unit,

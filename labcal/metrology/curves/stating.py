@@ -14,7 +14,7 @@ DIGITS = 9
 
 
 def stated_curve(**keys: Any) -> dict[str, Any]:
-    """A `Curve` as JSON. Its coefficients are rounded as printed, so that they reproduce its table exactly."""
+    """A `Curve` as JSON. Its coefficients are rounded as printed, so that they give its table exactly."""
     curve = {key: value for key, value in keys.items() if value is not None}
     curve["coefficients"] = {name: _printed(value) for name, value in curve["coefficients"].items()}
     if "r_tpw" in curve:

@@ -94,9 +94,10 @@ def measure(setting: PointSetting) -> Measured:
     check_preparation(draft, thermometer.acclimatising_hours, thermometer.warm_up_minutes, WARM_UP_MINUTES)
 
     true = from_celsius(ideal.t, unit) if ideal else None
-    details = {"source_temperature": None if reference is None else from_celsius(reference, unit)}
+    source = None if reference is None else from_celsius(reference, unit)
+    details = {"source_temperature": source}
     found = None
-    if true is not None and indication is not None:
+    if source is not None and true is not None and indication is not None:
         found = Measurand(
             nominal=point.nominal,
             value=true - indication,
@@ -105,6 +106,7 @@ def measure(setting: PointSetting) -> Measured:
             celsius=nominal,
             indication=indication,
             resolution=thermometer.resolution,
+            also_shown={"source_temperature": (source, 1.0)},
             details=details,
         )
     value = found.value if found else None

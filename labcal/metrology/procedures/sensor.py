@@ -99,7 +99,7 @@ def measure(setting: Setting[Sheet, SensorPoint]) -> Measured:
     true, indication = (None if t is None else from_celsius(t, unit) for t in (reference, indicated))
     details = {"signal": signal, "signal_unit": function.unit}
     found = None
-    if true is not None and indication is not None:
+    if true is not None and indication is not None and signal is not None:
         found = Measurand(
             nominal=point.nominal,
             value=indication - true,
@@ -108,6 +108,7 @@ def measure(setting: Setting[Sheet, SensorPoint]) -> Measured:
             celsius=nominal,
             sensor=bare.sensor,
             indication=indication,
+            also_shown={"signal": (signal, slope / DEGREE[unit])},
             details={**details, "slope": slope},
         )
     value = found.value if found else None

@@ -59,6 +59,7 @@ def _fitted(
         "temperatures": t.tolist(),
         "residuals": fit.residuals.tolist(),
         "residual_u": fit.u,
+        "spare_points": fit.spare_points,
         "curve": None,
     }
     if bare.fit == "cvd":

@@ -52,7 +52,7 @@ class BareSensor(Probe):
 def read_signal(
     draft: Draft, setting: AnySetting, bare: BareSensor, readings: Sequence[float], *, least: int
 ) -> float | None:
-    """The sensor's own signal in Ω or mV. Every term that it adds to the empty `draft` contributes in that."""
+    """The sensor's own signal in Ω or mV. The terms that it adds to the empty `draft` contribute in it."""
     meter, day = setting.standards["meter"], setting.date
     unit = "Ω/Ω" if bare.measured_as == "ratio" else meter.unit
     signal = add_readings(

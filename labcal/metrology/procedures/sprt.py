@@ -74,6 +74,7 @@ def _report(findings: Findings, setting: CellSetting, cell: InCell) -> tuple[Vis
         celsius=nominal,
         decimals=8,
         extra_to_value=WR_WITH_MARGIN.slope(cell.t),
+        also_shown={"temperature": (cell.t, 1.0)},
         details=details,
     )
     outcome = report(setting, cell.draft, found)
@@ -122,9 +123,7 @@ def _interpolation(
         )
     else:
         if not details["purity"]["met"]:
-            message = _(
-                "The thermometer does not meet ITS-90's purity criteria, so it is no standard of the scale."
-            )
+            message = _("The thermometer does not meet the purity criteria of ITS-90.")
             findings.add(warning("purity-not-met", message, _("The certificate will say so.")))
     return details
 

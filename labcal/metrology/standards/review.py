@@ -1,15 +1,17 @@
 """A standard looked at on its own, for its pages. Each function takes a worksheet's block, as JSON."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from labcal.metrology.curves.curve import Curve
 from labcal.metrology.draft import Draft
 from labcal.metrology.findings import Finding
 from labcal.metrology.phrases import Words
 from labcal.metrology.standards.drift import Record, change_of_correction, drift
+from labcal.metrology.standards.signal import change_of_curve, indicated, shift, temperature_of_signal
 from labcal.metrology.standards.use import use_standard
 from labcal.metrology.terms import DIVISORS, Term
 from labcal.metrology.worksheet.blocks import Source
@@ -51,8 +53,15 @@ class Standing(NamedTuple):
 def standing(standard: Json | Standard, x: float, day: datetime.date, sensor: str | None = None) -> Standing:
     """The standard at the indication x, on `day`."""
     draft = Draft()
-    correction = use_standard(draft, "reference", parse(Standard, standard), day, x, sensor)
-    u = float(np.linalg.norm([term.u for term in draft.terms])) if draft.complete else None
+    known = parse(Standard, standard)
+    record = Record.on(known, day)
+    if record and record.in_force.curve:
+        t = temperature_of_signal(draft, known, None, day, x)
+        draft.scale(1.0 if t is None else record.in_force.curve.function.slope(t))
+        correction = None if t is None else 0.0
+    else:
+        correction = use_standard(draft, "reference", known, day, x, sensor)
+    u = float(np.linalg.norm([term.contribution for term in draft.terms])) if draft.complete else None
     term = next((term for term in draft.terms if term.key == "reference.drift"), None)
     half_width, origin = (term.u * DIVISORS["rectangular"], term.origin) if term else (None, "")
     return Standing(correction, u, half_width, origin, tuple(draft.terms), tuple(draft.findings))
@@ -69,6 +78,24 @@ def certified_at(
     """One calibration's correction and U/k at x, on the range `span` if known; None if it doesn't cover x."""
     line = parse(Calibration, calibration).table.line(x, unit, sensor, span)
     return Certified(line.correction(x), line.u(x)) if line else None
+
+
+def landmarks(curve: Curve) -> list[tuple[float, float]]:
+    """A curve has no points, so it is followed at five temperatures: each with its signal."""
+    temperatures = np.linspace(curve.low, curve.high, 5)
+    rounded = temperatures.round(1 - int(np.log10(curve.high - curve.low))).clip(curve.low, curve.high)
+    return [(t, float(f"{curve.function.signal(t):.7g}")) for t in np.unique(rounded + 0.0).tolist()]
+
+
+def certified_by_curve(
+    history: Sequence[Calibration], calibration: Calibration, x: float
+) -> Certified | None:
+    """As `certified_at`, for a signal. The correction is to the first curve in `history` that covers it."""
+    curve, t = calibration.curve, indicated(calibration, x)
+    if curve is None or t is None:
+        return None
+    first = next(each for each in (*history, calibration) if indicated(each, x) is not None)
+    return Certified(shift(x, first, calibration) or 0.0, float(curve.u(t)) * curve.function.slope(t))
 
 
 class CurvePreview(NamedTuple):
@@ -117,9 +144,11 @@ def movements(standard: Json | Standard) -> list[Movement]:
     *earlier, newest = known.history
     checks = [check for check in known.checks if earlier[-1].date <= check.date < newest.date]
     record, moved = Record(known, newest.date, earlier, checks), []
-    for point in newest.as_found if newest.adjusted else newest.points:
-        change = change_of_correction(point.at, known.unit, point.sensor, point.range)
+    places = [(p.at, p.sensor, p.range) for p in (newest.as_found if newest.adjusted else newest.points)]
+    places += [(signal, None, None) for _t, signal in landmarks(newest.curve)] if newest.curve else []
+    for at, sensor, span in places:
+        change = change_of_curve(at) if newest.curve else change_of_correction(at, known.unit, sensor, span)
         if (size := change(earlier[-1], newest)) is not None:
-            allowed, origin = drift(record, point.at, change) or (None, "")
-            moved.append(Movement(point.at, point.sensor, point.range, size, allowed, origin))
+            allowed, origin = drift(record, at, change) or (None, "")
+            moved.append(Movement(at, sensor, span, size, allowed, origin))
     return moved

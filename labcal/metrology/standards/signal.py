@@ -1,12 +1,11 @@
 """A reference that is read as a signal: its calibration's curve turns Ω, mV or A into °C."""
 
 import datetime
-from functools import partial
 
 from labcal.metrology.draft import Draft
 from labcal.metrology.phrases import phrase as _
 from labcal.metrology.sensors import OutsideRange
-from labcal.metrology.standards.drift import drift
+from labcal.metrology.standards.drift import Change, drift
 from labcal.metrology.standards.use import (
     add_drift,
     add_resolution,
@@ -28,7 +27,7 @@ def temperature_of_signal(
         return None
     curve = record.in_force.curve
     assert curve is not None
-    t = _indicated(record.in_force, signal)
+    t = indicated(record.in_force, signal)
     if t is None:
         message = _(
             "%(name)s is used at %(x)s %(unit)s, outside its curve's range of %(low)s °C to %(high)s °C.",
@@ -41,7 +40,7 @@ def temperature_of_signal(
         draft.lack("outside-certified-range", message)
         return None
     slope = curve.function.slope(t)
-    add_drift(draft, "reference", reference, drift(record, signal, partial(_change, signal, slope)))
+    add_drift(draft, "reference", reference, drift(record, signal, change_of_curve(signal)))
     add_resolution(draft, "reference", reference)
     draft.scale(1 / slope)
     origin = _("U/k of the curve of %(date)s", date=record.in_force.date)
@@ -72,14 +71,21 @@ def _corrected(
     return None if mean is None or correction is None else mean + correction
 
 
-def _indicated(calibration: Calibration, signal: float) -> float | None:
+def indicated(calibration: Calibration, signal: float) -> float | None:
+    """The temperature by its curve, if that covers the signal."""
     try:
         return calibration.curve.function.temperature(signal) if calibration.curve else None
     except OutsideRange:
         return None
 
 
-def _change(signal: float, slope: float, earlier: Calibration, later: Calibration) -> float | None:
-    """The change of the indicated temperature between two sets of coefficients, in the signal's unit."""
-    before, after = _indicated(earlier, signal), _indicated(later, signal)
-    return None if later.adjusted or before is None or after is None else (after - before) * slope
+def shift(signal: float, earlier: Calibration, later: Calibration) -> float | None:
+    """The change of the indicated temperature between two curves, in the signal's unit like any drift."""
+    before, after = indicated(earlier, signal), indicated(later, signal)
+    if later.curve is None or before is None or after is None:
+        return None
+    return (after - before) * later.curve.function.slope(after)
+
+
+def change_of_curve(signal: float) -> Change:
+    return lambda earlier, later: None if later.adjusted else shift(signal, earlier, later)

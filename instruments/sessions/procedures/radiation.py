@@ -1,0 +1,84 @@
+"""An optical pyrometer or infrared thermometer, against a blackbody or a tungsten strip lamp."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from django.utils.translation import gettext_lazy as _
+
+from instruments.sessions.declaration import Procedure, Series
+from instruments.sessions.fields import Number, Text
+from instruments.sessions.places import Place
+from instruments.sessions.procedures import common
+
+
+class RadiationThermometer(Procedure):
+    key = "radiation-thermometer"
+    quantity = _("Correction")
+    setup = (
+        common.RESOLUTION,
+        Number(
+            "wavelength",
+            _("Effective wavelength"),
+            to="instrument.wavelength",
+            unit="µm",
+            minimum=0.2,
+            maximum=100,
+            required=True,
+            help=_("For a band of 8 µm to 14 µm, about 10."),
+            group=common.INSTRUMENT,
+        ),
+        Text("spectral_band", _("Spectral band"), printed=True, group=common.INSTRUMENT),
+        Number(
+            "emissivity",
+            _("Emissivity setting"),
+            to="instrument.emissivity",
+            minimum=0.01,
+            maximum=1.2,
+            required=True,
+            help=_("1 for an instrument that has no such setting and assumes none."),
+            group=common.INSTRUMENT,
+        ),
+        Number(
+            "distance", _("Distance to the source"), unit="mm", minimum=0, required=True, group=common.SET_UP
+        ),
+        Number(
+            "aperture",
+            _("Aperture of the source"),
+            unit="mm",
+            positive=True,
+            required=True,
+            help=_("Its diameter, or the width of a lamp's strip."),
+            group=common.SET_UP,
+        ),
+        common.ACCLIMATISING,
+        common.WARM_UP,
+        Number(
+            "size_of_source",
+            _("Size-of-source effect, half-width"),
+            to="instrument.size_of_source",
+            unit="°C",
+            minimum=0,
+            required=True,
+            help=_("Enter 0 if it is negligible."),
+            group=common.FURTHER_TERMS,
+        ),
+        common.SHORT_TERM_STABILITY,
+    )
+    # The source reflects the room, so how far the room's temperature moves is a term.
+    conditions = tuple(replace(field, required=True) for field in common.ENVIRONMENT)
+    roles = (
+        replace(common.REFERENCE, help=_("The blackbody's thermometer, or the lamp itself.")),
+        common.READOUT,
+    )
+    source_kinds = ("blackbody", "lamp")
+    source_keys = ("emissivity", "emissivity_half_width")
+    takes_unit = True
+    points_help = _("Rise from the lowest, and return to it: 50 100 300 50.")
+
+    def series(self, place: Place) -> Sequence[Series]:
+        # An emissivity setting can put a right reading far from the nominal.
+        instrument = replace(common.display_series(place, minimum=4), expected=None)
+        return common.reference_series(place, minimum=4), instrument
+
+
+PROCEDURE = RadiationThermometer()

@@ -1,0 +1,138 @@
+"""A standard platinum resistance thermometer in the fixed-point cells of ITS-90."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from instruments.sessions.declaration import Procedure, Role, Series
+from instruments.sessions.fields import Choice, Number
+from instruments.sessions.models import Session
+from instruments.sessions.places import Place
+from instruments.sessions.procedures import common, its90
+from instruments.standards.models.standards import FIXED_POINTS
+from labcal.lab import formats
+from labcal.metrology.curves.subranges import CELL_TEMPERATURES, cells_of, subranges_of
+
+CELLS = {name: Role(name, label) for name, label in FIXED_POINTS.items()}
+BRIDGE = Role("bridge", _("Resistance bridge"), required=False)
+DEPTH = _("From the liquid's surface to the middle of the sensor, for the hydrostatic correction.")
+
+
+def _cells(setup: Mapping[str, Any]) -> Sequence[str]:
+    """Hottest first, the order in which they are measured."""
+    numbers = its90.chosen_subranges(setup)
+    return cells_of(subranges_of(numbers))[::-1] if numbers else ()
+
+
+class SprtFixedPoint(Procedure):
+    key = "sprt-fixed-point"
+    quantity = "W"
+    setup = (
+        *its90.subrange_fields(),
+        its90.TABLE_STEP,
+        its90.current_field(required=True, default="1", group=common.SET_UP),
+        Number(
+            "second_current_ma",
+            _("Second current"),
+            to="instrument.second_current_ma",
+            unit="mA",
+            positive=True,
+            help=_("To extrapolate to zero power. Usually √2 times the first."),
+            group=common.SET_UP,
+        ),
+        Number(
+            "tpw_immersion",
+            _("Immersion in the water cell"),
+            to="point.tpw_immersion",
+            unit="mm",
+            minimum=0,
+            maximum=2000,
+            help=DEPTH,
+            group=common.SET_UP,
+        ),
+    )
+    conditions = common.ENVIRONMENT
+    point_fields = (
+        Choice(
+            "fixed_point",
+            _("Fixed point"),
+            to="point.fixed_point",
+            choices={name: label for name, label in FIXED_POINTS.items() if name != "TPW"},
+            required=True,
+        ),
+        Number(
+            "immersion",
+            _("Immersion in the cell"),
+            to="point.immersion",
+            unit="mm",
+            minimum=0,
+            maximum=2000,
+            help=DEPTH,
+        ),
+    )
+    roles = (*CELLS.values(), BRIDGE)
+    rows = 3
+    asks_nominal = False
+    takes_tolerance = False
+    takes_channels = False
+    shares_runs = False
+    result_template = "bench/curves.html"
+
+    def series(self, place: Place) -> Sequence[Series]:
+        currents = {"": place.values.get("current_ma")}
+        if second := place.values.get("second_current_ma"):
+            currents["_second_current"] = second
+        cells = {"resistance": place.values["fixed_point"], "tpw": "TPW"}
+        return [
+            Series(
+                key + suffix,
+                f"R({cell}), {formats.number(current)} mA" if second else f"R({cell})",
+                "Ω",
+                minimum=2,
+                turn=turn,
+            )
+            for turn, (key, cell) in enumerate(cells.items())
+            for suffix, current in currents.items()
+        ]
+
+    def roles_at(self, place: Place) -> Sequence[Role]:
+        return CELLS[place.values["fixed_point"]], CELLS["TPW"], BRIDGE
+
+    def roles_asked(self, setup: Mapping[str, Any]) -> Sequence[Role]:
+        return *(CELLS[name] for name in _cells(setup)), CELLS["TPW"], BRIDGE
+
+    def title(self, place: Place) -> str:
+        return f"{place.values['fixed_point']}, {super().title(place)}"
+
+    def nominal_of(self, values: Mapping[str, Any]) -> str:
+        return str(CELL_TEMPERATURES[values["fixed_point"]])
+
+    def usual_points(self, setup: Mapping[str, Any]) -> Sequence[Mapping[str, Any]]:
+        return [{"values": {"fixed_point": name}} for name in _cells(setup)]
+
+    def point(self, place: Place) -> dict[str, Any]:
+        return {each.key: place.numbers(each.key) for each in place.series}
+
+    def finish(self, worksheet: dict[str, Any], session: Session, places: Sequence[Place]) -> None:
+        its90.put_subrange(worksheet, session.setup)
+
+    def lacks(self, session: Session, places: Sequence[Place]) -> Sequence[StrOrPromise]:
+        if not (needed := _cells(session.setup)):
+            return [its90.NO_SUBRANGE]
+        stray = dict.fromkeys(
+            p.values["fixed_point"] for p in places if p.values["fixed_point"] not in needed
+        )
+        found: list[StrOrPromise] = [
+            _("The sub-range has no point at %(cell)s. Remove it, or change the sub-range.") % {"cell": cell}
+            for cell in stray
+        ]
+        first, second = (session.setup.get(key) for key in ("current_ma", "second_current_ma"))
+        if first and second and Decimal(first) == Decimal(second):
+            found.append(_("The two currents are the same. Correct them in the set-up."))
+        return found
+
+
+PROCEDURE = SprtFixedPoint()
