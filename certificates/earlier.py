@@ -1,8 +1,8 @@
 """An instrument's earlier results beside those under review."""
 
-import math
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from certificates.models import Certificate, Standing
@@ -31,14 +31,18 @@ class Row:
     before: list[Point | None]
 
     @property
+    def last(self) -> dict[str, str]:
+        return next(each for each in self.before if each)["reported"]
+
+    @property
+    def change(self) -> Decimal:
+        return Decimal(self.point["reported"]["value"]) - Decimal(self.last["value"])
+
+    @property
     def moved(self) -> bool:
-        """Whether it differs from the latest earlier result by more than their U together (En above 1)."""
-        last = next((each for each in self.before if each), None)
-        if last is None or not last["reported"]["expanded"]:
-            return False
-        now, then = self.point["reported"], last["reported"]
-        allowed = math.hypot(float(now["expanded"]), float(then["expanded"]))
-        return abs(float(now["value"]) - float(then["value"])) > allowed
+        """Whether the change is more than the two U together (En above 1)."""
+        both = (self.point["reported"]["expanded"], self.last["expanded"])
+        return all(both) and self.change**2 > sum(Decimal(each) ** 2 for each in both)
 
 
 @dataclass(frozen=True, slots=True)

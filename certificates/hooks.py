@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 from typing import Any, cast
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Prefetch, QuerySet, prefetch_related_objects
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -92,8 +92,8 @@ def _cancelled(rows: QuerySet[Certificate]) -> Context:
 
 @panel("home", "ui/panel.html", roles=CUSTOMER, order=10)
 def latest_certificates(request: HttpRequest, _subject: None) -> Context:
-    shown = [columns.NUMBER, columns.ITEM, columns.ISSUED, columns.STATE, columns.PDF]
-    return _certificates(columns.listed(_user(request)), shown)
+    shown = [columns.NUMBER, columns.KIND, columns.ITEM, columns.ORDER, *BRIEF[2:]]
+    return _certificates(columns.listed(_user(request)), shown) | {"wide": True}
 
 
 @panel("home", "ui/panel.html", roles=CUSTOMER, order=20)
@@ -130,12 +130,10 @@ def certificates_of_job(request: HttpRequest, job: Job) -> Context:
 
 @panel("job-item", "certificates/panels/item.html", order=60)
 def certificates_of_item(request: HttpRequest, item: JobItem) -> Context:
-    if not hasattr(request, "issued_by_item"):  # One query serves all the items of the job's page.
-        rows = visible(request.user, Certificate).filter(
-            job=item.job_id, standing__state=Standing.State.IN_FORCE
-        )
-        request.issued_by_item = list(rows.order_by("pk"))  # type: ignore[attr-defined]
-    found = [each for each in request.issued_by_item if each.instrument_id == item.instrument_id]  # type: ignore[attr-defined]
+    in_force = visible(request.user, Certificate).filter(standing__state=Standing.State.IN_FORCE)
+    # A job's page asks for each of its items, and they share the job: one query serves them all.
+    prefetch_related_objects([item.job], Prefetch("certificates", in_force, to_attr="in_force"))
+    found = [each for each in getattr(item.job, "in_force", ()) if each.instrument_id == item.instrument_id]
     return {"certificates": found} if found else None
 
 

@@ -1,5 +1,6 @@
 """A session as its reviewer sees it. Approval freezes this same object, so nothing unseen is signed."""
 
+import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,7 +14,7 @@ from certificates.models import Amendment, Certificate
 from instruments.sessions.evaluation import evaluate_session
 from instruments.sessions.models import Session
 from instruments.sessions.selectors import contributors
-from instruments.sessions.worksheets import worksheet_hash
+from instruments.sessions.worksheets import build_worksheet, worksheet_hash
 from labcal.lab import canonical
 from labcal.lab.models import Laboratory, User
 from labcal.lab.services.methods import require_approver
@@ -39,6 +40,13 @@ class Review:
     @property
     def changed_since_submission(self) -> bool:
         return self.worksheet_hash != self.session.submitted_hash
+
+    @property
+    def overtaken(self) -> bool:
+        """Whether an amendment keeps frozen data of standards, sources, scope or policy that now differ."""
+        today = copy.copy(self.session)
+        today.keeps_basis = False
+        return worksheet_hash(build_worksheet(today, self.evaluation.places)) != self.worksheet_hash
 
     @cached_property
     def previous(self) -> dict[str, Certificate]:

@@ -141,6 +141,7 @@ class CertificatePage(DetailPage):
             return shared
         order = rendering.failing().filter(pk=certificate.pk).first()
         return shared | {
+            "warnings": certificate.frozen.result["findings"],
             "failure": rendering.cause(order) if order else "",
             "open_amendment": certificate.approval.amendments.filter(state=Amendment.State.OPEN).first(),
         }

@@ -37,6 +37,7 @@ def take_effect(*, actor: User, issued: Sequence[Certificate], amendment: Amendm
             _cancel_earlier_stamps(actor, certificate)
         elif certificate.stamp_number and (failure := _later_failure(certificate)):
             _cancel(actor, certificate, failure)
+        _keep_interval(actor, certificate)
     in_house.adopt(actor=actor, certificate=issued[0])
     _keep_last_calibration(actor, issued[0].instrument, ended=replaced)
 
@@ -103,6 +104,17 @@ def _end(actor: User, certificate: Certificate, state: str, action: str, why: st
 
 def _in_force(instrument: Equipment) -> models.QuerySet[Certificate]:
     return instrument.certificates.filter(standing__state=State.IN_FORCE)
+
+
+def _keep_interval(actor: User, certificate: Certificate) -> None:
+    """So that a printed due date is among the reminders. An owner's interval gives way only to the law."""
+    if certificate.due_on is None:
+        return
+    start, end = certificate.calibrated_on, certificate.due_on
+    months = (end.year - start.year) * 12 + end.month - start.month
+    chosen = certificate.instrument.interval_months
+    if not chosen or (certificate.stamp_number and chosen > months):
+        audit.save(actor, certificate.instrument, interval_months=months)
 
 
 def _keep_last_calibration(actor: User, instrument: Equipment, *, ended: Sequence[Certificate]) -> None:

@@ -59,7 +59,10 @@ def overtaken(lab):
 
 
 def test_an_amendment_starts_from_the_frozen_content(lab, overtaken):
-    (new,) = amend(lab, overtaken, {"job.order_number": "PO-2"})
+    amendment = open_amendment(actor=lab.tech, certificate=overtaken, reason="Wrong order number")
+    correct_particulars(actor=lab.tech, amendment=amendment, values={"job.order_number": "PO-2"})
+    assert Review(amendment.session).overtaken
+    (new,) = approve_all(lab, submit_session(actor=lab.tech, session=amendment.session))
     expected = overtaken.frozen.content["facts"]
     expected["job"]["order_number"] = "PO-2"
     assert new.frozen.content["facts"] == expected

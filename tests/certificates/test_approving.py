@@ -204,3 +204,9 @@ def test_a_late_approval_does_not_set_the_last_calibration_back(lab):
     make_certificate(lab, make_item(lab, instrument, received_on=days_ago(30)), date=days_ago(20))
     instrument.refresh_from_db()
     assert clock.today() - instrument.last_calibrated_on == timedelta(0)
+
+
+def test_a_due_date_that_the_customer_asked_for_becomes_a_reminder(lab):
+    certificate = make_certificate(lab, make_item(lab, due_date_months=6))
+    assert 180 < (certificate.due_on - clock.today()).days < 185
+    assert fresh(certificate).instrument.due_on == certificate.due_on
