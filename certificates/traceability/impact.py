@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -55,6 +55,10 @@ class Inquiry:
             # A monitor serves no point in particular.
             served = {index for use in own for index in use.points} if own else None
             changed = [(use, found[use.function_id]) for use in own if use.function_id in found]
+            if changed and certificate.procedure == "budget":
+                cause = _("Its budget states its own terms, so it must be recomputed by hand.")
+                yield replace(compare(certificate, None, served), problems=[cause])
+                continue
             worksheet = _with_corrections(certificate.frozen.worksheet, changed) if changed else None
             yield compare(certificate, worksheet, served)
 

@@ -66,7 +66,7 @@ class Account:
     def facts(self) -> list[tuple[object, Any]]:
         session = self.session
         own = [
-            f"{p.title}: {describe(p.point.tolerance, session.unit)}"
+            f"{p.title}: {describe(p.point.tolerance, session.procedure.tolerance_unit(session))}"
             for p in self.places
             if p.point.tolerance
         ]
@@ -141,7 +141,7 @@ class Account:
         session = self.session
         if session.tolerance and session.item and session.item.decision_rule == "none":
             return _("not judged, as agreed with the customer")
-        return describe(session.tolerance, session.unit)
+        return describe(session.tolerance, session.procedure.tolerance_unit(session))
 
     def _changed_readings(self) -> Iterator[tuple[str, str, object, datetime]]:
         by_owner: dict[tuple[int, int | None], Place] = {}

@@ -46,6 +46,8 @@ class Series:
     # Entered once for every instrument and channel in the run.
     shared: bool = False
     minimum: int = 3
+    # Asked for `minimum` times only, however many rows the run has.
+    short: bool = False
     resolution: str = ""
     # What a reading should be near, in `unit`. It finds slips, and stands above the column if `shows_expected`.
     expected: float | None = None
@@ -102,6 +104,9 @@ class Procedure:
 
     def title(self, place: "Place") -> str:
         return f"{formats.number(place.nominal)} {place.session.unit}"
+
+    def tolerance_unit(self, session: "Session") -> str:
+        return session.unit
 
     def nominal_of(self, values: Mapping[str, Any]) -> str:
         """The nominal that follows from a point's fields."""

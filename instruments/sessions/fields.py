@@ -38,6 +38,7 @@ class Field:
     required: bool = False
     # Asked only while another field has one of these values: ("sensor", ("pt*", "K")).
     when: tuple[str, tuple[str, ...]] | None = None
+    and_when: tuple[str, tuple[str, ...]] | None = None
     # The attribute of the instrument in the register that fills it in.
     registered: str = ""
     # False for an observation, which neither a plan nor the previous calibration may fill in.
@@ -50,10 +51,10 @@ class Field:
     group: StrOrPromise = ""
 
     def applies(self, values: Mapping[str, Any]) -> bool:
-        if self.when is None:
-            return True
-        key, patterns = self.when
-        return any(fnmatchcase(str(values.get(key, "")), pattern) for pattern in patterns)
+        return all(
+            any(fnmatchcase(str(values.get(key, "")), pattern) for pattern in patterns)
+            for key, patterns in filter(None, (self.when, self.and_when))
+        )
 
     def unit_for(self, unit: str) -> str:
         return self.unit.replace(OWN_UNIT, unit)

@@ -47,7 +47,7 @@ class Column:
     @property
     def asked(self) -> int:
         """The rows that Enter goes through."""
-        return max(self.series.minimum, self.place.session.run.rows)
+        return max(self.series.minimum, 0 if self.series.short else self.place.session.run.rows)
 
     @cached_property
     def numbers(self) -> list[str]:

@@ -1,4 +1,4 @@
-"""The budget service against GTC and MetroloPy (pip install metrolopy first: it is GPL, and only used here)."""
+"""The budget service against GTC and MetroloPy (pip install it first: it is GPL, and only used here)."""
 
 import copy
 import json

@@ -28,11 +28,12 @@ document.addEventListener("input", (event) => {
 });
 
 // A field marked data-shown-for="kind=a" is shown only while the field named kind has the value a.
+// Tests parted by ";" must all hold.
 function showChosenFields() {
   for (const input of document.querySelectorAll("[data-shown-for]")) {
-    const [name, values] = input.dataset.shownFor.split("=");
     const prefix = input.name.slice(0, input.name.lastIndexOf("-") + 1);
-    const chosen = values.split(",").includes(input.form.elements[prefix + name]?.value);
+    const tests = input.dataset.shownFor.split(";").map((test) => test.split("="));
+    const chosen = tests.every(([name, values]) => values.split(",").includes(input.form.elements[prefix + name]?.value));
     input.closest(".field").hidden = !chosen && input.ariaInvalid !== "true";
   }
 }

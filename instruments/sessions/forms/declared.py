@@ -41,7 +41,9 @@ class Declared(Form):
             if field.required:
                 made.widget.attrs["data-needed"] = True
             if field.when and field.when[0] in self.keys:
-                made.widget.attrs["data-shown-for"] = f"{field.when[0]}={','.join(self._showing(field))}"
+                tests = filter(None, (field.when, field.and_when))
+                shown = (f"{key}={','.join(self._showing(key, patterns))}" for key, patterns in tests)
+                made.widget.attrs["data-shown-for"] = ";".join(shown)
             elif not field.applies({**self.session.setup, **values}):
                 continue
             self.add(field.key, made, field.group, values.get(field.key))
@@ -54,9 +56,7 @@ class Declared(Form):
         others = {key: value for key, value in self.cleaned_data.items() if key not in self.keys}
         return {"values": self.declared(), **others}
 
-    def _showing(self, field: Field) -> list[str]:
-        assert field.when
-        key, patterns = field.when
+    def _showing(self, key: str, patterns: Sequence[str]) -> list[str]:
         offered = [str(value) for value, _label in getattr(self.fields[key].widget, "choices", ())]
         # A yes-or-no field posts "true" for True.
         wanted = [pattern.lower() if pattern in ("True", "False") else pattern for pattern in patterns]

@@ -27,6 +27,7 @@ from labcal.metrology.worksheet.errors import Invalid
 from labcal.metrology.worksheet.fields import (
     WHOLE,
     Block,
+    Flag,
     NotNegative,
     Number,
     Positive,
@@ -61,6 +62,7 @@ class CalibratorPoint(JudgedPoint):
     nominal: Number
     resolution: Positive | None = None
     wires: Annotated[Literal[2, 3, 4], WHOLE] | None = None
+    compensated: Flag | None = None
     junction: Number | None = None
     junction_half_width: NotNegative | None = None
     reference: Readings = ()
@@ -75,6 +77,8 @@ class CalibratorPoint(JudgedPoint):
     def _keys_suit_the_function(self) -> Self:
         if self.role != "voltage" and (keys := self.given("junction", "junction_half_width")):
             raise Invalid(_("Only a thermocouple's output has a reference junction."), keys[0])
+        if self.compensated is not None and (self.function == "source" or self.sensor not in sensors.LETTERS):
+            raise Invalid(_("This is recorded for a thermocouple's input only."), "compensated")
         if self.wires and self.sensor in sensors.LETTERS:
             raise Invalid(_("Only an RTD has a 2-, 3- or 4-wire connection."), "wires")
         if self.instrument and self.function == "source":
@@ -216,6 +220,7 @@ def _found(
             "function": point.function,
             "sensor": point.sensor,
             "wires": point.wires,
+            "compensated": point.compensated,
             "junction": junction,
         },
     )
