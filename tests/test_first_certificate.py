@@ -132,7 +132,8 @@ def test_from_first_run_to_the_customers_download(serve, new_page):
     receive_an_instrument(technician)
     calibrate(technician)
 
-    follow(manager, "Review", "S1")
+    follow(manager, "Review")
+    manager.locator("main table a").first.click()
     expect(manager.get_by_label("Your password")).to_be_visible()
     for box in manager.get_by_label("I have read this warning").all():
         box.check()
