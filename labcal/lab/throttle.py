@@ -3,6 +3,7 @@
 from datetime import timedelta
 
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -15,7 +16,7 @@ from labcal.lab.service import writing
 def allow(key: str, *, limit: int, seconds: int) -> bool:
     """Count one attempt, unless `limit` of them were made in the last `seconds`."""
     now = timezone.now()
-    recent = Attempt.objects.filter(key=canonical.sha256(key), expires_at__gt=now)
+    recent = _recent(key)
     # Asked first without the lock, so that a flood of refused requests holds up no writer.
     if recent.count() >= limit:
         return False
@@ -30,14 +31,19 @@ def allow(key: str, *, limit: int, seconds: int) -> bool:
 def require(key: str, *, limit: int, seconds: int) -> None:
     """As `allow`, but refuses. A form page then answers 429."""
     if not allow(key, limit=limit, seconds=seconds):
-        message = _("There were too many attempts. Try again in %(minutes)d minutes.")
-        raise ValidationError(message % {"minutes": -(-seconds // 60)}, code="throttled")
+        raise _too_many(seconds)
+
+
+def require_below(key: str, *, limit: int, seconds: int) -> None:
+    """As `require`, without counting an attempt."""
+    if _recent(key).count() >= limit:
+        raise _too_many(seconds)
 
 
 def give_back(key: str) -> None:
     """Uncount the latest attempt, which turned out to be a good one."""
-    latest = Attempt.objects.filter(key=canonical.sha256(key)).order_by("-pk").values("pk")[:1]
-    Attempt.objects.filter(pk__in=latest).delete()
+    with writing():
+        Attempt.objects.filter(pk__in=_recent(key).order_by("-pk").values("pk")[:1]).delete()
 
 
 def forget(key: str) -> None:
@@ -46,3 +52,12 @@ def forget(key: str) -> None:
 
 def client_address(request: HttpRequest) -> str:
     return str(request.META.get("REMOTE_ADDR", ""))
+
+
+def _recent(key: str) -> QuerySet[Attempt]:
+    return Attempt.objects.filter(key=canonical.sha256(key), expires_at__gt=timezone.now())
+
+
+def _too_many(seconds: int) -> ValidationError:
+    message = _("There were too many attempts. Try again in %(minutes)d minutes.")
+    return ValidationError(message % {"minutes": -(-seconds // 60)}, code="throttled")

@@ -21,6 +21,8 @@ WINDOW_SECONDS = 15 * 60
 FAILURES_OF_A_NAME = 10
 # A whole laboratory may sit behind one address.
 FAILURES_FROM_AN_ADDRESS = 50
+# A program may approve in parallel. This bounds the guesses that could outrun the count of failures.
+CHECKS_AT_ONCE = 50
 RESETS_AN_HOUR_OF_A_USER = 3
 RESETS_AN_HOUR_FROM_AN_ADDRESS = 20
 
@@ -40,11 +42,14 @@ def check_sign_in(*, username: str, password: str, address: str) -> User:
 
 def confirm_password(user: User, password: str, *, field: str = "password") -> None:
     """Ask a signed-in user again. Call it outside a service: a refusal must not undo its own count."""
-    key = f"password of {user.pk}"
-    throttle.require(key, limit=FAILURES_OF_A_NAME, seconds=WINDOW_SECONDS)
+    begun, failed = f"password checks of {user.pk}", f"wrong passwords of {user.pk}"
+    throttle.require_below(failed, limit=FAILURES_OF_A_NAME, seconds=WINDOW_SECONDS)
+    throttle.require(begun, limit=CHECKS_AT_ONCE, seconds=WINDOW_SECONDS)
     if not user.check_password(password):
+        throttle.require(failed, limit=FAILURES_OF_A_NAME, seconds=WINDOW_SECONDS)
         refuse(_("The password is wrong."), field)
-    throttle.forget(key)
+    throttle.give_back(begun)
+    throttle.forget(failed)
 
 
 def require_strong(password: str, user: User) -> None:
