@@ -8,7 +8,7 @@ from instruments.sessions.models import Reading, Session
 from instruments.sessions.places import places_of
 from instruments.sessions.services.workflow import mark_approved
 from tests.fixtures.browser import serious_violations, sign_in
-from tests.fixtures.laboratory import make_instrument, make_item
+from tests.fixtures.laboratory import PASSWORD, make_instrument, make_item
 from tests.fixtures.sessions import join_run, make_colleague, make_submitted, prepare_session
 from tests.fixtures.standards import make_source, make_standard
 
@@ -204,14 +204,23 @@ def test_readings_outlast_the_sign_in_and_wait_for_their_own_author(lab, live_se
     expect(page.get_by_role("link", name="Sign in again.")).to_be_visible()
 
     other_tab = page.context.new_page()
-    open_bench(other_tab, live_server.url, session, make_colleague(lab).username)
+
+    def sign_in_there(username):
+        """Unlike `sign_in`, it leaves the first tab its cookies."""
+        SignIn.objects.all().delete()
+        other_tab.goto(live_server.url + session.get_absolute_url())
+        other_tab.fill("[name=username]", username)
+        other_tab.fill("[name=password]", PASSWORD)
+        enter(other_tab)
+
+    sign_in_there(make_colleague(lab).username)
     with page.expect_response(lambda response: response.request.method == "POST" and response.status == 401):
         type_in(page, "20.05")
     assert not Reading.objects.exists()
 
-    page.close()
-    sign_in(other_tab, live_server.url, "tech")
-    other_tab.wait_for_function("() => localStorage.length === 0")
+    sign_in_there("tech")
+    saved(page)
+    assert page.evaluate("localStorage.length") == 0
     assert [(each.value, each.entered_by) for each in Reading.objects.order_by("pk")] == [
         ("20.011", lab.tech),
         ("20.05", lab.tech),
