@@ -43,7 +43,7 @@ class EarlierCalibration(Record):
 
 
 class LogFile(Record):
-    """A readout's or logger's original file. It may hold several customers' readings, so none of them sees it."""
+    """A readout's or logger's original file. It may hold several customers' readings, so none sees it."""
 
     session = models.ForeignKey(Session, models.PROTECT, related_name="log_files", verbose_name=_("session"))
     file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+", verbose_name=_("file"))

@@ -1,9 +1,10 @@
 """Walks the table's rows, keeps those that belong to it, and holds them compactly, column by column."""
 
 import re
+from array import array
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from itertools import islice, zip_longest
+from itertools import islice, pairwise, zip_longest
 
 from instruments.importing.logs.cells import PLAIN_NUMBER, Kind, kind_of
 from instruments.importing.logs.layout import Layout, Row
@@ -26,7 +27,7 @@ class Body:
     """Each column is a list of chunks, and a chunk its cells joined by line feeds."""
 
     columns: list[list[str]]
-    lines: list[int] = field(default_factory=list)
+    lines: "array[int]" = field(default_factory=lambda: array("q"))
     notices: list[str] = field(default_factory=list)
 
     def cells(self, column: int) -> Iterator[str]:
@@ -42,7 +43,7 @@ def read_body(
     sieve = _Sieve(sheet, layout, width)
     kept = (record for record in records if sieve.keeps(*record))
     while chunk := list(islice(kept, _CHUNK_CELLS // width + 1)):
-        body.lines += [line for line, _row in chunk]
+        body.lines.extend(line for line, _row in chunk)
         if len(body.lines) * width > MAX_CELLS:
             raise FileError(_("The table has more than %(limit)d cells. Split it.") % {"limit": MAX_CELLS})
         columns = zip_longest(*(row for _line, row in chunk), fillvalue="")
@@ -113,13 +114,13 @@ class _Sieve:
     def _refuse_decimal_commas(self, line: int, row: Row) -> None:
         """`20,15` between commas is two cells, which shifts the rest of its row."""
         expected = len(self.layout.names) or self.width
-        pairs = zip(row, row[1:], strict=False)
+        pairs = pairwise(row)
         split = any(_WHOLE_NUMBER.fullmatch(a) and re.match(r"\d+(\.\d+)?$", b) for a, b in pairs)
         if len(row) > expected and split and (_NUMBER.fullmatch(row[-1]) or len(row) > self.width):
             raise FileError(
                 _(
-                    "Line %(line)d has %(found)d cells where %(expected)d are expected. Commas seem to be both "
-                    "the separator and part of its numbers: save the file with semicolons or tabs."
+                    "Line %(line)d has %(found)d cells where %(expected)d are expected. Commas seem to be "
+                    "both the separator and part of its numbers: save the file with semicolons or tabs."
                 )
                 % {"line": line, "found": len(row), "expected": expected}
             )

@@ -21,6 +21,8 @@ from labcal.lab.parsing.units import TEMPERATURE_UNITS, canonical_unit
 from labcal.metrology.wording import gettext as _
 
 MAX_NAME = 200
+# As thousands, these would be below absolute zero or hotter than any furnace.
+_NO_TEMPERATURE = re.compile(r"^(?:-[1-9]|[+-]?(?:[6-9]|[1-9]\d\d?)),\d{3}$", re.MULTILINE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,6 +55,8 @@ class Candidate:
         steps = np.diff(numbers)
         if names.is_counter(self.name):
             return "read" not in self.name.lower() or bool((steps == 1).all())
+        if len(steps) > 2 and numbers[0] in (0, 1) and (steps == 1).all():
+            return True
         counts = np.mean(steps == 1) > 0.9 if len(steps) > 1 else numbers[0] in (0, 1)
         return bool(self.index == 0 and counts and not self.values.places.any())
 
@@ -77,6 +81,7 @@ def read_candidates(
     indices = [index for index in range(len(body.columns)) if index not in layout.shape.clocks]
     spellings = {index: patterns(body.columns[index]) for index in indices}
     file_mark = find_decimal_mark(set().union(*spellings.values()))
+    file_mark = file_mark or ("," if _comma_is_decimal(layout, body) else None)
     candidates = []
     for index in indices:
         progress(index / len(body.columns))
@@ -112,7 +117,7 @@ def _decimal_mark(
         whole = [spelling for spelling in spellings if spelling.lstrip("+-").isdigit()]
         if (own or file_mark) and whole and all(len(spelling) <= 4 for spelling in whole):
             return own or file_mark or "."  # 998, 999, 1,000
-        if comma and not (own or file_mark) and (sheet.separator == ";" or _too_hot(column, spellings)):
+        if comma and not (own or file_mark) and sheet.separator == ";":
             return ","
     mark = "," if comma else "."
     row, cell = next(
@@ -122,16 +127,24 @@ def _decimal_mark(
     )
     raise AmbiguousFile(
         _(
-            "Line %(line)d: the “%(mark)s” in “%(text)s” could mark decimals or thousands. Choose the decimal mark."
+            "Line %(line)d: the “%(mark)s” in “%(text)s” could mark decimals or thousands. "
+            "Choose the decimal mark."
         )
         % {"line": body.lines[row], "mark": mark, "text": shortened(cell)},
         "decimal_mark",
     )
 
 
-def _too_hot(column: Candidate, spellings: set[str]) -> bool:
-    """20,153 °C can only be twenty degrees."""
-    return column.unit in TEMPERATURE_UNITS and any(s.lstrip("+-").find(",") > 1 for s in spellings)
+def _comma_is_decimal(layout: Layout, body: Body) -> bool:
+    """20,153 °C can only be twenty degrees, and that speaks for the whole file."""
+    units = (
+        canonical_unit(names.bare_unit(_at(layout.units, n))) or names.unit_in(_at(layout.names, n))
+        for n in range(len(body.columns))
+    )
+    temperatures = (
+        chunks for chunks, unit in zip(body.columns, units, strict=True) if unit in TEMPERATURE_UNITS
+    )
+    return any(_NO_TEMPERATURE.search(chunks[0]) for chunks in temperatures)
 
 
 def units_beside(layout: Layout, body: Body, column: Candidate) -> dict[str, list[int]]:

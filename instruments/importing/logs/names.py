@@ -9,8 +9,9 @@ SECONDS_IN = {"ms": 0.001, "s": 1.0, "min": 60.0, "h": 3600.0}
 
 _BRACKETED = re.compile(r"[(\[（{]([^()\[\]（）{}]{1,20})[)\]）}]")
 _TIME = re.compile(
-    r"(?<![a-z])(?:date|time|datetime|timestamp|elapsed|duration|x value|seconds|minutes|hours|epoch|zeit|uhrzeit"
-    r"|datum|heure|temps|tiempo|fecha|hora|ngày|giờ|thời gian)(?![a-z])|เวลา|วันที่|시간|시각|날짜|일시|時間|時刻|时间|日期"
+    r"(?<![a-z])(?:date|time|datetime|timestamp|elapsed|duration|x value|seconds|minutes|hours|epoch"
+    r"|zeit|uhrzeit|datum|heure|temps|tiempo|fecha|hora|ngày|giờ|thời gian)(?![a-z])"
+    r"|เวลา|วันที่|시간|시각|날짜|일시|時間|時刻|时间|日期"
     r"|^(?:year|month|day|hour|minute|second|sec|msec|ms)$|^t ?[/(\[] ?(?:s|min|h)\b"
 )
 _COUNTER = re.compile(

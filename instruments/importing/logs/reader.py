@@ -20,6 +20,7 @@ from labcal.lab.parsing.separators import SPACES, trimmed
 from labcal.lab.parsing.tables import Sheet, read_sheets
 from labcal.metrology.wording import gettext as _
 
+MAX_ROWS = 10_000_000
 _HEAD_ROWS, _HEAD_CELLS = 1500, 150_000
 
 
@@ -61,12 +62,14 @@ def read_log(
 
 
 def _read_sheet(sheet: Sheet, decimal_mark: str | None, progress: Callable[[float], None]) -> Log | None:
+    total = max(sheet.text.count("\n"), sheet.text.count("\r")) + 1
+    if total > MAX_ROWS:
+        raise FileError(_("The table has more than %(limit)d rows. Split it.") % {"limit": MAX_ROWS})
     records = sheet.records()
     head = list(_head(records))
     layout = find_layout([trimmed(cells) for _line, cells in head], spaced=sheet.separator == SPACES)
     if layout is None:
         return None
-    total = max(sheet.text.count("\n"), sheet.text.count("\r")) + 1
     body = read_body(
         sheet, layout, chain(head[layout.start :], records), lambda line: progress(0.3 * line / total)
     )
@@ -125,7 +128,8 @@ def _columns(column: Candidate, layout: Layout, body: Body, scans: Scans, measur
         if changes:
             raise FileError(
                 _(
-                    "Line %(line)d: “%(name)s” changes from %(before)s to %(after)s. Keep one unit in a column."
+                    "Line %(line)d: “%(name)s” changes from %(before)s to %(after)s. "
+                    "Keep one unit in a column."
                 )
                 % {
                     "line": body.lines[changes[0][0]],
@@ -148,7 +152,8 @@ def _columns(column: Candidate, layout: Layout, body: Body, scans: Scans, measur
 def _words_notice(column: Candidate, body: Body) -> str:
     row = column.values.words[0]
     return _(
-        "“%(name)s” has cells that are not numbers (%(count)d), taken as gaps. The first is “%(text)s”, in line %(line)d."
+        "“%(name)s” has cells that are not numbers (%(count)d), taken as gaps. "
+        "The first is “%(text)s”, in line %(line)d."
     ) % {
         "name": _title(column),
         "count": len(column.values.words),

@@ -137,7 +137,7 @@ class Preview:
         places = {visit: place for slot in reversed(self.slots) for visit, place in slot.places.items()}
         ordered = sorted(places.values(), key=lambda place: place.visit.position)
         points = {"": _("Not used")} | {
-            str(place.visit.pk): f"{number}. {place.title} {place.point.get_phase_display()}".strip()
+            str(place.visit.pk): f"{number} · {place.title} {place.point.get_phase_display()}".strip()
             for number, place in enumerate(ordered, 1)
         }
         return points | ({NEW: _("New point")} if slots.takes_new_points(self.session) else {})
@@ -172,9 +172,7 @@ class Preview:
             place = filled[0].slot.places.get(visit or 0) if filled else None
             day = (place.conditions if place else latest_conditions(self.session)).date
             if row.point and filled and day not in (first.date(), last.date()):
-                warning = _(
-                    "The file's readings are of %(read)s, but the session gives their day as %(day)s."
-                )
+                warning = _("The file is of %(read)s, but the session's conditions say %(day)s.")
                 self.warnings[warning % {"read": formats.day(first.date()), "day": formats.day(day)}] = None
         if row.point == NEW and not row.nominal:
             refuse(_("A point needs its nominal."))

@@ -114,7 +114,7 @@ def served(mapping: list[Mapped], visit: int | None) -> list[Mapped]:
 
 
 def taken_rows(timeline: Timeline, window: Window, mapping: list[Mapped], count: int) -> Rows:
-    """Evenly spread rows of the window in which no channel has a gap, so that all are read at the same instants."""
+    """Evenly spread rows in which no channel has a gap, so that all are read at the same instants."""
     if window.start is None or window.end is None or window.start > window.end:
         refuse(_("Give the window's start, and an end after it."))
     inside = timeline.between(window.start, window.end)

@@ -30,7 +30,7 @@ class Problem:
 
 @dataclass(slots=True)
 class Report:
-    """One problem stops the whole import; a notice stops nothing. The counters are keyed by kind of record."""
+    """One problem stops the whole import; a notice stops nothing. Records are counted by their kind."""
 
     problems: set[Problem] = field(default_factory=set)
     notices: list[str] = field(default_factory=list)

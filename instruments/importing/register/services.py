@@ -70,7 +70,8 @@ def _within_the_limit(customers: list[Entry]) -> list[Entry]:
     if count > MAX_RECORDS:
         raise FileError(
             _(
-                "The file has %(count)d customers, instruments and calibrations. Split it: %(limit)d go in at once."
+                "The file has %(count)d customers, instruments and calibrations. "
+                "Split it: %(limit)d go in at once."
             )
             % {"count": count, "limit": MAX_RECORDS}
         )

@@ -91,9 +91,12 @@ def _unmarked_unicode(data: bytes) -> str | None:
     try:
         data.decode()
     except UnicodeDecodeError as error:
-        # Several sound characters before the fault: UTF-8 that is cut short or mixed, not a code page.
-        before = data[: error.start]
-        return "utf-8" if len(before) - len(before.decode()) >= 6 else None
+        # Far more sound characters than faults: UTF-8 that is cut short or mixed, not a code page.
+        before, near = data[: error.start], data[max(0, error.start - 2**20) : error.start + 2**20]
+        text = near.decode(errors="replace")
+        faults = text.count("\ufffd")
+        sound = len(text) - len(text.encode("ascii", "ignore")) - faults
+        return "utf-8" if len(before) - len(before.decode()) >= 6 or sound > 2 * faults else None
     return "utf-8"
 
 

@@ -9,9 +9,10 @@ from labcal.metrology.wording import gettext as _
 
 # Compared in lower case, without spaces, dots and underscores.
 _SPELLINGS = {
-    "°C": "°c c degc degreec degreesc celsius °celsius degreecelsius degreescelsius oc 'c *c ?c cel gradc "
-    "^c ~c ゚c â°c \ufffdc องศาเซลเซียส เซลเซียส độc 섭씨",
-    "°F": "°f f degf degreef degreesf fahrenheit °fahrenheit degreesfahrenheit 'f *f ?f ^f ~f â°f \ufffdf far độf 화씨",
+    "°C": "°c c degc degreec degreesc celsius °celsius degreecelsius degreescelsius cel gradc "
+    "oc 'c *c ?c ^c ~c â°c \ufffdc องศาเซลเซียส เซลเซียส độc 섭씨",
+    "°F": "°f f degf degreef degreesf fahrenheit °fahrenheit degreesfahrenheit far "
+    "'f *f ?f ^f ~f â°f \ufffdf độf 화씨",
     "K": "k °k degk kelvin",
     "Ω": "ω ohm ohms ohm4w ohm2w",
     "kΩ": "kω kohm kohms",

@@ -41,7 +41,8 @@ LAYOUTS = {
     "labelled settings above elapsed seconds": (
         '"File name","WAVE0001.CSV","V 1.20"\n"Title comment",""\n"Trigger Time","\'26-03-02 10:00:00"\n'
         '"Ch","CH-1","CH-2","Event",\n"Mode","Tc","Tc",\n"Range","100 ~c","100 ~c",\n"Comment","","",\n'
-        '"Scaling","Off","Off",\n"Ratio","1.00000E+00","1.00000E+00",\n"Offset","0.00000E+00","0.00000E+00",\n'
+        '"Scaling","Off","Off",\n"Ratio","1.00000E+00","1.00000E+00",\n'
+        '"Offset","0.00000E+00","0.00000E+00",\n'
         '"Time","CH-1[°C]","CH-2[°C]","Event",\n'
         "0.000000000E+00, 2.01000E+01, 2.02000E+01,0,\n1.000000000E+00, 2.01100E+01, 2.02100E+01,0,\n",
         [("CH-1[°C]", "°C", [20.1, 20.11]), ("CH-2[°C]", "°C", [20.2, 20.21])],
@@ -83,20 +84,23 @@ LAYOUTS = {
         [("1", "°C", [20.0012, 20.0013]), ("2", "°C", [20.1034, 20.1035])],
     ),
     "a bridge with a unit for each channel": (
-        "Date,Time,Channel,Value,Units\n25/03/2026,10:00:00,Ch1,25.501234,Ohms\n25/03/2026,10:00:02,Ch2,0.0123,°C\n"
+        "Date,Time,Channel,Value,Units\n25/03/2026,10:00:00,Ch1,25.501234,Ohms\n"
+        "25/03/2026,10:00:02,Ch2,0.0123,°C\n"
         "25/03/2026,10:00:04,Ch1,25.501236,Ohms\n25/03/2026,10:00:06,Ch2,0.0124,°C\n",
         [("Ch1", "Ω", [25.501234, 25.501236]), ("Ch2", "°C", [0.0123, 0.0124])],
     ),
     "statistics above and below, decimal commas": (
         "Gerätename: Beispiel 176;;;\nStartzeit: 25.03.2026 10:00:00;;Minimum;Maximum;Mittelwert\n"
-        "Endzeit: 25.03.2026 10:01:00;Kanal 1 [°C];20,10;20,20;20,150\nMesswerte: 2;Kanal 2 [%rF];40,0;41,0;40,5\n\n"
+        "Endzeit: 25.03.2026 10:01:00;Kanal 1 [°C];20,10;20,20;20,150\n"
+        "Messwerte: 2;Kanal 2 [%rF];40,0;41,0;40,5\n\n"
         "id;Datum/Uhrzeit;Kanal 1[°C];Kanal 2[%rF]\n1;25.03.2026 10:00:00;20,10;40,0\n"
         "2;25.03.2026 10:01:00;20,20;41,0\n;Mittelwert;20,15;40,5\n",
         [("Kanal 1[°C]", "°C", [20.1, 20.2]), ("Kanal 2[%rF]", "%", [40, 41])],
     ),
     "a report's summary above the table": (
         "Data Report\nSerial Number:\tEX1234\nMaximum(Temperature):\t20.3°C\nMinimum(Temperature):\t20.1°C\n"
-        "First Reading:\t2026-03-02 10:00:00\nLogging Interval:\t00:01:00\n\nNo.\tTime\tTemperature°C\tHumidity%RH\n"
+        "First Reading:\t2026-03-02 10:00:00\nLogging Interval:\t00:01:00\n\n"
+        "No.\tTime\tTemperature°C\tHumidity%RH\n"
         "1\t2026-03-02 10:00:00\t20.1\t40.5\n2\t2026-03-02 10:01:00\t20.3\tNC\n",
         [("Temperature°C", "°C", [20.1, 20.3]), ("Humidity%RH", "%", [40.5, None])],
     ),
@@ -106,12 +110,14 @@ LAYOUTS = {
         [("Celsius(°C)", "°C", [5, 5.5]), ("Humidity(%rh)", "%", [40.5, 41])],
     ),
     "the unit before the value": (
-        "1-Wire Part Number: EX1922\nMission Start: Mon Mar 02 10:00:00 CET 2026\nSample Rate: 60 second(s)\n\n"
+        "1-Wire Part Number: EX1922\nMission Start: Mon Mar 02 10:00:00 CET 2026\n"
+        "Sample Rate: 60 second(s)\n\n"
         "Date/Time,Unit,Value\n25/03/26 10:00:01,C,20.125\n25/03/26 10:01:01,C,20.188\n",
         [("Value", "°C", [20.125, 20.188])],
     ),
     "a unit after every value": (
-        "Place\tDate\tTime\tValue\tUnit\tValue\tUnit\n1\t2026/03/02\t10:00:00\t00020.1\tDEGREE C\t00068.4\tDEGREE F\n"
+        "Place\tDate\tTime\tValue\tUnit\tValue\tUnit\n"
+        "1\t2026/03/02\t10:00:00\t00020.1\tDEGREE C\t00068.4\tDEGREE F\n"
         "2\t2026/03/02\t10:00:02\t00020.2\tDEGREE C\t00068.5\tDEGREE F\n",
         [("Value", "°C", [20.1, 20.2]), ("Value", "°F", [68.4, 68.5])],
     ),
@@ -154,7 +160,8 @@ LAYOUTS = {
     ),
     "a serial number below the names": (
         "Date/Time,Date/Time,No.1,No.2\nDate/Time,Date/Time,Bath,Room\n,,°C,°C\n"
-        '"2026-03-02 10:00:00",46083.4166666667,20.1,23.0\n"2026-03-02 10:01:00",46083.4173611111,20.2,23.1\n',
+        '"2026-03-02 10:00:00",46083.4166666667,20.1,23.0\n'
+        '"2026-03-02 10:01:00",46083.4173611111,20.2,23.1\n',
         [("Bath", "°C", [20.1, 20.2]), ("Room", "°C", [23, 23.1])],
     ),
     "Thai names, digits and years": (
@@ -171,7 +178,8 @@ LAYOUTS = {
         ],
     ),
     "a channel that is open throughout": (
-        "Time,A (°C),B (°C)\n2026-03-02T10:00:00+07:00,20.1,9.9E+37\n2026-03-02T10:00:01+07:00,20.2,9.9E+37\n",
+        "Time,A (°C),B (°C)\n2026-03-02T10:00:00+07:00,20.1,9.9E+37\n"
+        "2026-03-02T10:00:01+07:00,20.2,9.9E+37\n",
         [("A (°C)", "°C", [20.1, 20.2]), ("B (°C)", "°C", [None, None])],
     ),
     "times with points, and a weekday": (
@@ -193,6 +201,14 @@ LAYOUTS = {
     "the least of each minute": (
         "Time (min),Temp °C (Min)\n0,20.1\n1,20.2\n",
         [("Temp °C (Min)", "°C", [20.1, 20.2])],
+    ),
+    "commas that no temperature has as thousands": (
+        "Time\tT (°C)\tRH (%)\n10:00\t7,870\t100,000\n10:01\t7,970\t100,000\n",
+        [("T (°C)", "°C", [7.87, 7.97]), ("RH (%)", "%", [100, 100])],
+    ),
+    "a count under the logger's name, in any place": (
+        "T (°C),Fridge\n5.0,1.0\n5.5,2.0\n5.0,3.0\n5.5,4.0\n",
+        [("T (°C)", "°C", [5, 5.5, 5, 5.5])],
     ),
     "one row": ("Time,T (°C)\n10:00:00,20.1\n", [("T (°C)", "°C", [20.1])]),
 }

@@ -122,7 +122,7 @@ def test_a_last_line_that_was_cut_off_is_no_reading():
 
 def test_the_command(tmp_path):
     def run(name):
-        script = "import sys; from labcal.cli import main; code = main(); sys.exit(9 if 'django' in sys.modules else code)"
+        script = "import sys, labcal.cli; sys.exit(labcal.cli.main() + 10 * ('django' in sys.modules))"
         command = [sys.executable, "-c", script, "readings", str(tmp_path / name)]
         return subprocess.run(command, capture_output=True, cwd=ROOT, check=False)
 

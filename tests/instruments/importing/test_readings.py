@@ -25,7 +25,7 @@ REFERENCE, PROBE = ("Ref (°C)", lambda t: f"{t + 0.012:.3f}"), ("DUT (°C)", la
 def log_of(*channels, every=30, wobble=0.0):
     """Half an hour at each nominal from 09:00, with ten minutes of ramp between."""
     lines = ["Time," + ",".join(name for name, _show in channels)]
-    for second in range(0, 150 * 60, every):
+    for second in (row * every for row in range(round(150 * 60 / every))):
         stay, minute = divmod(second / 60, 40)
         here, ahead = (NOMINALS[min(int(stay) + step, 3)] for step in (0, 1))
         true = here + (ahead - here) * max(0, minute - 30) / 10 + wobble * math.sin(second)

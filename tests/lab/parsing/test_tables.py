@@ -82,6 +82,7 @@ def far_cell():
         (b"<html><table>", "web page"),
         (b'a,b\n1,"2\n3,4\n5,6\n', "Line 2 opens a quotation mark"),
         ("a,b\nก,ขคง\n".encode() + b"\xe9,1\n", "Line 3 is not utf-8"),
+        (b"a,b\n\xe9,1\n" + "Ví Dụ,Hà Nội\n".encode(), "Line 2 is not utf-8"),
         (b"x" * 200_000, "Line 1 has more than"),
         (b"1," * 3000, "more than 2000 columns"),
         (far_cell(), "too large"),
