@@ -47,7 +47,6 @@ INSTALLED_APPS = [
     "labcal.lab",
     "instruments.register",
     "instruments.standards",
-    "instruments.termlists",
     "instruments.sessions",
     "instruments.importing",
     "certificates",
