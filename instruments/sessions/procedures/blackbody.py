@@ -1,0 +1,107 @@
+"""The legal verification of a blackbody for ear thermometers (ĐLVN 244:2011)."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from django.utils.translation import gettext_lazy as _
+
+from instruments.sessions.declaration import Procedure, Role, Series
+from instruments.sessions.fields import Choice, Number, Text, YesNo
+from instruments.sessions.places import Place
+from instruments.sessions.procedures import common
+from labcal.metrology.procedures.blackbody import CONTACT_READINGS, NOMINALS, RADIATION_READINGS
+
+if TYPE_CHECKING:
+    from instruments.sessions.models import Session
+
+INSPECTION, DATA_SHEET = _("External inspection"), _("From its documents")
+CHECKLIST = tuple(
+    YesNo(key, label, required=True, carried=False, group=INSPECTION)
+    for key, label in (
+        ("markings", _("Its markings and documents are complete")),
+        ("celsius_scale", _("Its scale is in °C")),
+        ("range_covered", _("Its range covers 35 °C to 42 °C")),
+        ("display_legible", _("Its display is legible")),
+    )
+)
+RADIATION = Role("radiation", _("Radiation thermometer"), help=_("Set to an emissivity of 1."))
+
+
+def inspection_passed(setup: Mapping[str, Any]) -> bool | None:
+    """One “no” fails it. It is passed only when every answer is “yes”."""
+    answers = {setup.get(question.key) for question in CHECKLIST}
+    return False if False in answers else None if None in answers else True
+
+
+class BlackbodyVerification(Procedure):
+    key = "blackbody-verification"
+    quantity = _("Error")
+    setup = (
+        Text("year", _("Year of manufacture"), required=True, individual=True, group=common.INSTRUMENT),
+        Text("place_of_use", _("Place of use"), required=True, individual=True, group=common.INSTRUMENT),
+        Choice(
+            "occasion",
+            _("Kind of verification"),
+            choices={"initial": _("Initial"), "periodic": _("Periodic"), "extraordinary": _("Extraordinary")},
+            required=True,
+            carried=False,
+            group=common.INSTRUMENT,
+        ),
+        *CHECKLIST,
+        # After a failed inspection these are not needed; otherwise the budget asks for them.
+        replace(common.RESOLUTION, required=False, group=DATA_SHEET),
+        *(
+            Number(key, label, to=f"instrument.{key}", unit="°C", minimum=0, group=DATA_SHEET)
+            for key, label in (
+                ("stability", _("Stability, half-width")),
+                ("uniformity", _("Uniformity, half-width")),
+            )
+        ),
+        Text("characteristics", _("Other technical characteristics"), long=True, group=DATA_SHEET),
+    )
+    conditions = common.ENVIRONMENT
+    roles = (replace(common.REFERENCE, label=_("SPRT")), Role("readout", _("Readout")), RADIATION)
+    rows = CONTACT_READINGS
+    there_and_back = False
+    points_help = _("Three rising points, within 0.5 °C of these: 35.5 37.0 41.5.")
+    takes_tolerance = takes_channels = takes_phases = shares_runs = False
+    result_template = "bench/verification.html"
+
+    def needs_points(self, setup: Mapping[str, Any]) -> bool:
+        return inspection_passed(setup) is not False
+
+    def usual_points(self, setup: Mapping[str, Any]) -> Sequence[Mapping[str, Any]]:
+        return [{"nominal": str(nominal)} for nominal in NOMINALS] if inspection_passed(setup) else []
+
+    def roles_asked(self, setup: Mapping[str, Any]) -> Sequence[Role]:
+        return self.roles if self.needs_points(setup) else ()
+
+    def roles_at(self, place: Place) -> Sequence[Role]:
+        return self.roles_asked(place.session.setup)
+
+    def series(self, place: Place) -> Sequence[Series]:
+        if not self.needs_points(place.session.setup):
+            return ()
+        thermometer = place.functions.get(RADIATION.key)
+        return (
+            replace(common.reference_series(place, minimum=CONTACT_READINGS), label=_("SPRT"), shared=False),
+            replace(common.display_series(place, minimum=CONTACT_READINGS), label=_("Blackbody")),
+            Series(
+                "radiation",
+                _("Radiation"),
+                "°C",
+                minimum=RADIATION_READINGS,
+                short=True,
+                resolution=thermometer.resolution if thermometer else "",
+                expected=float(place.nominal),
+                turn=1,
+            ),
+        )
+
+    def finish(self, worksheet: dict[str, Any], session: "Session", places: Sequence[Place]) -> None:
+        if (passed := inspection_passed(session.setup)) is not None:
+            worksheet["instrument"]["inspection_passed"] = passed
+
+
+PROCEDURE = BlackbodyVerification()

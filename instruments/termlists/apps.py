@@ -1,0 +1,6 @@
+from django.apps import AppConfig
+
+
+class TermListsConfig(AppConfig):
+    name = "instruments.termlists"
+    label = "termlists"
