@@ -12,7 +12,7 @@ PLAIN_NUMBER = r"[+-]?[0-9]{1,20}(?:[.,][0-9]{1,30})?(?:[eE][+-]?[0-9]{1,3})?"
 
 _IS_PLAIN = re.compile(PLAIN_NUMBER).fullmatch
 _GAP = re.compile(
-    r"(?!#$)[-+*#?_.<>= ]+|#[a-z/0]+[!?]?"
+    r"(?!#$)[-+*#?_.<>= ]+|#(?:[a-z/0]+[!?]|n/a|nv)"
     r"|[+-]? ?(?:o\.?l\.?|ov(?:e?r(?:flow|load| ?range)?|ld|f)?|under(?: ?range)?"
     r"|otc|open(?: ?t/?c)?|burn ?out|nan|inf(?:inity)?|∞|n/?a|n\.a\.|nc"
     r"|null|none|err(?:or)?|invalid|no data|off)",

@@ -21,6 +21,7 @@ from labcal.lab.parsing.units import TEMPERATURE_UNITS, canonical_unit
 from labcal.metrology.wording import gettext as _
 
 MAX_NAME = 200
+_EPOCH = 1e9  # seconds from 1970 to 2001
 # As thousands, these would be below absolute zero or hotter than any furnace.
 _NO_TEMPERATURE = re.compile(r"^(?:-[1-9]|[+-]?(?:[6-9]|[1-9]\d\d?)),\d{3}$", re.MULTILINE)
 
@@ -44,6 +45,8 @@ class Candidate:
         if self.name or self.index:
             return any(map(names.is_time, self.headings))
         steps = np.diff(self.values.numbers)
+        if len(steps) and (steps > 0).all() and self.values.numbers[0] > _EPOCH:
+            return True
         even = len(steps) > 1 and steps[0] > 0 and np.allclose(steps, steps[0])
         return bool(even and self.values.numbers[0] == 0 and steps[0] != 1)
 
@@ -72,6 +75,8 @@ class Candidate:
             and (numbers % 1).any()
         ):
             return (numbers - np.floor(numbers[0])) * DAY  # a spreadsheet's serial days
+        if self.unit is None and numbers[0] > 10 * _EPOCH:  # milliseconds since 1970, or a date's digits
+            return (numbers - numbers[0]) / 1000 if 1e12 < numbers[0] < 1e13 else None
         return (numbers - numbers[0]) * names.SECONDS_IN.get(self.unit or "", 1)
 
 

@@ -12,7 +12,7 @@ _TIME = re.compile(
     r"(?<![a-z])(?:date|time|datetime|timestamp|elapsed|duration|x value|seconds|minutes|hours|epoch"
     r"|zeit|uhrzeit|datum|heure|temps|tiempo|fecha|hora|ngày|giờ|thời gian)(?![a-z])"
     r"|เวลา|วันที่|시간|시각|날짜|일시|時間|時刻|时间|日期"
-    r"|^(?:year|month|day|hour|minute|second|sec|msec|ms)$|^t ?[/(\[] ?(?:s|min|h)\b"
+    r"|^(?:year|month|day|hour|minute|second|[muμ]?sec|[muμ]s)$|^t ?[/(\[] ?(?:s|min|h)\b"
 )
 _COUNTER = re.compile(
     r"#|n|n°|stt|ลําดับ(?:ที่)?|ครั้งที่|번호|순번|序号|番号|(?:no|nr|num|number|id|idx|index|item|row|seq|sequence|count"
@@ -37,7 +37,8 @@ def _words(name: str) -> str:
 
 
 def is_time(name: str) -> bool:
-    return bool(_TIME.search(_words(name)))
+    words = _words(name)
+    return bool(_TIME.search(words)) and not re.search(r"\btemp(?:erature)?\b", words)
 
 
 def is_counter(name: str) -> bool:
@@ -85,10 +86,14 @@ def unit_in(name: str) -> str | None:
             word.isascii()
             and word.isalpha()
             and len(word) <= 3
-            and word not in ("mV", "uV", "VDC", "Ohm", "ohm")
+            and word not in ("mV", "uV", "VDC", "Ohm", "ohm", "oC", "oF")
         ):
             after_its_quantity = re.search("temp|^t$|^in$", before, re.IGNORECASE) and unit in ("°C", "°F")
-            if not (after_its_quantity or (before and name.endswith("/" + word))):
+            if not (
+                after_its_quantity
+                or (before and name.endswith("/" + word))
+                or (word == "V" and ", V" in name)
+            ):
                 continue
         if unit:
             return unit

@@ -8,6 +8,7 @@ import numpy as np
 
 from instruments.importing.logs import names
 from instruments.importing.logs.body import MAX_CELLS, Body, read_body
+from instruments.importing.logs.cells import Kind, kind_of
 from instruments.importing.logs.channels import Scans, find_scans
 from instruments.importing.logs.columns import Candidate, read_candidates, units_beside
 from instruments.importing.logs.layout import Layout, Row, find_layout
@@ -16,7 +17,7 @@ from instruments.importing.logs.times import read_times
 from instruments.importing.logs.values import without_overloads
 from labcal.lab.parsing.characters import shortened
 from labcal.lab.parsing.errors import FileError
-from labcal.lab.parsing.separators import SPACES, trimmed
+from labcal.lab.parsing.separators import SPACES, find_separator, trimmed
 from labcal.lab.parsing.tables import Sheet, read_sheets
 from labcal.metrology.wording import gettext as _
 
@@ -45,7 +46,10 @@ def read_log(
             _("The workbook has no sheet “%(sheet)s”, only: %(titles)s.") % {"sheet": sheet, "titles": titles}
         )
     for found in sorted(chosen, key=lambda found: -found.text.count("\n")):
-        if log := _read_sheet(found, decimal_mark, progress):
+        log = _read_sheet(found, decimal_mark, progress)
+        if log is None and (inner := _unwrapped(found)):
+            log = _read_sheet(inner, decimal_mark, progress)
+        if log:
             notices = list(log.notices)
             if len(chosen) > 1:
                 notices.append(
@@ -61,6 +65,14 @@ def read_log(
     raise FileError(_("No readings were found: the file has no column of measured numbers."))
 
 
+def _unwrapped(sheet: Sheet) -> Sheet | None:
+    """A spreadsheet that expected another separator puts each whole line in one cell."""
+    if any(len(trimmed(cells)) > 1 for _line, cells in islice(sheet.records(), _HEAD_ROWS)):
+        return None
+    text = "".join("".join(cells) + "\n" for _line, cells in sheet.records())
+    return Sheet(sheet.title, text, find_separator(text), sheet.encoding or "utf-8")
+
+
 def _read_sheet(sheet: Sheet, decimal_mark: str | None, progress: Callable[[float], None]) -> Log | None:
     total = max(sheet.text.count("\n"), sheet.text.count("\r")) + 1
     if total > MAX_ROWS:
@@ -70,6 +82,10 @@ def _read_sheet(sheet: Sheet, decimal_mark: str | None, progress: Callable[[floa
     layout = find_layout([trimmed(cells) for _line, cells in head], spaced=sheet.separator == SPACES)
     if layout is None:
         return None
+    if not layout.shape.clocks and sum(kind_of(cell) is Kind.MOMENT for cell in layout.nearest) > 2:
+        raise FileError(
+            _("The times run along a row. Transpose the table, so that each channel is a column.")
+        )
     body = read_body(
         sheet, layout, chain(head[layout.start :], records), lambda line: progress(0.3 * line / total)
     )
@@ -94,6 +110,11 @@ def _read_sheet(sheet: Sheet, decimal_mark: str | None, progress: Callable[[floa
         seconds = next((found for found in elapsed if found is not None), None)
     first = scans.first_rows
     notices = body.notices + [_words_notice(column, body) for column in measured if column.values.words]
+    overloads = sum(column.values.count for column in measured) - sum(
+        np.isfinite(c.values).sum() for c in columns
+    )
+    if overloads:
+        notices.append(_("Overloads and impossible values, taken as gaps: %(count)d.") % {"count": overloads})
     return Log(
         tuple(columns),
         np.array(body.lines)[first],

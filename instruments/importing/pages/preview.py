@@ -1,7 +1,7 @@
 """The preview's form: what was chosen, what is wrong with it, and what would be recorded."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from statistics import fmean
 
 from django.core.exceptions import ValidationError
@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from instruments.importing.logs.log import Log
 from instruments.importing.logs.names import unit_in
+from instruments.importing.logs.values import without_overloads
 from instruments.importing.pages import plots
 from instruments.importing.readings import slots, windows
 from instruments.importing.readings.slots import Mapped, Slot
@@ -130,7 +131,8 @@ class Preview:
             }
         else:
             row.note = _("Converted from %(unit)s.") % {"unit": unit} if unit != wanted else ""
-            self.mapping.append(Mapped(slot, index, found, unit))
+            possible = replace(found, values=without_overloads(found.values, unit))
+            self.mapping.append(Mapped(slot, index, possible, unit))
         return row
 
     def _points(self) -> dict[str, str]:

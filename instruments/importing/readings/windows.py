@@ -123,7 +123,10 @@ def taken_rows(timeline: Timeline, window: Window, mapping: list[Mapped], count:
     whole = inside[~gaps.any(axis=0)]
     if len(whole) < needed <= len(inside):
         name = mapping[int(gaps.sum(axis=1).argmax())].column.name
-        refuse(_("“%(name)s” has too many gaps in this window.") % {"name": name})
+        refuse(
+            _("“%(name)s” has too many gaps here. If the channels take turns, import each alone.")
+            % {"name": name}
+        )
     if len(whole) < max(needed, 1):
         refuse(
             _("The window holds %(found)d rows, and %(needed)d are needed.")

@@ -4,6 +4,7 @@ import pytest
 from django.urls import reverse
 from playwright.sync_api import expect
 
+from certificates.models import Certificate
 from instruments.importing.readings.parsing import SHORT
 from instruments.register.models import Equipment
 from tests.certificates.test_browser import acknowledge, downloaded_text, press

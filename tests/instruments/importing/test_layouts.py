@@ -210,6 +210,25 @@ LAYOUTS = {
         "T (°C),Fridge\n5.0,1.0\n5.5,2.0\n5.0,3.0\n5.5,4.0\n",
         [("T (°C)", "°C", [5, 5.5, 5, 5.5])],
     ),
+    "microseconds, and a channel that is burnt out": (
+        "NO.,Time,us,CH1,CH2\n,,,V,degC\n1,2026/03/02 10:00:00,0,+1.23,BURNOUT\n"
+        "2,2026/03/02 10:00:00,100000,+1.24,BURNOUT\n",
+        [("CH1", "V", [1.23, 1.24]), ("CH2", "°C", [None, None])],
+    ),
+    "each line in one cell": (
+        '"Time,T (°C)"\n"10:00:00,20.1"\n"10:00:05,20.2"\n',
+        [("T (°C)", "°C", [20.1, 20.2])],
+    ),
+    "unnamed seconds since 1970": ("1772445600,20.1\n1772445610,20.2\n", [("Column 2", None, [20.1, 20.2])]),
+    "a temperature with time in its name": (
+        "Time,Real time temp,Status\n10:00,20.1,1\n10:01,20.2,1\n",
+        [("Real time temp", None, [20.1, 20.2])],
+    ),
+    "a battery read now and then, among marks": (
+        '<LOGGER: 7>\nNO,TIME,#1:oC,"Batt, V"\n1,25.03.2026 10:00:00,20.1,3.6\n<TIME: 25.03.2026 11:00:00>\n'
+        "2,25.03.2026 11:00:00,20.2\n3,25.03.2026 12:00:00,20.3\n#BeginMark,3\n",
+        [("#1:oC", "°C", [20.1, 20.2, 20.3]), ("Batt, V", "V", [3.6, None, None])],
+    ),
     "one row": ("Time,T (°C)\n10:00:00,20.1\n", [("T (°C)", "°C", [20.1])]),
 }
 

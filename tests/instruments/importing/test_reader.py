@@ -95,6 +95,7 @@ def test_a_workbook_gives_its_sheet_of_readings():
     ("text", "cause"),
     [
         ("Time,T\n", "No readings"),
+        ("Time,10:00,10:01,10:02\nRef,20.1,20.2,20.1\nDUT,20.3,20.4,20.3\n", "Transpose"),
         ("Time,T\n10:00,20,15\n10:01,20,16\n", "Line 2 has 3 cells where 2"),
         ("Time,T\n10:00,20.1 °C\n10:01,68.2 °F\n", "Line 3: “T” changes from °C to °F"),
         ("Time,T\n10:00,0.1\n10:01,(0.2)\n", "Line 3: “.0.2.” may be a negative number"),
