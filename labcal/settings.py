@@ -47,6 +47,7 @@ INSTALLED_APPS = [
     "labcal.lab",
     "instruments.register",
     "instruments.standards",
+    "instruments.termlists",
     "instruments.sessions",
     "instruments.importing",
     "certificates",

@@ -62,7 +62,9 @@ class Draft:
         total = 0.0
         for given in terms:
             if given.readings is not None and len(given.readings) < 2:
-                self.lack("too-few-readings", _("“%(name)s” needs at least 2 readings.", name=given.name))
+                message = _("“%(name)s” needs at least 2 readings.", name=given.name)
+                empty = _("Nothing is entered for “%(name)s”.", name=given.name)
+                self.lack("too-few-readings", message if given.readings else empty)
                 continue
             term = stated(given, type_a, unit)
             self.add(term)

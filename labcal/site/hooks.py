@@ -6,12 +6,13 @@ from django.utils.translation import gettext_lazy as _
 
 from instruments.register.models import Customer, Job
 from instruments.standards.models import Calibration, Survey
-from labcal.lab.access import SIGNED_IN
+from labcal.lab.access import MANAGER, SIGNED_IN
 from labcal.lab.models import Authorisation, Laboratory, User
 from labcal.lab.ui.hooks import menu, panel
 
 menu("work", _("Home"), "home", roles=SIGNED_IN, order=0)
 menu("tools", _("Converter"), "converter", order=10)
+menu("settings", _("Validation"), "validation", roles=MANAGER, order=90)
 
 
 @panel("home", "site/first_steps.html", order=0)
