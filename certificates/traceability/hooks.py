@@ -1,19 +1,23 @@
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
+from django.db.models import Max
 from django.urls import reverse
 from django.utils.http import urlencode
+from django.utils.translation import gettext as _
 
 from certificates.models import Certificate
 from certificates.traceability.corrections import charts_of, corrections_of
 from certificates.traceability.models import Recalculation
 from instruments.register.models import Equipment
 from instruments.standards import selectors
-from instruments.standards.models import Calibration, Standard
+from instruments.standards.models import Calibration, Check, Standard
+from labcal.lab import clock, formats
 from labcal.lab.access import MANAGER, REVIEWER, SIGNED_IN, visible
 from labcal.lab.ui.hooks import panel
 
 Context = dict[str, Any] | None
+NEWS = timedelta(days=90)
 
 
 def _impact_url(standard: Standard, **query: Any) -> str:
@@ -28,16 +32,19 @@ def traceability(request: Any, certificate: Certificate) -> Context:
     return {"calibrations": calibrations.select_related("function__standard__equipment"), "became": became}
 
 
-@panel("standard", "traceability/standard_panel.html", order=60)
+@panel("standard-tabs", "traceability/link.html")
 def work_of_standard(request: Any, standard: Standard) -> Context:
-    failed = next(iter(selectors.failed_checks(standard)), None)
-    if failed is None:
-        return {"url": _impact_url(standard)}
-    # It was last known to be good at its last passed check, or else at its calibration.
-    good = [c.date for c in selectors.checks_that_count(failed.function, failed.date) if not c.failed]
+    return {"url": _impact_url(standard), "label": _("Impact")}
+
+
+@panel("failed-check", "traceability/link.html")
+def work_in_doubt(request: Any, failed: Check) -> Context:
+    """It was last known to be good at its last passed check, or else at its calibration."""
+    earlier = selectors.checks_that_count(failed.function, failed.date - timedelta(days=1))
     calibration = selectors.calibration_in_force(failed.function, failed.date)
-    since = max([calibration.date if calibration else date.min, *good])
-    return {"url": _impact_url(standard, since=since), "since": since}
+    since = max([calibration.date if calibration else date.min, *(c.date for c in earlier if not c.failed)])
+    label = _("See the certificates that used it since %(date)s.") % {"date": formats.day(since)}
+    return {"url": _impact_url(failed.standard, since=since), "label": label}
 
 
 @panel("calibration", "traceability/calibration_panel.html")
@@ -52,7 +59,9 @@ def work_before_calibration(request: Any, calibration: Calibration) -> Context:
             calibration.standard, since=days.first(), until=days.last(), found=mended
         )
     elif not calibration.voided_at and (before := [each for each in history if each.date < calibration.date]):
-        period = {"since": before[-1].date, "until": calibration.date}
+        # The old corrections stay in use until the new certificate has arrived and is confirmed.
+        last_used = before[-1].uses.aggregate(day=Max("used_on"))["day"] or date.min
+        period = {"since": before[-1].date, "until": max(calibration.date, last_used)}
         context["url"] = _impact_url(calibration.standard, **period, found=calibration.pk)
     return context if any(context.values()) else None
 
@@ -65,4 +74,4 @@ def corrections_over_the_years(request: Any, instrument: Equipment) -> Context:
 
 @panel("home", "traceability/recalculated_panel.html", roles=REVIEWER | MANAGER, order=3)
 def recalculated(request: Any, subject: None) -> Context:
-    return {} if Recalculation.objects.filter(certificate__standing__state="in-force").exists() else None
+    return {} if Recalculation.objects.filter(found_at__gte=clock.now() - NEWS).exists() else None

@@ -80,9 +80,12 @@ class Inquiry:
 
 def by_customer(certificates: models.QuerySet[Certificate]) -> models.QuerySet[Certificate]:
     """The laboratory's own first, because other work may rest on them."""
-    related = ("customer", "standing", "frozen", "instrument__standard")
+    related = ("customer", "standing", "instrument__standard")
     name = models.F("customer__name").asc(nulls_first=True)
-    return certificates.select_related(*related).order_by(name, "customer_id", "pk")
+    # The long frozen texts are fetched for one page, not sorted along with every match.
+    return (
+        certificates.select_related(*related).prefetch_related("frozen").order_by(name, "customer_id", "pk")
+    )
 
 
 def recalculated(user: User) -> models.QuerySet[Certificate]:

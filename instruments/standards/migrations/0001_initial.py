@@ -418,6 +418,10 @@ class Migration(migrations.Migration):
                 ),
                 ("issuer", models.CharField(max_length=200, verbose_name="issued by")),
                 ("in_house", models.BooleanField(default=False, verbose_name="in-house")),
+                (
+                    "given_as_errors",
+                    models.BooleanField(default=False, verbose_name="the certificate gives errors"),
+                ),
                 ("points", models.JSONField(blank=True, default=list, verbose_name="points")),
                 ("curve", models.JSONField(blank=True, null=True, verbose_name="curve")),
                 (

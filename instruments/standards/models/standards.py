@@ -131,6 +131,8 @@ class Calibration(ConfirmedEntry):
     scan = models.ForeignKey(
         StoredFile, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("scan")
     )
+    # `points` always hold corrections. This lets them be shown as on the paper, for whoever confirms them.
+    given_as_errors = models.BooleanField(_("the certificate gives errors"), default=False)
     # These six are as in a worksheet's calibration, with numbers as decimal text.
     points = models.JSONField(_("points"), default=list, blank=True)
     curve = models.JSONField(_("curve"), null=True, blank=True)

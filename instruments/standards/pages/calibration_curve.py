@@ -8,6 +8,7 @@ from instruments.standards.behaviour import group_name, movements, places
 from instruments.standards.blocks import calibration_block
 from instruments.standards.curves import Described
 from instruments.standards.models import Calibration
+from instruments.standards.reading.certificates import as_errors
 from labcal.lab.ui.charts import Chart
 from labcal.metrology.standards.review import check_calibration, curve_preview
 
@@ -44,13 +45,18 @@ def calibration_context(calibration: Calibration) -> dict[str, Any]:
                 _("Residuals of the fit"), along, _("Residual (%(unit)s)") % {"unit": unit}, height=170
             )
             charts.append(rest.add("points", *zip(*line.residuals, strict=True), colour=1))
-    rows = zip(calibration.points, parsed.points, strict=True)
+    rows = zip(_with_errors(calibration.points), parsed.points, strict=True)
     return context | {
         "rows": [
             (typed, group_name(p.sensor, p.range, unit), residuals[p.at, p.sensor, p.range])
             for typed, p in rows
         ],
+        "as_found": _with_errors(calibration.as_found),
         "grouped": any(point.sensor or point.range for point in parsed.points),
         "fitted": parsed.fit_degree is not None,
         "charts": charts[:MAX_CHARTS],
     }
+
+
+def _with_errors(points: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    return [point | turned for point, turned in zip(points, as_errors(points), strict=True)]

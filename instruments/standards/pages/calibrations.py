@@ -13,7 +13,7 @@ from instruments.standards.models import Calibration, StandardFunction
 from instruments.standards.pages import entries
 from instruments.standards.pages.calibration_curve import calibration_context
 from instruments.standards.pages.entries import TableField, read_into
-from instruments.standards.pages.prefill import Prefill, from_calibration, from_dcc
+from instruments.standards.pages.prefill import Prefill, afresh, from_calibration, from_dcc
 from instruments.standards.reading.certificates import read_as_found, read_points
 from instruments.standards.reading.dcc import read_dcc
 from instruments.standards.services.calibrations import (
@@ -123,13 +123,14 @@ class PointsForm(CertificateForm):
             return values
         unit = self.function.unit
         return values | {
+            "given_as_errors": common["meaning"] == "error",
             "points": read_into(self, "points", read_points, unit=unit, **common),
             "as_found": read_into(self, "as_found", read_as_found, unit=unit, meaning=common["meaning"]),
         }
 
 
 class CalibrationAddPage(entries.EnterPage):
-    """`?copy=` starts from another calibration; `?dcc=` from an imported file, and `&table=` one of its tables."""
+    """`?copy=` starts from another calibration, and `?dcc=&table=` from an imported file."""
 
     model = StandardFunction
     form_class: Any = PointsForm
@@ -156,8 +157,7 @@ class CalibrationAddPage(entries.EnterPage):
                 return from_dcc(file, self.object, self.request.GET.get("table", "1"))
             except FileError as error:
                 raise Http404 from error
-        last = self.object.calibrations.filter(in_house=False).last()
-        return Prefill({"issuer": last.issuer} if last else {})
+        return afresh(self.object)
 
     def actions(self) -> list[Link]:
         return [

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from instruments.standards import selectors, states
 from instruments.standards.behaviour import Behaviour, Sighting, Spot, movements, places
-from instruments.standards.models import Check, StandardFunction
+from instruments.standards.models import Calibration, Check, StandardFunction
 from labcal.lab import clock, formats
 from labcal.lab.ui.charts import COLOURS, Chart
 from labcal.metrology.standards.trend import Forecast
@@ -17,6 +17,9 @@ from labcal.metrology.standards.trend import Forecast
 # The last colour is kept for the checks.
 LINES_A_CHART = len(COLOURS) - 1
 MAX_CHARTS = 8
+# Each flag re-reads the history before it, so only the latest calibrations get one in the list.
+FLAGGED = 15
+WIDTH = 540
 LOOK_AHEAD = timedelta(days=730)
 
 
@@ -28,8 +31,8 @@ def function_context(function: StandardFunction) -> dict[str, Any]:
         "function": function,
         "specification": _specification(function),
         "calibrations": [
-            (each, states.entry_state(each), not each.voided_at and any(m.exceeded for m in movements(each)))
-            for each in list(function.calibrations.all())[::-1]
+            (each, states.entry_state(each), index < FLAGGED and _moved(each))
+            for index, each in enumerate(list(function.calibrations.all())[::-1])
         ],
         "checks": [(each, states.check_state(each)) for each in checks[::-1]],
         "control_chart": _control_chart(function, [each for each in checks if each.counts]),
@@ -53,6 +56,10 @@ def function_context(function: StandardFunction) -> dict[str, Any]:
         "first": first,
         "forecast_chart": first and _forecast_chart(behaviour, *first),
     }
+
+
+def _moved(calibration: Calibration) -> bool:
+    return not calibration.voided_at and any(each.exceeded for each in movements(calibration))
 
 
 def _specification(function: StandardFunction) -> str:
@@ -82,7 +89,7 @@ def _history_charts(behaviour: Behaviour) -> list[Chart]:
             if index % LINES_A_CHART == 0:
                 if len(charts) == MAX_CHARTS:
                     break
-                charts.append(Chart(_("Corrections against time"), group, axis))
+                charts.append(Chart(_("Corrections against time"), group, axis, width=WIDTH))
             _add(
                 charts[-1],
                 "joined",
@@ -102,7 +109,7 @@ def _forecast_chart(behaviour: Behaviour, spot: Spot, forecast: Forecast) -> Cha
     bands = [forecast.band(day) for day in days]
     values = [band.value for band in bands]
     axis = _("Correction (%(unit)s)") % {"unit": behaviour.unit}
-    chart = Chart(_("Trend of the correction"), f"{spot.group} {spot}".strip(), axis)
+    chart = Chart(_("Trend of the correction"), f"{spot.group} {spot}".strip(), axis, width=WIDTH)
     chart.add(
         "band", days, values, u=[band.high - band.value for band in bands], label=_("95 % prediction band")
     )
@@ -116,7 +123,9 @@ def _forecast_chart(behaviour: Behaviour, spot: Spot, forecast: Forecast) -> Cha
 
 
 def _control_chart(function: StandardFunction, checks: Sequence[Check]) -> Chart:
-    chart = Chart(_("Control chart of the checks"), "", _("Deviation (%(unit)s)") % {"unit": function.unit})
+    chart = Chart(
+        _("Control chart of the checks"), "", _("Deviation (%(unit)s)") % {"unit": function.unit}, width=WIDTH
+    )
     chart.add("joined", [c.date for c in checks], [float(c.deviation) for c in checks], label=_("Checks"))
     if failed := [check for check in checks if check.failed]:
         chart.add(

@@ -6,12 +6,13 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from instruments.standards.models import Calibration, StandardFunction
-from instruments.standards.reading.certificates import as_text
+from instruments.standards.reading.certificates import Point, as_errors, as_text
 from instruments.standards.reading.dcc import read_dcc
 from labcal.lab import files
 from labcal.lab.models import StoredFile
 from labcal.lab.parsing.errors import FileError
 from labcal.lab.search import fold
+from labcal.metrology.curves.subranges import CELL_TEMPERATURES
 
 OF_THE_CERTIFICATE = ("certificate_number", "issuer", "date", "due")
 OF_THE_FUNCTION = ("adjusted", "fit_degree", "interpolation_half_width", "note")
@@ -26,12 +27,21 @@ class Prefill:
     tables: list[str] = field(default_factory=list)
 
 
+def afresh(function: StandardFunction) -> Prefill:
+    """The last issuer; and for a cell, whose indication is the scale's value, the start of its one row."""
+    last = function.calibrations.filter(in_house=False).last()
+    values = {"issuer": last.issuer} if last else {}
+    if cell := function.standard.fixed_point:
+        values["points"] = f"{CELL_TEMPERATURES[cell]}\t"
+    return Prefill(values)
+
+
 def from_calibration(calibration: Calibration, function: StandardFunction) -> Prefill:
     """The whole entry, to mend it; for another function of the standard, only the certificate's details."""
     values = {name: getattr(calibration, name) for name in OF_THE_CERTIFICATE}
     if calibration.function == function:
         values |= {name: getattr(calibration, name) for name in OF_THE_FUNCTION}
-        values |= _tables(calibration.points, calibration.as_found)
+        values |= _tables(calibration.points, calibration.as_found, calibration.given_as_errors)
     return Prefill(values, calibration.scan)
 
 
@@ -51,9 +61,12 @@ def from_dcc(file: StoredFile, function: StandardFunction, number: str) -> Prefi
             "theirs": ", ".join(dcc.identities[:5])[:300] or "—",
         }
     values = dict(zip(OF_THE_CERTIFICATE, (dcc.number, dcc.issuer, dcc.date, dcc.due), strict=True))
-    values |= {"adjusted": dcc.adjusted} | _tables(table.points, table.as_found)
+    values |= {"adjusted": dcc.adjusted} | _tables(table.points, table.as_found, dcc.gives_errors)
     return Prefill(values, file, warning, [each.name for each in dcc.tables] if dcc.tables[1:] else [])
 
 
-def _tables(points: list[dict[str, str]], as_found: list[dict[str, str]]) -> dict[str, str]:
-    return {"meaning": "correction", "points": as_text(points), "as_found": as_text(as_found)}
+def _tables(points: list[Point], as_found: list[Point], errors: bool) -> dict[str, str]:
+    """With the certificate's own sign, so that the two can be compared."""
+    tables = {"points": points, "as_found": as_found}
+    texts = {name: as_text(as_errors(rows) if errors else rows) for name, rows in tables.items()}
+    return texts | {"meaning": "error" if errors else "correction"}

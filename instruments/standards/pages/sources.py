@@ -19,7 +19,10 @@ from labcal.lab.ui.lists import Column, ListPage
 from labcal.lab.ui.views import Link
 
 OWN_FIELDS = ["bore", "emissivity", "emissivity_half_width"]
-EXAMPLE = "Nominal\tcentre\ttop\n25\t25.003\t25.008\n25\t25.001\t25.009\n\nNominal\tcentre\tedge\n25\t25.002\t24.996"
+EXAMPLE = (
+    "Nominal\tcentre\ttop\n25\t25.003\t25.008\n25\t25.001\t25.009\n\n"
+    "Nominal\tcentre\tedge\n25\t25.002\t24.996\n25\t25.004\t24.995"
+)
 
 
 def _survey_today(source: Source) -> Survey | None:
@@ -115,6 +118,9 @@ class SourceForm(equipment.EquipmentForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields |= fields_for_model(Source, ["kind", *OWN_FIELDS])
+        for name in OWN_FIELDS:
+            kinds = "dry-block,furnace" if name == "bore" else "blackbody,lamp"
+            self.fields[name].widget.attrs["data-shown-for"] = f"kind={kinds}"
 
 
 class SourceEditPage(equipment.EquipmentEditPage):

@@ -106,6 +106,7 @@ class FunctionFields(Form):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields |= fields_for_model(StandardFunction, [*MEASURES, *DRIFT[:2], *CHECKS])
+        self.fields["sensitivity"].widget.attrs["data-shown-for"] = "unit=Ω,mV"
 
 
 class FunctionForm(FunctionFields):
@@ -128,7 +129,7 @@ class StandardForm(equipment.EquipmentForm):
         fields = [*equipment.EquipmentForm.Meta.fields, "sensor", "diameter", "interval_months"]
         help_texts = {
             "notes": "",
-            "interval_months": _("Sets the due date of an in-house calibration; else 12."),
+            "interval_months": _("For an in-house calibration. Left empty, 12."),
         }
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -140,6 +141,12 @@ class StandardForm(equipment.EquipmentForm):
 class NewStandardForm(FunctionFields, StandardForm):
     groups = [StandardForm.groups[0], *FUNCTION_GROUPS, *StandardForm.groups[1:]]
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["drift_ranges"].widget.attrs["data-shown-for"] = (
+            "kind=readout,multimeter,bridge,simulator"
+        )
+
 
 class StandardAddPage(equipment.EquipmentEditPage):
     model = Standard
@@ -147,6 +154,7 @@ class StandardAddPage(equipment.EquipmentEditPage):
     intro = _(
         "A multimeter or a monitor has several functions: give the first here, and add the others after."
     )
+    template_name = "standards/form.html"
     form_class = NewStandardForm
     done = _("Saved. Now enter its calibration.")
 
@@ -168,6 +176,7 @@ class StandardEditPage(equipment.EquipmentEditPage):
 
 class FunctionAddPage(FormPage):
     model = Standard
+    template_name = "standards/form.html"
     form_class = FunctionForm
 
     def get_title(self) -> str:
@@ -179,6 +188,7 @@ class FunctionAddPage(FormPage):
 
 class FunctionEditPage(EditPage):
     model = StandardFunction
+    template_name = "standards/form.html"
     form_class = FunctionForm
     intro = _("The resolution and the drift specification enter every budget that is not yet approved.")
 

@@ -7,6 +7,7 @@ from typing import NoReturn
 
 from django.utils.translation import gettext as _
 
+from instruments.standards.reading.headings import WORDS, kind_of
 from labcal.lab import formats
 from labcal.lab.parsing import units
 from labcal.lab.parsing.errors import FileError
@@ -28,7 +29,10 @@ def read_rows(text: str) -> list[Row]:
     lines = text.splitlines()
     if "\t" not in text and ";" not in text and any(_spaced_numbers(line) for line in lines):
         # Text copied from a PDF has only spaces between its columns.
-        rows = [_spaced_cells(line) for line in lines]
+        width = max(len(_spaced_cells(line)) for line in lines if _spaced_numbers(line))
+        rows = [
+            _spaced_cells(line) if _spaced_numbers(line) else _spaced_heading(line, width) for line in lines
+        ]
     else:
         rows = read_pasted(text)
     return [(line, cells if any(cells) else []) for line, cells in enumerate(rows, 1)]
@@ -89,17 +93,26 @@ class Cell:
 
 def _spaced_numbers(line: str) -> bool:
     cells = _spaced_cells(line)
-    return sum(map(is_number, cells)) >= 2 and not any(cell.endswith(",") for cell in cells)
+    return sum(map(is_number, cells)) >= max(2, len(cells) / 2) and not any(c.endswith(",") for c in cells)
 
 
 def _spaced_cells(line: str) -> list[str]:
+    """Words, but a sign stays with its number, and a unit with what it follows."""
     cells: list[str] = []
     for word in line.split():
-        after_number = bool(cells) and cells[-1][-1].isdigit()
-        if (cells and cells[-1] in SIGNS) or (after_number and units.canonical_unit(word)):
+        last = cells[-1] if cells else ""
+        unit = word != "k" and units.canonical_unit(word) and not units.canonical_unit(last)
+        if last and (last in SIGNS or last.count("(") > last.count(")") or unit or word[0] in "([/"):
             cells[-1] += f" {word}"
         else:
             cells.append(word)
-    if sum(map(is_number, cells)) >= max(2, len(cells) / 2):
-        return cells
-    return [cell for cell in re.split(r"\s{2,}", line.strip()) if cell]
+    return cells
+
+
+def _spaced_heading(line: str, width: int) -> list[str]:
+    """One cell, unless the line surely has one for each column: a heading out of place would misname it."""
+    apart, words = re.split(r"\s{2,}", line.strip()), _spaced_cells(line)
+    if len(apart) == width:
+        return apart
+    sure = all(kind_of(word, WORDS) or units.canonical_unit(word) for word in words)
+    return words if sure and len(words) == width else [line.strip()]

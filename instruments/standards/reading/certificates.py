@@ -34,6 +34,7 @@ OTHER_UNITS = re.compile(r"(?<![A-Za-z])(mK|°F|[mkM]Ω|[µμu]V|mV|mA|ppm)(?![A
 HEADINGS = {
     "at": "Indication",
     "correction": "Correction",
+    "error": "Error",
     "expanded": "U",
     "k": "k",
     "range": "Range",
@@ -90,14 +91,20 @@ def as_text(points: Sequence[Mapping[str, Any]], headings: Mapping[str, str] = H
     return "\n".join("\t".join(row) for row in rows) if points else ""
 
 
+def as_errors(points: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
+    return [
+        {key: value for key, value in point.items() if key != "correction"}
+        | {"error": number_text(-Decimal(str(point["correction"])))}
+        for point in points
+    ]
+
+
 def _read(text: str, unit: str) -> Table:
     table = read_table(text, kinds=KINDS, order=ORDER, least=2)
     other = next((found for found in OTHER_UNITS.findall(table.above) if found != unit), None)
     if other and not table.headings:
         raise FileError(
-            _(
-                "The heading names %(unit)s, but not clearly for which column. Put tabs or ; between its cells."
-            )
+            _("The heading names %(unit)s, but not for which column. Put tabs or ; between its cells.")
             % {"unit": other}
         )
     return table

@@ -3,16 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from itertools import islice
 
 from django.utils.translation import gettext as _
 from lxml import etree
 
+from instruments.standards.reading.certificates import Point
 from instruments.standards.reading.dsi import NAMES, Element, Quantity, read_quantity
 from labcal.lab.parsing.errors import FileError
 from labcal.lab.parsing.numbers import number_text
 
 MAX_TABLES = 200
-Point = dict[str, str]
 BEFORE = "dcc:influenceCondition[dcc:status='beforeAdjustment' or dcc:status='beforeRepair']"
 CHANGED = "//dcc:status[contains(., 'Adjustment') or contains(., 'Repair')]"
 
@@ -33,13 +34,16 @@ class Dcc:
     # Every identification of the calibrated item, such as its serial number.
     identities: list[str]
     adjusted: bool
+    gives_errors: bool
     tables: list[ResultTable]
 
 
 def read_dcc(content: bytes, *, unit: str) -> Dcc:
     """The tables that can be given in `unit`, as corrections at indications. Raises `FileError`."""
     root = _parse(content)
-    found = list(_tables(root, unit))
+    found = list(islice(_tables(root, unit), MAX_TABLES + 1))
+    if len(found) > MAX_TABLES:
+        raise FileError(_("The file has more than %(limit)d tables.") % {"limit": MAX_TABLES})
     before = [points for _name, points, as_found in found if as_found]
     after = [(name, points) for name, points, as_found in found if not as_found]
     if not after:
@@ -59,6 +63,7 @@ def read_dcc(content: bytes, *, unit: str) -> Dcc:
             _text(each, ".") for each in _all(root, f"{data}/dcc:items//dcc:identification/dcc:value")
         ],
         adjusted=bool(_all(root, CHANGED)),
+        gives_errors=bool(_all(root, "//dcc:quantity[contains(@refType, 'measurementError')]")),
         tables=[ResultTable(*table, as_found) for table, as_found in zip(after, paired, strict=True)],
     )
 
@@ -80,8 +85,6 @@ def _parse(content: bytes) -> Element:
 
 def _tables(root: Element, unit: str) -> Iterator[tuple[str, list[Point], bool]]:
     holders = _all(root, f".//dcc:result | dcc:measurementResults//{BEFORE}")
-    if len(holders) > MAX_TABLES:
-        raise FileError(_("The file has more than %(limit)d tables.") % {"limit": MAX_TABLES})
     for holder in holders:
         # A table is one list of columns, or a list for each row.
         groups = _all(holder, "dcc:data | dcc:data//dcc:list[not(ancestor::dcc:measurementMetaData)]")

@@ -8,7 +8,8 @@ from labcal.lab.search import fold
 
 # The first match wins, so "uncertainty of the correction" is an uncertainty.
 WORDS = {
-    "ignored": r"^(no\.?|nr\.?|#|n°|item|row|stt|tt|ลำดับ.*|번호)$|toleran|\blimit|\bmpe\b|\bspec|permissible|allow"
+    "ignored": r"^(no\.?|nr\.?|#|n°|item|row|stt|tt|ลำดับ.*|번호)$"
+    r"|toleran|\blimit|\bmpe\b|\bspec|permissible|allow"
     r"|verdict|pass|status|remark|immersion|depth|\btime\b|\bdate\b|\bscan\b|\bdof\b|freedom|veff|std\.? ?dev"
     r"|standard dev|repeatab|cho phep|허용|เวลา|시간|thoi gian",
     "ppm_of_reading": r"(of|/) ?(reading|rdg|output|setting)",

@@ -12,6 +12,8 @@ from labcal.lab.parsing.errors import FileError
 
 MAX_ROWS = 500
 MAX_COLUMNS = 500
+# The kinds that take one and the same place in a table without headings.
+ALIKE = {"correction": "deviation", "error": "deviation", "indication": "at", "reference": "at"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,8 +41,11 @@ def read_table(text: str, *, kinds: Collection[str], order: Sequence[str], least
                 _("The table has %(count)d columns and no headings that say what they hold. Add headings.")
                 % {"count": len(used)}
             )
-        if any(index not in used or order[used.index(index)] != kind for kind, index in columns.items()):
-            raise FileError(_("Not every heading is understood. Name the columns as in the example."))
+        misplaced = any(order[used.index(index)] != ALIKE.get(kind, kind) for kind, index in columns.items())
+        if misplaced or not all(_in_order(cells, kinds, order) for _line, cells in rows[:start][-2:]):
+            raise FileError(
+                _("The headings are not understood. Name and order the columns as in the example.")
+            )
         columns = dict(zip(order, used, strict=False))
     mark = decimal_mark(body)
     units = {kind: unit_of(headings[index]) for kind, index in columns.items()}
@@ -49,6 +54,14 @@ def read_table(text: str, *, kinds: Collection[str], order: Sequence[str], least
         {kind: " ".join(headings[index]) for kind, index in columns.items() if headings[index]},
         " ".join(cell for _line, cells in rows[:start] for cell in cells if cell),
     )
+
+
+def _in_order(cells: list[str], kinds: Collection[str], order: Sequence[str]) -> bool:
+    """Whether words that could not be split into headings name the columns in the order that is assumed."""
+    named = [kind_of(word, kinds) or "" for word in " ".join(cells).split()]
+    places = [order.index(kind) for each in named if (kind := ALIKE.get(each, each)) in order]
+    firsts = list(dict.fromkeys(places))
+    return firsts == sorted(firsts)
 
 
 def _at(cells: list[str], index: int) -> str:

@@ -87,7 +87,7 @@ def test_a_standard_cannot_calibrate_itself(lab):
 
 
 def test_a_result_that_the_standard_cannot_take_is_refused_before_review(lab):
-    with pytest.raises(ValidationError, match="in °C, but .* is read in Ω"):
+    with pytest.raises(ValidationError, match=r"in °C, but .* is read in Ω"):
         make_submitted(lab, function=working_standard(lab, "SPRT", unit="Ω"), values={"resolution": "0.01"})
 
 

@@ -16,7 +16,7 @@ from certificates.traceability.services import note_recalculation
 from instruments.sessions.services.conditions import save_conditions
 from instruments.sessions.services.workflow import submit_session
 from labcal.lab import audit
-from tests.fixtures.certificates import approve_all, make_certificate
+from tests.fixtures.certificates import approve_all
 from tests.fixtures.sessions import ROOM, make_session
 from tests.fixtures.standards import calibrate, days_ago, make_standard, points_of
 from tests.fixtures.traceability import flat
@@ -72,6 +72,12 @@ def test_after_an_adjustment_only_the_as_found_corrections_tell(lab, story):
     assert "not known" in Inquiry(story.suspect.standard, found=unknown).obstacle()
 
 
+def test_a_late_certificates_impact_runs_to_the_last_use_of_the_old_corrections(lab, story, client_of):
+    found = calibrate(lab, story.suspect, date=days_ago(80), points=flat("0.1"))
+    page = client_of(lab.tech).get(found.get_absolute_url()).text
+    assert f"since={days_ago(200)}&amp;until={days_ago(59)}&amp;found={found.pk}" in page
+
+
 def test_export_by_customer_and_the_api(lab, story, client_of, api_of):
     found = calibrate(lab, story.suspect, date=days_ago(1), points=flat("-0.055"))
     url, query = (
@@ -123,7 +129,6 @@ def test_a_monitor_touches_the_sessions_whose_room_it_measured(lab, issued_certi
 def test_a_calculation_that_a_later_version_corrected_is_listed(
     lab, issued_certificate, client_of, monkeypatch
 ):
-    make_certificate(lab)
     manager, url = client_of(lab.manager), reverse("traceability:recalculated")
     assert url not in manager.get("/").text
     for _again in range(2):
@@ -134,4 +139,6 @@ def test_a_calculation_that_a_later_version_corrected_is_listed(
     assert url in manager.get("/").text
     ((_customer, [(impact, _state)]),) = manager.get(url).context["customers"]
     assert impact.certificate == issued_certificate
-    assert [move.shift for move in impact.moves] == pytest.approx([0.1] * 3)
+    assert [move.shift for move in impact.moves] == pytest.approx(
+        [0.1] * len(issued_certificate.frozen.result["points"])
+    )

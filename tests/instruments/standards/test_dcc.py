@@ -21,7 +21,8 @@ def example(name):
 
 def column(ref_type, values, unit, uncertainty=""):
     return (
-        f'<quantity refType="basic_{ref_type}"><si:realListXMLList><si:valueXMLList>{values}</si:valueXMLList>'
+        f'<quantity refType="basic_{ref_type}"><si:realListXMLList>'
+        f"<si:valueXMLList>{values}</si:valueXMLList>"
         f"<si:unitXMLList>{unit}</si:unitXMLList>{uncertainty}</si:realListXMLList></quantity>"
     )
 

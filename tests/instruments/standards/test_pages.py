@@ -61,6 +61,7 @@ def test_a_pasted_certificate_counts_once_a_second_person_confirms_it(lab, tech,
         {"at": "0", "correction": "-0.010", "expanded": "0.020", "k": "2"},
         {"at": "100", "correction": "0.030", "expanded": "0.025", "k": "2"},
     ]
+    assert "0 0.010 −0.010 0.020 2" in words(tech.get(calibration.get_absolute_url()))
     assert b"".join(tech.get(url("calibration-scan", calibration)).streaming_content) == PDF
     assert "someone else must confirm" in words(tech.post(url("calibration-confirm", calibration)))
     assert standard_block(function, days_ago(0))["calibrations"] == []
@@ -128,6 +129,7 @@ def test_a_failed_check_does_not_excuse_the_movement_that_it_found(lab, tech):
     function = make_standard(lab, points=points_of({0: 0}), check_limit="0.02")
     record_check(actor=lab.tech, function=function, date=days_ago(9), deviation="0.09")
     assert "Out of service" in words(tech.get(url("standards")))
+    assert f"/impact/?since={days_ago(100)}" in tech.get(function.get_absolute_url()).text
     calibrate(lab, function, date=days_ago(1), points=points_of({0: "-0.08"}))
     assert "Moved more than allowed" in words(tech.get(function.get_absolute_url()))
 

@@ -1,8 +1,12 @@
 """Tables as people really paste them give the same points, or a message that names the cause."""
 
+from contextlib import suppress
 from decimal import Decimal
+from functools import partial
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from instruments.standards.reading.certificates import as_text, read_drift_ranges, read_points
 from instruments.standards.reading.surveys import read_figures, read_readings
@@ -19,22 +23,27 @@ SAME = {
     "semicolons": CLEAN.replace(".", ",").replace("\t", ";"),
     "commas": CLEAN.replace("\t", ","),
     "commas and spaces": CLEAN.replace("\t", ", "),
-    "from a PDF": "Temperature Correction Uncertainty\n− 40 °C +0.012 °C ± 0.020 °C\n0 −0.004 0.010\n100 0.000 0.025",
+    "from a PDF": "Temperature Correction Uncertainty\n− 40 °C +0.012 °C ± 0.020 °C\n"
+    "0 −0.004 0.010\n100 0.000 0.025",
     "from a PDF, with decimal commas": CLEAN.replace(".", ",").replace("\t", " "),
-    "title, headings, units and a note": "Results\t\t\nCertificate:\t1234\t\nTemp.\tCorrection\tU (k=2)\n°C\tK\tK\n"
-    + CLEAN
-    + "The uncertainty is for 95 %.\t\t",
+    "from a PDF, in another order": "Results of calibration\nU (k = 2) Temperature Correction (mK)\n"
+    "0.020 -40 12\n0.010 0 -4\n0.025 100 0",
+    "title, headings, units and a note": "Results\t\t\nCertificate:\t1234\t\n"
+    "Temp.\tCorrection\tU (k=2)\n°C\tK\tK\n" + CLEAN + "The uncertainty is for 95 %.\t\t",
     "columns in another order": "No.\tUncertainty (±°C)\tSet point\tCORRECTION\tTolerance\n"
     "1\t0.020\t-40\t0.012\t0.1\n2\t0.010\t0\t-0.004\t0.1\n3\t0.025\t100\t0\t0.1",
     "millikelvin": "t / °C\tCorrection / mK\tU (mK)\n-40\t12\t20\n0\t-4\t10\n100\t0\t25",
     "kelvin": "T (K);Correction (K);U (K)\n233.15;0.012;0.020\n273.15;-0.004;0.010\n373.15;0;0.025",
     "fahrenheit": "Reading (°F);Correction (°F);U (°F)\n-40;0.0216;0.036\n32;-0.0072;0.018\n212;0;0.045",
-    "readings only": "Standard reading\tUUC reading\tU\n-39.988\t-40\t0.020\n-0.004\t0\t0.010\n100\t100\t0.025",
+    "readings only": "Standard reading\tUUC reading\tU\n-39.988\t-40\t0.020\n-0.004\t0\t0.010\n"
+    "100\t100\t0.025",
     "lying on its side": "Temperature\t-40\t0\t100\nCorrection\t0.012\t-0.004\t0\nU\t0.020\t0.010\t0.025",
     "thai": "อุณหภูมิ (°C)\tค่าแก้\tความไม่แน่นอน\n" + CLEAN.replace("40", "๔๐"),
     "korean": "측정불확도\t보정값\t지시값\n0.020\t0.012\t-40\n0.010\t-0.004\t0\n0.025\t0\t100",
-    "vietnamese": "Số hiệu chính\tNhiệt độ\tĐộ không đảm bảo đo\n0,012\t-40\t0,020\n-0,004\t0\t0,010\n0\t100\t0,025",
-    "the heading again on a second page": "t\tCorr.\tU\n-40\t0.012\t0.020\nt\tCorr.\tU\n0\t-0.004\t0.010\n100\t0\t0.025",
+    "vietnamese": "Số hiệu chính\tNhiệt độ\tĐộ không đảm bảo đo\n0,012\t-40\t0,020\n"
+    "-0,004\t0\t0,010\n0\t100\t0,025",
+    "the heading again on a second page": "t\tCorr.\tU\n-40\t0.012\t0.020\nt\tCorr.\tU\n"
+    "0\t-0.004\t0.010\n100\t0\t0.025",
 }
 
 
@@ -67,7 +76,8 @@ def test_errors_change_sign_and_typed_digits_stay():
 
 def test_ranges_and_sensors_carry_down_and_read_back():
     meter = read(
-        "Range\tReading\tError\tU\tk\n200 Ω\t10\t0.4 mΩ\t0.001\t2\n\t190\t0\t0.001\t2.1\n2 kΩ\t1.9 kΩ\t0\t0.002\t2",
+        "Range\tReading\tError\tU\tk\n200 Ω\t10\t0.4 mΩ\t0.001\t2\n\t190\t0\t0.001\t2.1\n"
+        "2 kΩ\t1.9 kΩ\t0\t0.002\t2",
         unit="Ω",
         meaning="error",
         k="",
@@ -93,7 +103,7 @@ def test_ranges_and_sensors_carry_down_and_read_back():
         ("Temperature Error Uncertainty\n" + CLEAN.replace("\t", " "), {}, "these are errors"),
         ("t\tCorrection\tU\n" + CLEAN, {"meaning": "error"}, "these are corrections"),
         ("t\tCorrection\tU (k = 3)\n" + CLEAN, {}, "says k = 3"),
-        ("t Correction U/mK\n0 0.004 10\n100 0.006 20", {}, "names mK"),
+        ("Set point Correction U/mK\n0 0.004 10\n100 0.006 20", {}, "names mK"),
         ("Reference\tIndication\tDeviation\tU\n100.00\t100.05\t0.05\t0.02", {}, "Line 2: .* opposite sign"),
         ("100.00\t100.05\t0.02\n200.00\t200.07\t0.02", {}, "look like readings"),
         ("0\t0.01\t0.02\t0.03", {}, "Line 1: 0.03 can't be a coverage factor"),
@@ -107,6 +117,7 @@ def test_ranges_and_sensors_carry_down_and_read_back():
         ("0\t0.01 mV\t0.02", {}, "mV can't be converted to °C"),
         ("t\tCorrection\tU (%)\n" + CLEAN, {}, "% can't be converted"),
         ("t\tCorrection as found\tCorrection as left\n" + CLEAN, {}, "seem to hold the same"),
+        ("Set point Expanded uncertainty Correction\n0 0.02 0.01", {}, "headings are not understood"),
         ("0\t0.01", {}, "no column of uncertainties"),
         ("1\t2\t3\t4\t5", {}, "5 columns"),
         ("See the annex", {}, "No row of numbers"),
@@ -154,7 +165,8 @@ SURVEY = [
 @pytest.mark.parametrize(
     "text",
     [
-        "Nominal\tcentre\ttop\tedge\n25\t25.01\t25.03\n\t25.02\t25.04\n\n25\t25.00\t\t24.98\n25\t25.01\t\t24.99\n"
+        "Nominal\tcentre\ttop\tedge\n25\t25.01\t25.03\n\t25.02\t25.04\n\n25\t25.00\t\t24.98\n"
+        "25\t25.01\t\t24.99\n"
         "100\t100.1\t99.9\n100\t100.2\t99.8",
         "Bath survey\n25 °C\ncentre;top\n25,01;25,03\n25,02;25,04\ncentre;edge\n25,00;24,98\n25,01;24,99\n\n"
         "Set point;100\ncentre;top\n100,1;99,9\n100,2;99,8",
@@ -179,3 +191,38 @@ def test_survey_readings_in_each_layout(text):
 def test_doubtful_survey_readings_are_refused(text, cause):
     with pytest.raises(FileError, match=cause):
         read_readings(text)
+
+
+def decimals(low, high, places):
+    return st.decimals(low, high, places=places, allow_nan=False)
+
+
+@settings(derandomize=True, max_examples=80, deadline=None)
+@given(
+    rows=st.lists(
+        st.tuples(decimals(-200, 1500, 2), decimals(-4, 4, 4), decimals("0.0001", 3, 4)),
+        min_size=1,
+        max_size=8,
+    ),
+    separator=st.sampled_from(["\t", ";", " ", "   "]),
+    mark=st.sampled_from(".,"),
+    minus=st.sampled_from("-−–"),
+    order=st.permutations(range(3)),
+    ending=st.sampled_from(["\n", "\r\n", "\n\n"]),
+)
+def test_any_table_in_any_spelling_keeps_its_digits(rows, separator, mark, minus, order, ending):
+    names = ("Indication", "Correction", "Uncertainty")
+    lines = [names, *([f"{value:f}".replace(".", mark).replace("-", minus) for value in row] for row in rows)]
+    with formats.using(formats.Style()):
+        points = read(ending.join(separator.join(line[i] for i in order) for line in lines))
+    assert numbers(points) == numbers([(*row, 2) for row in rows])
+
+
+@settings(derandomize=True, max_examples=150, deadline=None)
+@given(
+    st.lists(st.sampled_from([*'\t\t\n\n;, .-±"0159', "U", "k", "Range", "Error", "°C", "mK", "1e99", "Set"]))
+)
+def test_no_paste_raises_anything_but_a_refusal(pieces):
+    for reader in (read, read_readings, read_figures, partial(read_drift_ranges, unit="Ω")):
+        with suppress(FileError), formats.using(formats.Style()):
+            assert reader("".join(pieces))
