@@ -1,8 +1,29 @@
-from celery.signals import worker_process_init
+"""The life of a worker's process: warm before its first PDF, and replaced once it has gone idle."""
+
+import time
+from typing import Any
+
+from celery import Task
+from celery.signals import task_postrun, worker_process_init
 
 from certificates import document
 
+REST_SECONDS = 20
+
+_rendered_at: float | None = None
+
 
 @worker_process_init.connect
-def warm_up(**_signal: object) -> None:
+def warm_up(**_signal: Any) -> None:
     document.warm_up()
+
+
+@task_postrun.connect
+def give_memory_back(task: Task, **_signal: Any) -> None:
+    """Typesetting leaves tens of megabytes that only a new process is rid of. The sweeps keep this called."""
+    global _rendered_at
+    if task.name == "certificates.render":
+        _rendered_at = time.monotonic()
+    elif _rendered_at and time.monotonic() - _rendered_at > REST_SECONDS and not task.request.is_eager:
+        _rendered_at = None
+        task.app.control.pool_restart(destination=[task.request.hostname])

@@ -16,19 +16,17 @@ from labcal.site.serving.supervisor import Part
 
 # Each thread holds a database connection.
 WEB_THREADS = 12
+SHARED_MODULES = (
+    *("labcal.wsgi", "labcal.urls", "fontTools.subset", "fontTools.varLib.instancer"),
+    *("celery.apps.beat", "celery.apps.worker", "celery.bin.celery", "kombu.transport.redis"),
+)
 
 
 def preload() -> None:
     """Load the product once, before forking. The parts then share its memory, and restart in a moment."""
     from labcal.celery import app
 
-    for name in (
-        "labcal.wsgi",
-        "labcal.urls",
-        "celery.bin.celery",
-        "celery.apps.worker",
-        "kombu.transport.redis",
-    ):
+    for name in SHARED_MODULES:
         import_module(name)
     app.loader.import_default_modules()
     # On macOS, Pango loads system frameworks that do not survive a fork.

@@ -73,7 +73,7 @@ class Recomputation:
                     else "this installation calculates it differently, though its version is the same "
                     "(run `labcal validate`)"
                 )
-                yield f"Certificate {certificate} is unaltered, but {why}: {difference}. It is on the impact list."
+                yield f"Certificate {certificate} is unaltered, but {why}: {difference}. See the impact list."
 
 
 def _contents() -> Iterator[FrozenContent]:
