@@ -15,9 +15,10 @@ from labcal.lab import formats
 from labcal.lab.ui.charts import Chart, Series
 
 # Widths in Sarabun, in em, for lining numbers up on their decimal mark.
-DIGIT, MARK = 0.56, 0.24
+DIGIT, MARK = 0.55, 0.25
 # A table this short is kept on one page.
 SHORT_TABLE = 12
+FRONT_LINES, FRONT_LINE_LENGTH = 20, 55
 # A text of more characters is set under its label, across the page.
 LONG_FACT = 180
 # WeasyPrint has no `word-break: keep-all`. A word joiner does the same, and leaves no trace in the PDF.
@@ -36,6 +37,7 @@ def document_html(content: Content) -> str:
             "sections": sections,
             "language": languages(content["language"])[0],
             "bilingual": len(content["printed"]) > 1,
+            "crowded": _crowded(content, printed),
             "pdf_title": f"{in_one_line(printed['title'])} {content['number']}".strip(),
             "page_of": _counters(printed["page_of"]),
             "qr": qr_code(content["url"]) if content["url"] else "",
@@ -48,6 +50,14 @@ def document_html(content: Content) -> str:
 def qr_code(url: str) -> SafeString:
     """Without its quiet zone, which the style sheet must leave."""
     return mark_safe(segno.make_qr(url, error="m").svg_inline(omitsize=True, border=0, svgclass="qr"))
+
+
+def _crowded(content: Content, printed: dict[str, Any]) -> bool:
+    """Whether the front page must be set closer to hold its signatures. Lines are only estimated."""
+    texts = [fact["text"] for group in printed["front"] for fact in group]
+    lines = sum(1 + len(line) // FRONT_LINE_LENGTH for text in texts for line in text.split("\n"))
+    extras = (printed["replacement"], printed["conclusion"], content["facts"]["paper_size"] != "A4")
+    return lines + 3 * (sum(map(bool, extras)) + len(content["printed"]) - 1) > FRONT_LINES
 
 
 def _counters(words: str) -> SafeString:

@@ -1,7 +1,6 @@
 """WeasyPrint, held to the product's own assets. It is large, so import this module only to print."""
 
 import os
-import re
 import tempfile
 import threading
 from collections.abc import Mapping
@@ -15,15 +14,13 @@ from weasyprint.draw import text as drawing
 from weasyprint.text.fonts import FontConfiguration
 from weasyprint.urls import URLFetcher, URLFetcherResponse
 
-from certificates.document import fonts
+from certificates.document import fonts, thai
 
-# Thai, and combining marks: there, glyphs and characters are not one to one.
-SHAPED = re.compile("[\u0300-\u036f\u0e00-\u0e7f]")
 Pictures = Mapping[str, tuple[bytes, str]]
 
 # Pango's font map serves one thread at a time.
 _turn = threading.Lock()
-_draw_line = drawing.draw_first_line
+drawing.draw_first_line = thai.with_copyable_text(drawing.draw_first_line)
 
 
 class OwnAssets(URLFetcher):
@@ -44,7 +41,10 @@ def typeset(html: str, *, sheet: str, pictures: Pictures | None = None, **option
     """`sheet` names a style sheet in static/print, and `options` are WeasyPrint's."""
     with _turn:
         return weasyprint.HTML(string=html, url_fetcher=OwnAssets(pictures or {})).write_pdf(
-            stylesheets=[style_sheet(sheet)], font_config=font_configuration(), **options
+            stylesheets=[style_sheet(sheet)],
+            font_config=font_configuration(),
+            finisher=_list_attachments_once,
+            **options,
         )
 
 
@@ -69,14 +69,7 @@ def font_configuration() -> FontConfiguration:
                 os.environ["FONTCONFIG_FILE"] = before
 
 
-def _draw_line_with_its_text(stream: Any, box: Any, *arguments: Any) -> Any:
-    """Without /ActualText, Thai copied from the PDF loses its marks. WeasyPrint has no option for it."""
-    if not SHAPED.search(box.text):
-        return _draw_line(stream, box, *arguments)
-    stream.begin_marked_content("Span", pydyf.Dictionary({"ActualText": pydyf.String(box.text)}))
-    emojis = _draw_line(stream, box, *arguments)
-    stream.end_marked_content()
-    return emojis
-
-
-drawing.draw_first_line = _draw_line_with_its_text
+def _list_attachments_once(_document: Any, pdf: Any) -> None:
+    """WeasyPrint names each twice among the associated files."""
+    if "AF" in pdf.catalog:
+        pdf.catalog["AF"] = pydyf.Array(dict.fromkeys(pdf.catalog["AF"]))

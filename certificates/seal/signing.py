@@ -21,9 +21,10 @@ warnings.filterwarnings("ignore", "DSA is deprecated")
 
 
 def seal(pdf: bytes) -> bytes:
-    from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
     from pyhanko.sign import PdfSignatureMetadata, PdfSigner
     from pyhanko.sign.fields import SigSeedSubFilter
+
+    from certificates.seal.writer import ArchivalWriter
 
     key = current_key()
     if key.valid_until < timezone.now():
@@ -33,7 +34,7 @@ def seal(pdf: bytes) -> bytes:
         )
     metadata = PdfSignatureMetadata(field_name="Seal", subfilter=SigSeedSubFilter.PADES)
     sealed = PdfSigner(metadata, _signer(key.chain, unlock(key))).sign_pdf(
-        IncrementalPdfFileWriter(io.BytesIO(pdf)), bytes_reserved=2 * (SIGNATURE_BYTES + len(key.chain))
+        ArchivalWriter(io.BytesIO(pdf)), bytes_reserved=2 * (SIGNATURE_BYTES + len(key.chain))
     )
     return sealed.getvalue()
 
@@ -64,7 +65,7 @@ def check_seal(pdf: bytes) -> str:
 
 
 def warm_up() -> None:
-    import_module("pyhanko.sign")
+    import_module("certificates.seal.writer")
 
 
 @lru_cache(maxsize=1)

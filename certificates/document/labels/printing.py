@@ -18,6 +18,8 @@ from labcal.lab import formats
 
 # In mm: the blank edge, which is also the QR code's quiet zone; the largest QR code and lettering.
 MARGIN, LARGEST_QR, LARGEST_TYPE = 1.8, 22, 3.4
+# The number, and the laboratory's name in up to two small lines.
+HEAD_LINES = 2.5
 # In em.
 LINE_HEIGHT, CHARACTER_WIDTH, HANGUL_WIDTH = 1.3, 0.56, 1.0
 
@@ -42,7 +44,7 @@ def _label(content: Content, stock: Stock) -> dict[str, Any]:
     # Names may be cut short, but the lettering shrinks until every number and date fits.
     size = min(
         LARGEST_TYPE,
-        (stock.height - 2 * MARGIN) / ((len(lines) + 2) * LINE_HEIGHT),
+        (stock.height - 2 * MARGIN) / ((len(lines) + HEAD_LINES) * LINE_HEIGHT),
         room / max(_width(line) for line in (content["number"], *lines)),
     )
     return {

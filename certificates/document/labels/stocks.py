@@ -32,9 +32,9 @@ class Stock:
 
 A4, LETTER = (210, 297), (215.9, 279.4)
 SHEETS = {
-    "a4-21": Stock(_("A4 sheet of 21 labels, 63.5 mm × 38.1 mm"), A4, 63.5, 38.1, 3, 7, 2.54),
-    "a4-65": Stock(_("A4 sheet of 65 labels, 38.1 mm × 21.2 mm"), A4, 38.1, 21.2, 5, 13, 2.54),
-    "letter-30": Stock(_("US Letter sheet of 30 labels, 2⅝ in × 1 in"), LETTER, 66.675, 25.4, 3, 10, 3.175),
+    "a4-21": Stock(_("A4, 21 of 63.5 × 38.1 mm"), A4, 63.5, 38.1, 3, 7, 2.54),
+    "a4-65": Stock(_("A4, 65 of 38.1 × 21.2 mm"), A4, 38.1, 21.2, 5, 13, 2.54),
+    "letter-30": Stock(_("US Letter, 30 of 2⅝ × 1 in"), LETTER, 66.675, 25.4, 3, 10, 3.175),
 }
 
 

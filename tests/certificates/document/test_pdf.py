@@ -12,6 +12,7 @@ from weasyprint.urls import FatalURLFetchingError
 
 from certificates import document
 from certificates.document import fonts
+from certificates.document.markup import document_html
 from certificates.document.typesetting import typeset
 from instruments.register.services.customers import save_customer
 from instruments.register.services.equipment import save_equipment
@@ -19,6 +20,7 @@ from labcal.lab import audit, files
 from tests.fixtures.certificates import make_certificate, rendered
 from tests.fixtures.documents import (
     facts_of,
+    issued,
     pdf_pages,
     pdf_report,
     pdf_text,
@@ -130,6 +132,21 @@ def test_text_is_copied_right_and_set_in_the_bundled_fonts(tmp_path, language, s
     used = pdf_report("pdffonts", pdf, tmp_path).splitlines()[2:]
     assert used and all(re.match(r"\w+\+(Sarabun|Noto-Sans).* yes +yes +yes", line) for line in used)
     assert "(letter)" in pdf_report("pdfinfo", pdf, tmp_path)
+
+
+def test_thai_keeps_its_marks_in_a_reader_that_ignores_actual_text():
+    words = "น้ำ ผู้ใหญ่ ที่ ปู่ กตัญญู ฝึก ป้ำ จำกัด กุฏุมพี"
+    pdf = typeset(f"<p>{words}</p><p><b>{words}</b></p>", sheet="certificate", uncompressed_pdf=True)
+    text = pdf_text(pdf.replace(b"/ActualText", b"/IgnoredKey"), "-raw").replace(" ", "")
+    assert text == 2 * unicodedata.normalize("NFKD", words).replace(" ", "")
+
+
+def test_a_full_front_page_still_holds_the_signatures():
+    address = "Building 4, Example Industrial Estate\n2 Sample Street\nFictionville 10120\nExampleland"
+    changes = {"customer": {"address": address}, "job": {"due_date_months": 12}, "paper_size": "letter"}
+    facts = facts_of(thermometer_worksheet([visit(0)]), language="vi+en", **changes)
+    content = issued(facts, amendment=document.Amendment(issued(facts), "A slip"))
+    assert "Revi Sample" in pdf_pages(typeset(document_html(content), sheet="certificate"))[0]
 
 
 def test_the_machines_own_fonts_are_not_offered(tmp_path):

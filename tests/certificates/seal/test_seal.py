@@ -58,6 +58,7 @@ def test_an_issued_pdf_is_sealed_whole_and_any_changed_byte_shows(lab, tmp_path)
     for words in ("Signature is Valid.", "Total document signed", "ETSI.CAdES.detached", lab.laboratory.name):
         assert words in said
     assert check_seal(pdf) == ""
+    assert "PDF version: 1.7" in " ".join(pdf_report("pdfinfo", pdf, tmp_path).split())
     middle = pdf.index(b"stream") + 40
     changed = pdf[:middle] + bytes([pdf[middle] ^ 1]) + pdf[middle + 1 :]
     assert "Digest Mismatch" in pdf_report("pdfsig", changed, tmp_path)
