@@ -1,0 +1,143 @@
+"""One object of every kind, all of one customer, and the table of routes that leads to them."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.test import Client
+from django.urls import URLResolver, get_resolver, reverse
+
+from certificates.seal.models import SealKey
+from certificates.services.amending import open_amendment
+from instruments.importing.models import EarlierCalibration, LogFile
+from instruments.register.services.customers import save_contact, save_customer
+from instruments.register.services.jobs import change_job
+from instruments.sessions.services.plans import save_plan
+from instruments.standards.services.entries import attach_scan
+from instruments.standards.services.standards import record_check
+from labcal.lab import audit, files
+from labcal.lab.models import AuditEvent, NumberSeries
+from labcal.lab.services.laboratory import change_laboratory
+from labcal.lab.services.methods import save_method
+from labcal.lab.services.passwords import password_link
+from labcal.lab.services.people import save_user
+from labcal.lab.services.tokens import issue_token
+from labcal.lab.uploads import Upload
+from tests.fixtures.certificates import make_certificate, rendered
+from tests.fixtures.laboratory import make_instrument, make_item
+from tests.fixtures.sessions import join_run, make_session, make_submitted
+from tests.fixtures.standards import days_ago, make_scope, make_source, make_standard
+from tests.lab.pages.test_settings import picture
+
+# In every text that a user can type. A page that shows it unescaped has a hole.
+MARKUP = "<i data-hole>\"'&"
+# In every text that only staff may see, and in the names of the first customer's things.
+STAFF_ONLY, ACME = "StaffOnly", "Acme"
+ROLES = {
+    "staff": {"technician", "reviewer", "manager"},
+    "all": {"technician", "reviewer", "manager", "customer"},
+    "anyone": {"technician", "reviewer", "manager", "customer", "nobody"},
+}
+LOG = f"Time,{MARKUP[:13]} (°C)\n" + "".join(f"09:{minute:02}:00,0.01{minute % 3}\n" for minute in range(40))
+
+
+@dataclass(frozen=True)
+class Route:
+    name: str
+    readers: set
+    writers: set
+    kind: str = ""
+
+    def url(self, world):
+        return reverse(self.name, args=world.get(self.name) or ([world[self.kind].pk] if self.kind else []))
+
+
+def known_routes():
+    lines = (Path(__file__).parent / "routes.txt").read_text().splitlines()
+    rows = [line.split() for line in lines if not line.startswith("#")]
+    return [
+        Route(name, *(ROLES.get(who) or set(who.split(",")) for who in (read, write)), *kind)
+        for name, read, write, *kind in rows
+    ]
+
+
+def actual_routes(patterns=None, prefix=""):
+    for each in get_resolver().url_patterns if patterns is None else patterns:
+        if isinstance(each, URLResolver):
+            yield from actual_routes(
+                each.url_patterns, f"{prefix}{each.namespace}:" if each.namespace else prefix
+            )
+        else:
+            yield f"{prefix}{each.name}"
+
+
+def make_world(lab):
+    """Objects by their kind, and the arguments of the routes that take something else."""
+    public, own, secret = f"Lab {MARKUP}", f"{ACME} {MARKUP}", f"{STAFF_ONLY} {MARKUP}"
+    logo = Upload("logo.png", picture().read(), "image/png")
+    change_laboratory(actor=lab.manager, name=public, address=public, logo=logo, accreditation_mark=logo)
+    save_user(actor=lab.manager, user=lab.tech, name=public, function=public)
+    save_method(actor=lab.manager, method=lab.method, title=public, description=public)
+    save_customer(actor=lab.tech, customer=lab.acme, name=own, address=own, notes=secret)
+    contact = save_contact(actor=lab.tech, contact=lab.acme.contacts.get(), name=own)
+    issue_token(user=lab.customer, name=own)
+    scan = files.store(lab.tech, name=f"{MARKUP}.pdf", content=b"%PDF-1.7", media_type="application/pdf")
+
+    function = make_standard(lab, description=public, notes=secret, check_limit="0.02")
+    source, scope = make_source(lab, description=public, notes=secret), make_scope(lab, note=secret)
+    for entry in (function.calibrations.get(), source.surveys.get()):
+        attach_scan(actor=lab.tech, entry=entry, scan=scan)
+    check = record_check(actor=lab.tech, function=function, date=days_ago(9), deviation="0.001", note=secret)
+
+    def item(number):
+        instrument = make_instrument(
+            lab, description=own, maker=own, serial_number=f"{own}{number}", notes=secret
+        )
+        received = make_item(lab, instrument, condition=own, request=own)
+        change_job(actor=lab.tech, job=received.job, order_number=own, notes=secret)
+        return received
+
+    bench = {"reference": function, "source": source, "inspection": own, "remarks": own}
+    certificate = rendered(make_certificate(lab, item(1), **bench))
+    amendment = open_amendment(
+        actor=lab.tech, certificate=make_certificate(lab, item(2), **bench), reason=secret
+    )
+    submitted, draft = make_submitted(lab, item(3), **bench), make_session(lab, item(4), **bench)
+    # The other customer shares the bath, and must learn nothing from that.
+    join_run(lab, draft, make_item(lab, make_instrument(lab, lab.borealis)))
+    technician = Client()
+    technician.force_login(lab.tech)
+    upload = {"file": SimpleUploadedFile("bath.csv", LOG.encode())}
+    technician.post(reverse("importing:upload", args=[draft.pk]), upload)
+    earlier = EarlierCalibration(
+        instrument=certificate.instrument, calibrated_on=days_ago(400), unit="°C", pdf=scan, spreadsheet=scan
+    )
+    objects = [
+        *(lab.tech, lab.method, lab.acme, contact, lab.customer.tokens.get(), NumberSeries.objects.first()),
+        *(
+            function,
+            function.standard,
+            function.calibrations.get(),
+            check,
+            source,
+            source.surveys.get(),
+            scope,
+        ),
+        *(
+            certificate,
+            certificate.instrument,
+            certificate.job,
+            certificate.job.items.get(),
+            amendment,
+            draft,
+        ),
+        audit.save(lab.tech, earlier, certificate_number=own, issuer=own),
+        save_plan(actor=lab.tech, session=draft, name=secret),
+        *(model.objects.first() for model in (LogFile, SealKey, AuditEvent)),
+    ]
+    return {type(each).__name__: each for each in objects} | {
+        "Submitted": submitted,
+        "lab:first-run": ["0" * 32],
+        "lab:set-password": password_link(lab.reviewer).split("/")[-3:-1],
+        "certificates:verify": [certificate.code],
+    }
