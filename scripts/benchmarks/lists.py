@@ -1,0 +1,156 @@
+"""Each list, search, home and impact page with 100,000 certificates, against the same page with 1,000.
+
+One certificate is made through the services. The rest are copies of its rows, each with its own job,
+instrument and session. The same 60 match every search and filter at both sizes; one customer owns a tenth
+of all. Each figure is the best of nine requests. With LABCAL_TEST_DATABASE_URL it runs on that empty database.
+"""
+
+import json
+import os
+import time
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+SMALL, LARGE, MATCHES = 1000, 100_000, 60
+ROUNDS, TARGET = 9, 2
+# The copies' ids start here, the same in each table, so that they refer to each other.
+FIRST = 1000
+ROWS_AT_ONCE = 5000
+
+
+def _copies(lab: Any, certificate: Any, other_use: Any, pk: int) -> Iterator[tuple[Any, dict[str, Any]]]:
+    """Each row to copy, with the columns in which copy number `pk` differs."""
+    session = certificate.approval.session
+    matches = pk < FIRST + MATCHES
+    owner = lab.acme.pk if matches else lab.borealis.pk if pk % 10 == 0 else lab.others[pk % len(lab.others)]
+    serial = f"NEEDLE-{pk}" if matches else f"SN-{pk}"
+    day = date(2016, 1, 1) if matches else date.fromordinal(date(2016, 2, 1).toordinal() + pk // 30)
+    yield (
+        certificate.instrument,
+        {"customer_id": owner, "serial_number": serial, "due_on": day if matches else None},
+    )
+    yield certificate.job, {"customer_id": owner, "number": f"J-{pk}", "closed_on": day, "contact_id": None}
+    yield session.item, {"job_id": pk, "instrument_id": pk, "state": "dispatched"}
+    yield session.run, {}
+    yield session, {"run_id": pk, "instrument_id": pk, "item_id": pk}
+    yield certificate.approval, {"session_id": pk}
+    named = {"number": f"C-{pk}", "code": f"{pk:016}", "item": f"Thermometer ({serial})", "issued_on": day}
+    yield certificate, {"approval_id": pk, "instrument_id": pk, "job_id": pk, "customer_id": owner, **named}
+    yield certificate.standing, {"certificate_id": pk, "state": "withdrawn" if matches else "in-force"}
+    yield certificate.rendition.pdf, {"sha256": f"{pk:064}"}
+    yield certificate.rendition, {"certificate_id": pk, "pdf_id": pk}
+    yield (lab.use if matches else other_use), {"certificate_id": pk}
+    if matches:
+        yield certificate.frozen, {"certificate_id": pk}
+
+
+def _grow(lab: Any, certificate: Any, other_use: Any, ids: range) -> None:
+    from django.db import connection, transaction
+
+    from labcal.lab import search
+
+    for start in range(0, len(ids), ROWS_AT_ONCE):
+        tables: dict[Any, list[Any]] = {}
+        for pk in ids[start : start + ROWS_AT_ONCE]:
+            for row, changes in _copies(lab, certificate, other_use, pk):
+                values = {field.attname: getattr(row, field.attname) for field in row._meta.concrete_fields}
+                new = type(row)(**values | changes | {"id": pk})
+                for each in (new, search.entry(new)) if new.searched else (new,):
+                    tables.setdefault(type(each), []).append(each)
+        with transaction.atomic():
+            for model, rows in tables.items():
+                model.objects.bulk_create(rows)
+    if connection.vendor == "postgresql":  # As autovacuum would have done.
+        connection.cursor().execute("VACUUM ANALYZE")
+
+
+def _pages(lab: Any) -> list[tuple[str, str]]:
+    searched = ["/certificates/?q=needle", "/instruments/?q=needle", "/search/?q=needle"]
+    staff = [
+        *(
+            "/",
+            "/review/",
+            "/certificates/",
+            "/jobs/",
+            "/sessions/",
+            "/instruments/",
+            "/customers/",
+            *searched,
+        ),
+        *(
+            f"/certificates/?{query}"
+            for query in ("state=in-force", "state=withdrawn", "issued_until=2016-01-15")
+        ),
+        *("/certificates/?kind=verification-record", "/sessions/?q=needle", "/jobs/?state=open", "/labels/"),
+        lab.borealis.get_absolute_url(),
+        f"/instruments/{FIRST}/",
+        f"/standards/{lab.use.function.standard_id}/impact/",
+        *(f"/api/v1/{name}/" for name in ("certificates", "sessions", "instruments")),
+    ]
+    customer = ["/", "/certificates/", "/instruments/", "/portal/work/"]
+    return [
+        *(("reviewer", url) for url in staff),
+        *((user, "/") for user in ("tech", "manager")),
+        *(("customer2", url) for url in [*customer, *searched]),
+        *(("customer", url) for url in [*customer, *searched]),
+    ]
+
+
+def _measure(lab: Any) -> dict[tuple[str, str], tuple[float, int]]:
+    from django.db import connection
+    from django.test import Client
+    from django.test.utils import CaptureQueriesContext
+
+    # SQLite works inside this process, so its time can be told from that of the machine's other work.
+    clock = time.process_time if connection.vendor == "sqlite" else time.perf_counter
+    found = {}
+    for user, url in _pages(lab):
+        client, times = Client(HTTP_HOST="localhost"), []
+        client.force_login(getattr(lab, user))
+        for _ in range(ROUNDS):
+            start = clock()
+            assert client.get(url).status_code == 200, url
+            times.append(clock() - start)
+        with CaptureQueriesContext(connection) as queries:
+            client.get(url)
+        found[user, url] = min(times) * 1000, len(queries)
+    return found
+
+
+def run() -> list[dict[str, Any]]:
+    import django
+    from django.core.management import call_command
+
+    os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
+    django.setup()
+    call_command("migrate", verbosity=0)
+    from instruments.register.services.customers import save_customer
+    from tests.fixtures import certificates, laboratory
+
+    lab = laboratory.lab.__wrapped__(None)
+    lab.others = [
+        save_customer(actor=lab.tech, name=f"Example {n}", address="Nowhere").pk for n in range(199)
+    ]
+    certificate, other = (certificates.rendered(certificates.make_certificate(lab)) for _ in range(2))
+    lab.use, other_use = certificate.uses.get(), other.uses.get()
+    found = []
+    for ids in (range(FIRST, FIRST + SMALL), range(FIRST + SMALL, FIRST + LARGE)):
+        _grow(lab, certificate, other_use, ids)
+        found.append(_measure(lab))
+    small, large = found
+    return [
+        {
+            "work": f"{url} as {user}, 100,000 certificates against 1,000 (ms)",
+            "ours": ours,
+            "baseline": (baseline := small[user, url][0]),
+            "ratio": ours / baseline,
+            "target": f"at most {TARGET}, in {small[user, url][1]} queries",
+            "met": ours / baseline <= TARGET and queries == small[user, url][1],
+        }
+        for (user, url), (ours, queries) in large.items()
+    ]
+
+
+if __name__ == "__main__":
+    print(json.dumps(run(), indent=2))
