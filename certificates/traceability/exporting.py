@@ -16,7 +16,15 @@ from labcal.lab.ui.lists import XLSX, export
 def export_impacts(kind: str, impacts: Iterable[Impact]) -> HttpResponseBase:
     header = [
         *(_("Customer"), _("Certificate"), _("State"), _("Item"), _("Measured"), _("Nominal"), _("Point")),
-        *(_("Unit"), _("Issued value"), "U", _("Recomputed value"), _("Shift"), _("Shift / U")),
+        *(
+            _("Unit"),
+            _("Issued value"),
+            "U",
+            _("Recomputed value"),
+            _("Recomputed U"),
+            _("Shift"),
+            _("Shift / U"),
+        ),
         *(_("Issued verdict"), _("Recomputed verdict"), _("Note")),
     ]
     customers: dict[int | None, list[list[Any]]] = {}
@@ -50,7 +58,7 @@ def _numbers(move: Move) -> list[Any]:
         issued["unit"],
         Decimal(issued["reported"]["value"]),
         Decimal(issued["reported"]["expanded"]),
-        Decimal(move.again["reported"]["value"]) if move.again else None,
+        *(Decimal(move.again["reported"][key]) if move.again else None for key in ("value", "expanded")),
         move.shown_shift,
         None if move.ratio is None else round(move.ratio, 2),
     ]

@@ -59,7 +59,7 @@ class Inquiry:
                 cause = _("Its budget states its own terms, so it must be recomputed by hand.")
                 yield replace(compare(certificate, None, served), problems=[cause])
                 continue
-            worksheet = _with_corrections(certificate.frozen.worksheet, changed) if changed else None
+            worksheet = with_corrections(certificate.frozen.worksheet, changed) if changed else None
             yield compare(certificate, worksheet, served)
 
     def obstacle(self) -> str:
@@ -113,7 +113,7 @@ def _as_found(calibration: Calibration) -> Block | None:
     return {"points": [p | {key: nearest(p)[key] for key in ("expanded", "k")} for p in calibration.as_found]}
 
 
-def _with_corrections(frozen: Mapping[str, Any], changed: Iterable[tuple[StandardUse, Block]]) -> Block:
+def with_corrections(frozen: Mapping[str, Any], changed: Iterable[tuple[StandardUse, Block]]) -> Block:
     worksheet = copy.deepcopy(dict(frozen))
     for use, found in changed:
         for index in use.points:

@@ -11,6 +11,7 @@ from certificates.columns import VERDICTS
 from certificates.models import Certificate
 from labcal.lab.ui.lists import Badge
 from labcal.metrology import MalformedWorksheet, evaluate
+from labcal.metrology.sensors.its90 import WR_WITH_MARGIN
 
 Point = Mapping[str, Any]
 
@@ -27,15 +28,19 @@ class Move:
 
     @property
     def shift(self) -> float | None:
-        return self.again["value"] - self.issued["value"] if self.again else None
+        """In the unit of U. For an SPRT, it is that of the temperature which the issued W stands for."""
+        if self.again is None:
+            return None
+        change = self.again["value"] - self.issued["value"]
+        if self.issued["quantity"] != "ratio":
+            return change
+        t = self.issued["temperature"]
+        return self.again["temperature"] - t - change / WR_WITH_MARGIN.slope(t)
 
     @property
     def ratio(self) -> float | None:
         """The size of the shift in the U that was reported. Above 1, the certificate was wrong."""
-        if self.again is None:
-            return None
-        shift = abs(self.again["value"] - self.issued["value"])
-        return shift / float(self.issued["reported"]["expanded"])
+        return None if self.shift is None else abs(self.shift) / float(self.issued["reported"]["expanded"])
 
     @property
     def shown_shift(self) -> Decimal | None:

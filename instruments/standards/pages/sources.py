@@ -152,7 +152,7 @@ class SurveyForm(Form):
         rows=10,
         help_text=_(
             "Raw readings, in °C: the nominal, then a column for each position and a row for each instant. "
-            "An empty row starts the next placement of the probes. "
+            "A new row of headings starts the next placement of the probes. "
             "Figures: three columns, of temperature, uniformity (±) and stability (±)."
         ),
     )

@@ -6,12 +6,12 @@ from collections.abc import Collection, Sequence
 from labcal.lab.parsing.units import canonical_unit
 from labcal.lab.search import fold
 
+# A column that numbers or times the rows.
+COUNTING = r"^(no\.?|nr\.?|#|n°|item|row|stt|tt|ลำดับ.*|번호)$|\b(time|date|scan)\b|เวลา|시간|thoi gian"
 # The first match wins, so "uncertainty of the correction" is an uncertainty.
 WORDS = {
-    "ignored": r"^(no\.?|nr\.?|#|n°|item|row|stt|tt|ลำดับ.*|번호)$"
-    r"|toleran|\blimit|\bmpe\b|\bspec|permissible|allow"
-    r"|verdict|pass|status|remark|immersion|depth|\btime\b|\bdate\b|\bscan\b|\bdof\b|freedom|veff|std\.? ?dev"
-    r"|standard dev|repeatab|cho phep|허용|เวลา|시간|thoi gian",
+    "ignored": rf"{COUNTING}|toleran|\blimit|\bmpe\b|\bspec|permissible|allow|verdict|pass|status|remark"
+    r"|immersion|depth|\bdof\b|freedom|veff|std\.? ?dev|standard dev|repeatab|cho phep|허용",
     "ppm_of_reading": r"(of|/) ?(reading|rdg|output|setting)",
     "ppm_of_range": r"(of|/) ?(range|rng|full)",
     "uniformity": r"uniform|homogen|gradient|สม่ำเสมอ|균일|균질|dong deu",
@@ -38,6 +38,10 @@ def kind_of(heading: str, wanted: Collection[str]) -> str | None:
     folded = fold(heading).strip()
     kinds = ("ignored", *wanted)
     return next((kind for kind in WORDS if kind in kinds and _PATTERNS[kind].search(folded)), None)
+
+
+def counts_rows(heading: str) -> bool:
+    return bool(re.search(fold(COUNTING), fold(heading).strip()))
 
 
 def unit_of(heading: Sequence[str]) -> str | None:

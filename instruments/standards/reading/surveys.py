@@ -8,10 +8,11 @@ from django.utils.translation import gettext as _
 
 from instruments.standards.reading.cells import Cell, decimal_mark, fail, is_number, read_rows
 from instruments.standards.reading.certificates import require_columns
-from instruments.standards.reading.headings import kind_of, unit_of
+from instruments.standards.reading.headings import counts_rows, kind_of, unit_of
 from instruments.standards.reading.tables import read_table
 from labcal.lab.parsing.errors import FileError
 from labcal.lab.parsing.numbers import number_text
+from labcal.lab.parsing.units import canonical_unit
 
 FIGURES = ("at", "uniformity", "stability")
 NOMINAL_WORDS = ("nominal", "set")
@@ -31,7 +32,8 @@ def read_readings(text: str) -> list[dict[str, Any]]:
     """The points of a `source-survey` worksheet.
 
     A column is a probe's position and a row is an instant. The nominal stands in a column of its own
-    or alone on a line above. An empty row, a heading or another nominal starts the next placement.
+    or alone on a line above. A heading, another nominal, or an empty row before other positions
+    starts the next placement.
     """
     rows = read_rows(text)
     reader = _Reader(decimal_mark(rows))
@@ -53,6 +55,10 @@ def read_readings(text: str) -> list[dict[str, Any]]:
     ]
 
 
+def _names_placement(heading: str) -> bool:
+    return kind_of(heading, ["placement"]) == "placement"
+
+
 @dataclass
 class _Reader:
     mark: str | None
@@ -62,43 +68,44 @@ class _Reader:
     nominal_above: bool = False
     placement: dict[str, list[str]] | None = None
     label: str = ""
+    units: list[str | None] = field(default_factory=list)
+    # An empty row has come since the last reading.
+    broken: bool = False
 
     def start(self, nominal: Cell) -> None:
         value = nominal.number("°C", difference=False)
         near = self.nominal is not None and abs(value - self.nominal) < 1
-        if self.placement and (near or not self.nominal_above):
+        if self.placement and not self.broken and (near or not self.nominal_above):
             fail(nominal.line, _("A reading is missing: every position needs one at each instant."))
         self.nominal, self.nominal_above, self.placement = value, True, None
 
     def head(self, line: int, cells: list[str]) -> None:
-        self.placement = None
         names = [cell for cell in cells if cell]
+        self.broken = True
+        if names:
+            self.placement = None
         if len(names) < 2:
             return
-        if self.headings and all(unit_of(["", name]) and len(name) < 6 for name in names):
-            self.headings = [
-                f"{name} {unit}".strip() for name, unit in zip(self.headings, cells, strict=False)
-            ]
+        if self.headings and all(name == "-" or canonical_unit(name.strip("()[]")) for name in names):
+            self.units = [canonical_unit(cell.strip("()[]")) for cell in cells]
         elif len(set(names)) < len(names):
             fail(line, _("Two columns have the same name."))
         else:
             self.headings = cells
+            self.units = [unit_of([cell]) if "(" in cell or "°" in cell else None for cell in cells]
 
     def read(self, line: int, cells: list[str]) -> None:
         readings, label = {}, self.label
         nominal_column = self._nominal_column()
         for index, text in enumerate(cells):
             heading = self.headings[index] if index < len(self.headings) else ""
-            cell = Cell(
-                line, text, self.mark, unit_of([heading]) if "(" in heading or "°" in heading else None
-            )
-            kind = kind_of(heading, ["placement"])
-            if not text or kind == "ignored":
+            cell = Cell(line, text, self.mark, self.units[index] if index < len(self.units) else None)
+            if not text or counts_rows(heading):
                 continue
             if index == nominal_column:
                 if (nominal := cell.number("°C", difference=False)) != self.nominal:
                     self.nominal, self.placement = nominal, None
-            elif kind == "placement":
+            elif _names_placement(heading):
                 label = text
             else:
                 name = heading or f"{index + 1}"
@@ -107,13 +114,18 @@ class _Reader:
 
     def _nominal_column(self) -> int | None:
         named = (i for i, name in enumerate(self.headings) if name.lower().startswith(NOMINAL_WORDS))
-        others = (i for i, name in enumerate(self.headings) if not kind_of(name, ["placement"]))
+        others = (
+            i for i, name in enumerate(self.headings) if not (counts_rows(name) or _names_placement(name))
+        )
         return next(named, None if self.nominal_above else next(others, 0))
 
     def _add(self, line: int, readings: dict[str, Decimal], label: str) -> None:
         if self.nominal is None:
             fail(line, _("The nominal temperature is missing."))
-        if self.placement is None or label != self.label:
+        # Under the same names an empty row is only a gap: cutting a series there would flatter the stability.
+        moved = self.broken and not (self.headings and readings.keys() == (self.placement or {}).keys())
+        self.broken = False
+        if self.placement is None or label != self.label or moved:
             self.placement, self.label = {name: [] for name in readings}, label
             self.points.setdefault(self.nominal, []).append(self.placement)
         if readings.keys() != self.placement.keys():

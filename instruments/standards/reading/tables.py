@@ -7,7 +7,7 @@ from itertools import zip_longest
 from django.utils.translation import gettext as _
 
 from instruments.standards.reading.cells import Cell, Row, decimal_mark, fail, is_number, read_rows
-from instruments.standards.reading.headings import kind_of, unit_of
+from instruments.standards.reading.headings import STATED_K, kind_of, unit_of
 from labcal.lab.parsing.errors import FileError
 
 MAX_ROWS = 500
@@ -58,7 +58,7 @@ def read_table(text: str, *, kinds: Collection[str], order: Sequence[str], least
 
 def _in_order(cells: list[str], kinds: Collection[str], order: Sequence[str]) -> bool:
     """Whether words that could not be split into headings name the columns in the order that is assumed."""
-    named = [kind_of(word, kinds) or "" for word in " ".join(cells).split()]
+    named = [kind_of(word, kinds) or "" for word in STATED_K.sub("", " ".join(cells)).split()]
     places = [order.index(kind) for each in named if (kind := ALIKE.get(each, each)) in order]
     firsts = list(dict.fromkeys(places))
     return firsts == sorted(firsts)

@@ -11,6 +11,7 @@ from labcal.lab import audit, clock, formats
 from labcal.lab.access import STAFF, require_role
 from labcal.lab.models import Laboratory, User
 from labcal.lab.service import refuse, service
+from labcal.metrology.worksheet.standards import MAX_CALIBRATIONS
 
 USUAL_INTERVAL_MONTHS = 12
 
@@ -82,6 +83,8 @@ def _add(actor: User, calibration: Calibration) -> Calibration:
     entries.require_past(calibration.date)
     entries.require_due_after(calibration.date, calibration.due)
     validation.require_calibration(calibration)
+    if Calibration.objects.filter(function=calibration.function, voided_at=None).count() >= MAX_CALIBRATIONS:
+        refuse(_("A function has at most %(limit)d calibrations.") % {"limit": MAX_CALIBRATIONS})
     return audit.save(actor, calibration)
 
 

@@ -26,6 +26,8 @@ from labcal.metrology.worksheet.fields import (
 )
 
 MAX_CERTIFIED_POINTS = 500
+# Monthly, for more than twenty years.
+MAX_CALIBRATIONS = 250
 
 
 class _Correction(Block):
@@ -119,7 +121,7 @@ class Standard(Block):
     resolution: NotNegative | None = None
     sensitivity: Number | None = None
     drift_specification: _Specification | None = None
-    calibrations: Annotated[tuple[Calibration, ...], at_most(100)] = ()
+    calibrations: Annotated[tuple[Calibration, ...], at_most(MAX_CALIBRATIONS)] = ()
     check_limit: NotNegative | None = None
     checks: Annotated[tuple[Check, ...], at_most(5000)] = ()
 

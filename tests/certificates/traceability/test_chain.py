@@ -7,12 +7,14 @@ import pytest
 from django.core.exceptions import ValidationError
 from django.urls import reverse
 
+from certificates.document import dcc_xml
 from certificates.services.standing import withdraw
 from certificates.traceability.corrections import corrections_of
 from instruments.importing.earlier import record_earlier
 from instruments.sessions.evaluation import evaluate_session
 from instruments.sessions.models import Session
 from instruments.sessions.services.workflow import submit_session
+from instruments.standards.reading.dcc import read_dcc
 from instruments.standards.selectors import calibration_in_force
 from instruments.standards.services.calibrations import void_calibration
 from instruments.standards.services.sources import confirm_survey, enter_survey
@@ -137,6 +139,18 @@ def test_later_entries_change_no_certificate_and_no_earlier_session(lab):
     # The same readings taken today are changed by them.
     today = results(make_session(lab, reference=reference, source=bath))["points"][0]
     assert today["reported"] == {"value": "0.25", "expanded": "0.90"}
+
+
+def test_another_laboratory_can_import_our_digital_certificate(lab):
+    certificate = make_certificate(
+        lab, reference=make_standard(lab, points=flat("0.005")), nominals=("0", "100")
+    )
+    found = read_dcc(dcc_xml(certificate.frozen.content), unit="°C")
+    assert (found.number, found.date) == (certificate.number, certificate.calibrated_on)
+    assert certificate.instrument.serial_number in found.identities
+    (table,) = found.tables
+    assert [float(point["at"]) for point in table.points] == pytest.approx([0.0625, 100.0625], abs=0.001)
+    assert [point["correction"] for point in table.points] == ["-0.045"] * 2
 
 
 def test_a_failed_check_blocks_submission_and_approval_even_of_earlier_work(lab):

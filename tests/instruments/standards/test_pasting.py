@@ -193,6 +193,12 @@ def test_doubtful_survey_readings_are_refused(text, cause):
         read_readings(text)
 
 
+def test_a_stray_empty_row_a_row_of_units_and_a_depth_lose_nothing():
+    text = "Nominal\tDepth 50\tDepth 100\n°C\tK\tK\n25\t298.16\t298.18\n\t\t\n25\t298.17\t298.19"
+    placement = {"Depth 50": ["25.01", "25.02"], "Depth 100": ["25.03", "25.04"]}
+    assert read_readings(text) == [{"nominal": "25", "placements": [placement]}]
+
+
 def decimals(low, high, places):
     return st.decimals(low, high, places=places, allow_nan=False)
 
