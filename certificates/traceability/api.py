@@ -78,7 +78,9 @@ class ImpactApi(ReadApi):
         standard = self.get_object()
         form = InquiryForm(request.query_params, standard=standard)
         if not form.is_valid():
-            raise serializers.ValidationError({name: list(texts) for name, texts in form.errors.items()})
+            raise serializers.ValidationError(
+                {name: [str(text) for text in texts] for name, texts in form.errors.items()}
+            )
         inquiry = Inquiry(standard, **form.cleaned_data)
         page = self.paginate_queryset(inquiry.certificates(self.actor)) or []
         return self.get_paginated_response(ImpactSerializer(list(inquiry.impacts(page)), many=True).data)

@@ -40,7 +40,11 @@ def export_impacts(kind: str, impacts: Iterable[Impact]) -> HttpResponseBase:
 
 def _rows(impact: Impact) -> Iterator[list[Any]]:
     certificate = impact.certificate
-    first = [str(columns.CUSTOMER.of(certificate)), certificate.number, str(columns.state(certificate))]
+    first: list[Any] = [
+        str(columns.CUSTOMER.of(certificate)),
+        certificate.number,
+        str(columns.state(certificate)),
+    ]
     first += [certificate.item, certificate.calibrated_on]
     for move in impact.moves:
         verdicts = impact.verdicts or (move.issued["verdict"], move.again and move.again["verdict"])

@@ -107,7 +107,7 @@ def compare(
         for point in issued["points"]
         if served is None or set(point["points"]) & set(served)
     ]
-    verdicts = issued.get("verdict"), again.get("verdict")
+    verdicts = issued.get("verdict", ""), again.get("verdict", "")
     return Impact(
         certificate, moves, verdicts if all(verdicts) and len(set(verdicts)) > 1 else None, problems
     )

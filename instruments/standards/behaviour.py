@@ -45,7 +45,7 @@ class Sighting:
 
 
 def group_name(sensor: str | None, span: float | None, unit: str) -> str:
-    return " ".join(filter(None, [sensor, span and f"{formats.number(span)} {unit}"]))
+    return " ".join(filter(None, [sensor, f"{formats.number(span)} {unit}" if span else ""]))
 
 
 def places(calibration: Calibration) -> int:

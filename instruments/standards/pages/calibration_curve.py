@@ -23,7 +23,8 @@ def calibration_context(calibration: Calibration) -> dict[str, Any]:
     if calibration.curve:
         return context | {"described": Described(calibration.curve)}
     parsed, unit = check_calibration(calibration_block(calibration)), calibration.function.unit
-    charts, residuals = [], {}
+    charts = []
+    residuals: dict[tuple[float, str | None, float | None], float] = {}
     for line in curve_preview(parsed):
         residuals |= {(at, line.sensor, line.range): residual for at, residual in line.residuals}
         points = [

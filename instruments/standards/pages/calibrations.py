@@ -1,6 +1,6 @@
 from datetime import date
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 from django import forms
 from django.http import Http404, HttpRequest, HttpResponseBase
@@ -133,7 +133,7 @@ class CalibrationAddPage(entries.EnterPage):
     """`?copy=` starts from another calibration, and `?dcc=&table=` from an imported file."""
 
     model = StandardFunction
-    form_class: Any = PointsForm
+    form_class: ClassVar[type[CertificateForm]] = PointsForm
     template_name = "standards/calibration_form.html"
     preview_template = "standards/calibration_curve.html"
     previewed = TABLE_FIELDS

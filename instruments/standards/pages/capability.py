@@ -23,7 +23,8 @@ IDEAL = ("resolution", "repeatability", "reference_repeatability", "short_term_s
 
 
 def _degrees(label: Any, **options: Any) -> NumberField:
-    return NumberField(label=label, unit="°C", **{"minimum": 0, "required": False} | options)
+    options.setdefault("required", False)
+    return NumberField(label=label, unit="°C", minimum=0, **options)
 
 
 class CapabilityForm(Form):

@@ -24,7 +24,7 @@ class CurveAddPage(FormPage):
     """`?equation=` chooses the form of the coefficients, and `?copy=` starts from a voided calibration."""
 
     model = StandardFunction
-    form_class: Any = CurveForm
+    form_class = CurveForm
     done = _("Saved. Budgets will use it once it is confirmed.")
 
     def get_title(self) -> str:

@@ -23,7 +23,7 @@ class EquipmentForm(ModelForm):
         model = Equipment
         fields = [*IDENTITY, "range_from", "range_to", "notes", "retired"]
         labels = {"range_from": _("Range from (°C)"), "range_to": _("Range to (°C)")}
-        help_texts = {"notes": ""}
+        help_texts: dict[str, Any] = {"notes": ""}
 
 
 class EquipmentFilter(django_filters.FilterSet):

@@ -60,7 +60,9 @@ def from_dcc(file: StoredFile, function: StandardFunction, number: str) -> Prefi
             "ours": equipment.identity,
             "theirs": ", ".join(dcc.identities[:5])[:300] or "—",
         }
-    values = dict(zip(OF_THE_CERTIFICATE, (dcc.number, dcc.issuer, dcc.date, dcc.due), strict=True))
+    values: dict[str, Any] = dict(
+        zip(OF_THE_CERTIFICATE, (dcc.number, dcc.issuer, dcc.calibrated_on, dcc.due), strict=True)
+    )
     values |= {"adjusted": dcc.adjusted} | _tables(table.points, table.as_found, dcc.gives_errors)
     return Prefill(values, file, warning, [each.name for each in dcc.tables] if dcc.tables[1:] else [])
 

@@ -145,7 +145,7 @@ def _last_place(value: Decimal) -> Decimal:
 
 def _labels(row: Mapping[str, Cell], unit: str, before: Point) -> Point:
     """A point's range and sensor. An empty cell, as a merged one pastes, repeats the one above."""
-    labels = {key: before[key] for key in ("range", "sensor") if key in before}
+    labels: Point = {key: before[key] for key in ("range", "sensor") if key in before}
     if "range" in row and row["range"].text:
         labels["range"] = number_text(row["range"].number(unit))
     if "sensor" in row and row["sensor"].text:

@@ -29,7 +29,7 @@ class ResultTable:
 class Dcc:
     number: str
     issuer: str
-    date: date | None
+    calibrated_on: date | None
     due: date | None
     # Every identification of the calibrated item, such as its serial number.
     identities: list[str]
@@ -57,7 +57,7 @@ def read_dcc(content: bytes, *, unit: str) -> Dcc:
     return Dcc(
         number=_text(root, f"{data}/dcc:coreData/dcc:uniqueIdentifier"),
         issuer=_words(root, f"{data}/dcc:calibrationLaboratory/dcc:contact/dcc:name"),
-        date=_day(_text(root, f"{data}/dcc:coreData/dcc:endPerformanceDate")),
+        calibrated_on=_day(_text(root, f"{data}/dcc:coreData/dcc:endPerformanceDate")),
         due=_day(_text(root, f"{data}/dcc:statements/*[contains(@refType, 'basic_recalibration')]/dcc:date")),
         identities=[
             _text(each, ".") for each in _all(root, f"{data}/dcc:items//dcc:identification/dcc:value")

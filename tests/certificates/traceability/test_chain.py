@@ -146,7 +146,7 @@ def test_another_laboratory_can_import_our_digital_certificate(lab):
         lab, reference=make_standard(lab, points=flat("0.005")), nominals=("0", "100")
     )
     found = read_dcc(dcc_xml(certificate.frozen.content), unit="°C")
-    assert (found.number, found.date) == (certificate.number, certificate.calibrated_on)
+    assert (found.number, found.calibrated_on) == (certificate.number, certificate.calibrated_on)
     assert certificate.instrument.serial_number in found.identities
     (table,) = found.tables
     assert [float(point["at"]) for point in table.points] == pytest.approx([0.0625, 100.0625], abs=0.001)

@@ -55,7 +55,7 @@ def rows(points):
 @pytest.mark.parametrize("name", ["typical", "typical_adjustment"])
 def test_ptbs_examples(name):
     found = read_dcc(example(name), unit="°C")
-    assert (found.issuer, found.date, found.due) == (
+    assert (found.issuer, found.calibrated_on, found.due) == (
         "Kalibrierfirma GmbH",
         date(1957, 8, 13),
         date(1959, 10, 22),
