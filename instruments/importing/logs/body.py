@@ -15,6 +15,7 @@ from labcal.lab.parsing.tables import Sheet
 from labcal.metrology.wording import gettext as _
 
 MAX_CELLS = 20_000_000
+MAX_LEFT_OUT = 100_000
 _CHUNK_CELLS = 40_000
 _ZEROED = str.maketrans("123456789", "000000000")
 _WHOLE_NUMBER = re.compile(r"[+-]?\d+")
@@ -72,6 +73,8 @@ class _Sieve:
         self.last_width = 0
 
     def keeps(self, line: int, cells: Row) -> bool:
+        if not any(cells):
+            return False
         pattern = "\t".join(cells).translate(_ZEROED)
         if line == self.unended and len(cells) < min(self.last_width, len(self.layout.shape.kinds)):
             return self._leave_out(line, trimmed(cells))
@@ -127,6 +130,11 @@ class _Sieve:
 
     def _leave_out(self, line: int, row: Row) -> bool:
         self.count += bool(row)
+        if self.count > MAX_LEFT_OUT and self.left_out:
+            raise FileError(
+                _("More than %(limit)d lines are not rows of readings, from line %(line)d on. Remove them.")
+                % {"limit": MAX_LEFT_OUT, "line": self.left_out[0][0]}
+            )
         if row and len(self.left_out) < 5:
             self.left_out.append((line, shortened(" ".join(row))))
         return False
