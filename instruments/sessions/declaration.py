@@ -49,7 +49,7 @@ class Series:
     # Asked for `minimum` times only, however many rows the run has.
     short: bool = False
     resolution: str = ""
-    # What a reading should be near, in `unit`. It finds slips, and stands above the column if `shows_expected`.
+    # What a reading should be near, in `unit`. It finds slips, and may be shown above the column.
     expected: float | None = None
     shows_expected: bool = False
     # Series of a later turn are read after all the rows of the earlier ones.
@@ -57,7 +57,7 @@ class Series:
 
 
 class Procedure:
-    """Subclass this in a module of `procedures`, as `PROCEDURE = Subclass()`. Only `series` must be written."""
+    """Subclass this in a module of `procedures`, as `PROCEDURE = Subclass()`. Only `series` is required."""
 
     key: str
     # What the result's value is called.

@@ -109,7 +109,7 @@ def evaluate_session(session: Session, places: Sequence[Place] | None = None) ->
 def evaluate_so_far(session: Session, places: Sequence[Place], visits: Collection[int] | None) -> Evaluation:
     """For the grid: all results, or only those at some `visits`.
 
-    A repeat that has not begun is left out. It adds no term yet, and would withhold the first visit's verdict.
+    A repeat that has not begun is left out. It adds no term yet, and would withhold a verdict.
     """
     seen, begun = set(), []
     for place in places:

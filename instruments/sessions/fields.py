@@ -1,4 +1,4 @@
-"""The kinds of thing that a procedure asks for besides readings. Page and API check them with the same code."""
+"""What a procedure asks for besides readings. Page and API check it with the same code."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
@@ -21,6 +21,11 @@ OWN_UNIT = "{unit}"
 EMPTY = (None, "")
 
 
+def _holds(condition: tuple[str, tuple[str, ...]], values: Mapping[str, Any]) -> bool:
+    key, patterns = condition
+    return any(fnmatchcase(str(values.get(key, "")), pattern) for pattern in patterns)
+
+
 @dataclass(frozen=True)
 class Field:
     """Subclass it for a new kind: `form_field` must clean to a JSON value, and take that value again."""
@@ -39,6 +44,8 @@ class Field:
     # Asked only while another field has one of these values: ("sensor", ("pt*", "K")).
     when: tuple[str, tuple[str, ...]] | None = None
     and_when: tuple[str, tuple[str, ...]] | None = None
+    # Required only while another field has one of these values.
+    required_when: tuple[str, tuple[str, ...]] | None = None
     # The attribute of the instrument in the register that fills it in.
     registered: str = ""
     # False for an observation, which neither a plan nor the previous calibration may fill in.
@@ -51,10 +58,10 @@ class Field:
     group: StrOrPromise = ""
 
     def applies(self, values: Mapping[str, Any]) -> bool:
-        return all(
-            any(fnmatchcase(str(values.get(key, "")), pattern) for pattern in patterns)
-            for key, patterns in filter(None, (self.when, self.and_when))
-        )
+        return all(_holds(condition, values) for condition in (self.when, self.and_when) if condition)
+
+    def is_required(self, values: Mapping[str, Any]) -> bool:
+        return self.required or (self.required_when is not None and _holds(self.required_when, values))
 
     def unit_for(self, unit: str) -> str:
         return self.unit.replace(OWN_UNIT, unit)
@@ -171,7 +178,7 @@ def clean_values(
 
 
 def lacking(fields: Iterable[Field], values: Mapping[str, Any]) -> list[Field]:
-    return [f for f in fields if f.required and f.applies(values) and values.get(f.key) in EMPTY]
+    return [f for f in fields if f.is_required(values) and f.applies(values) and values.get(f.key) in EMPTY]
 
 
 def defaults(fields: Iterable[Field]) -> dict[str, Any]:

@@ -164,7 +164,7 @@ class Bench:
 
     def __init__(self, session: Session, points: Collection[int] | None = None) -> None:
         self.session = session
-        self.sessions = [session if mate == session else mate for mate in selectors.run_mates(session)]
+        self.sessions = selectors.run_mates(session)
         self.places = places_in(self.sessions)
         own = dict.fromkeys(place.visit.pk for place in self.places if place.session == session)
         self.numbers = {visit: number for number, visit in enumerate(own, 1)}

@@ -38,7 +38,8 @@ def read_nominals(text: str, unit: str) -> list[str]:
 def _unclear(word: str) -> NumberError:
     return NumberError(
         _(
-            "“%(text)s” could be one point or several. Put spaces between points, and write decimals with a point."
+            "“%(text)s” could be one point or several. "
+            "Put spaces between points, and write decimals with a point."
         )
         % {"text": word[:40]}
     )

@@ -111,6 +111,7 @@ def places_in(
     places = []
     for point in Point.objects.filter(session__in=by_id, visit__in=list(found), removed__in={False, removed}):
         session, visit = by_id[point.session_id], found[point.visit_id]
+        point.session, point.visit = session, visit
         cells = columns[visit.pk, None] | columns[visit.pk, point.pk]
         key = visit.conditions_id
         places.append(Place(procedure, session, point, visit, conditions[key], functions[key], cells))
@@ -118,12 +119,7 @@ def places_in(
 
 
 def conditions_of(run: int) -> dict[int, Conditions]:
-    rows = (
-        Conditions.objects.filter(run=run)
-        .select_related("source__equipment", "monitor__equipment")
-        .order_by("pk")
-    )
-    return {row.pk: row for row in rows}
+    return {row.pk: row for row in Conditions.objects.filter(run=run).order_by("pk")}
 
 
 def functions_of(run: int) -> defaultdict[int, dict[str, StandardFunction]]:

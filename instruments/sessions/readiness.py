@@ -57,7 +57,7 @@ def _of_conditions(session: Session, places: Sequence[Place]) -> Iterator[Gap]:
     used = {place.conditions.pk: place.conditions for place in places}
     for conditions in used.values() or list(conditions_of(session.run_id).values())[:1]:
         url = conditions_url(session, conditions)
-        for field in lacking(procedure.conditions, conditions.values):
+        for field in lacking(procedure.conditions, session.setup | conditions.values):
             yield Gap(_asked(field), url, field.key, conditions)
         if places and procedure.source_kinds and not conditions.source:
             yield Gap(_("Choose the bath, block or other source."), url)
@@ -66,7 +66,8 @@ def _of_conditions(session: Session, places: Sequence[Place]) -> Iterator[Gap]:
         if session.item and conditions.date < session.item.job.received_on:
             yield Gap(
                 _(
-                    "The readings are dated before the instrument was received, on %(date)s. Correct either date."
+                    "The readings are dated before the instrument was received, on %(date)s. "
+                    "Correct either date."
                 )
                 % {"date": formats.day(session.item.job.received_on)},
                 url,

@@ -16,8 +16,9 @@ REVIEW_ACTIONS = ("returned", "approved", "reopened", "amendment given up")
 
 def run_mates(session: Session) -> list[Session]:
     """The sessions of the same run, this one included, in the order they joined."""
-    mates = Session.objects.filter(run=session.run_id).exclude(~Q(pk=session.pk), state=State.CANCELLED)
-    return list(mates.select_related("method", "instrument", "item", "run").order_by("pk"))
+    others = Session.objects.filter(run=session.run_id).exclude(state=State.CANCELLED).exclude(pk=session.pk)
+    mates = list(others.prefetch_related("method", "instrument", "item", "run"))
+    return sorted([session, *mates], key=lambda mate: mate.pk)
 
 
 def lockers(visits: Iterable[Visit | int] | QuerySet[Visit]) -> dict[int, Session]:

@@ -41,13 +41,13 @@ def _require_seen(row: Record | None, given: dict[str, Any]) -> None:
         audit.require_version(row, version)
 
 
-def _asked(field: Field, unit: str) -> dict[str, Any]:
+def _asked(field: Field, session: Session) -> dict[str, Any]:
     choices = {"choices": list(field.choices)} if hasattr(field, "choices") else {}
     return {
         "key": field.key,
         "label": field.label,
-        "unit": field.unit_for(unit),
-        "required": field.required,
+        "unit": field.unit_for(session.unit),
+        "required": field.is_required(session.setup),
         **choices,
     }
 
@@ -90,7 +90,7 @@ class SessionApi(ReadApi):
             "conditions": procedure.conditions,
             "point": procedure.point_fields,
         }
-        asked = {name: [_asked(field, session.unit) for field in fields] for name, fields in parts.items()}
+        asked = {name: [_asked(field, session) for field in fields] for name, fields in parts.items()}
         return Response(shapes.DeclarationSerializer(asked | {"roles": procedure.roles}).data)
 
     @extend_schema(responses=shapes.ConditionsSerializer(many=True))

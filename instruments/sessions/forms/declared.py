@@ -38,7 +38,7 @@ class Declared(Form):
     def declare(self, fields: Iterable[Field], values: Mapping[str, Any], unit: str = "") -> None:
         for field in fields:
             made = field.form_field(unit or self.session.unit)
-            if field.required:
+            if field.is_required(self.session.setup):
                 made.widget.attrs["data-needed"] = True
             if field.when and field.when[0] in self.keys:
                 tests = filter(None, (field.when, field.and_when))

@@ -55,7 +55,7 @@ class Reading(Observation):
 
 
 class HeldReading(Observation):
-    """An entry that came after another's for the same cell, or after the cell was locked. It awaits a decision."""
+    """An entry that came after another's for its cell, or after the cell was locked. It awaits a decision."""
 
     point = models.ForeignKey(Point, models.PROTECT, related_name="held", verbose_name=_("point"))
     shared = models.BooleanField(_("of the whole run"), default=False)

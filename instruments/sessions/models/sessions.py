@@ -70,7 +70,7 @@ class Session(Record):
     return_comment = models.TextField(_("reviewer's comment"), max_length=2000, blank=True)
     # Set from reopening until the amendment is approved or given up.
     amendment_reason = models.TextField(_("reason for the amendment"), max_length=2000, blank=True)
-    # What the approved worksheet took from outside the session. While `keeps_basis`, it stands in for today's.
+    # What the approved worksheet took from outside the session. It is used while `keeps_basis`.
     basis = models.JSONField(_("standards' data and policy"), default=dict, blank=True)
     keeps_basis = models.BooleanField(_("keeps the approved standards' data"), default=False)
 

@@ -50,7 +50,7 @@ def _entry(reading: dict[str, Any]) -> Entry:
 
 
 def birthmark(session: Session) -> str:
-    """Tells the session from one that has its id after a restore, or in another laboratory at this address."""
+    """Tells the session from another with its id: after a restore, or in a demonstration."""
     return f"{session.started_at.timestamp():.6f}"
 
 

@@ -86,6 +86,15 @@ IMMERSION = Number(
     printed=True,
     group=SET_UP,
 )
+BORE = Number(
+    "bore",
+    _("Bore of the insert"),
+    to="source.bore",
+    unit="mm",
+    positive=True,
+    help=_("Only in a dry block, if it is not the usual insert."),
+    group=SET_UP,
+)
 ACCLIMATISING = Number(
     "acclimatising_hours",
     _("Time in the room before the start"),

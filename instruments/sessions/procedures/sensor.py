@@ -50,6 +50,7 @@ class SensorComparison(Procedure):
         ),
         common.DIAMETER,
         common.IMMERSION,
+        common.BORE,
         common.ACCLIMATISING,
         Choice(
             "measured_as",

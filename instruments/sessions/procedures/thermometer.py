@@ -1,6 +1,7 @@
 """A thermometer that displays a temperature, against a reference in a bath, block or furnace."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from django.utils.translation import gettext_lazy as _
 
@@ -37,6 +38,7 @@ class ThermometerComparison(Procedure):
             group=common.INSTRUMENT,
         ),
         common.IMMERSION,
+        common.BORE,
         common.ACCLIMATISING,
         common.WARM_UP,
         Number(
@@ -64,7 +66,11 @@ class ThermometerComparison(Procedure):
             group=common.FURTHER_TERMS,
         ),
     )
-    conditions = common.ENVIRONMENT
+    # The internal junction's term needs to know how far the room moves.
+    conditions = tuple(
+        replace(field, required_when=THERMOCOUPLE) if field.key == "temperature_half_width" else field
+        for field in common.ENVIRONMENT
+    )
     roles = (common.REFERENCE, common.READOUT)
     source_kinds = common.BATHS
     merges_repeats = True

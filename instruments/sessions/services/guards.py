@@ -61,7 +61,8 @@ def keeping_units(session: Session) -> Iterator[None]:
         if key not in after or after[key][1] != unit:
             refuse(
                 _(
-                    "The readings of “%(series)s” were entered in %(unit)s, and would mean something else after "
+                    "The readings of “%(series)s” were entered in %(unit)s, "
+                    "and would mean something else after "
                     "this change. Exclude them first, or remove their points."
                 )
                 % {"series": label, "unit": unit or "—"}

@@ -95,7 +95,7 @@ def latest_conditions(session: Session) -> Conditions:
 
 @service
 def change_visit(*, actor: User, session: Session, visit: Visit, **changes: Any) -> Visit:
-    """`nominal`, `values`, `conditions` and `position` change for the run; `tolerance` and `phase` for the session."""
+    """`nominal`, `values`, `conditions` and `position` are the run's; `tolerance` and `phase` its own."""
     require_draft(actor, session)
     visit.refresh_from_db()
     points = _points_at(session, visit)

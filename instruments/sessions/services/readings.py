@@ -78,11 +78,14 @@ def record_readings(
     require_performer(actor, session.method)
     if len(entries) > MAX_ENTRIES:
         refuse(_("Send at most 5,000 readings at once."), "readings")
-    points = Point.objects.filter(pk__in={entry.point for entry in entries}, visit__run=session.run_id)
-    found = list(points.select_related("session__method"))
+    found = list(Point.objects.filter(pk__in={entry.point for entry in entries}))
+    # Read again, since one may have been submitted meanwhile.
+    sessions = list(Session.objects.filter(pk__in={point.session_id for point in found}, run=session.run_id))
+    for each in sessions:
+        each.method = session.method
     visits = {point.visit_id for point in found}
-    sessions = list({point.session for point in found})
-    places = {place.point.pk: place for place in places_in(sessions, visits, removed=True)} if found else {}
+    loaded = places_in(sessions, visits, removed=True) if sessions else []
+    places = {place.point.pk: place for place in loaded}
     locked = selectors.lockers(visits)
     ids = [entry.id for entry in entries]
     if len(set(ids)) < len(ids):
@@ -90,13 +93,22 @@ def record_readings(
     known = {each.uid: each for model in (Reading, HeldReading) for each in model.objects.filter(uid__in=ids)}
     outcomes = []
     for entry in entries:
-        if entry.point not in places:
-            refuse(_("The run has no point %(id)s.") % {"id": entry.point}, "point")
-        place = places[entry.point]
-        if entry.id in known:
-            outcomes.append(_sent_before(entry, known[entry.id]))
-        else:
-            outcomes.append(_record(actor, entry, place, place.visit.pk in locked, file))
+        try:
+            if entry.point not in places:
+                refuse(_("The run has no point %(id)s.") % {"id": entry.point}, "point")
+            place = places[entry.point]
+            if entry.id in known:
+                outcomes.append(_sent_before(entry, known[entry.id]))
+            else:
+                outcomes.append(_record(actor, entry, place, place.visit.pk in locked, file))
+        except ValidationError as error:
+            if len(entries) == 1:
+                raise
+            words = _("Reading %(number)d: %(cause)s")
+            refuse(
+                words % {"number": len(outcomes) + 1, "cause": error.messages[0]},
+                next(iter(error.message_dict)),
+            )
     return outcomes
 
 

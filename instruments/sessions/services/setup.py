@@ -32,7 +32,7 @@ def set_up(
     rows: int | None = None,
     **changes: Any,
 ) -> Session:
-    """What is not named stays. `values` are by declared key; `changes` may hold `unit`, `tolerance` and `NOTES`."""
+    """What is not named stays. `values` are by declared key; `changes` are `unit`, `tolerance`, `NOTES`."""
     require_draft(actor, session)
     procedure = session.procedure
     if unknown := set(changes) - {"unit", "tolerance", *NOTES}:

@@ -47,7 +47,7 @@ def start_session(
 ) -> Session:
     """For a job's `item`, or for the laboratory's own `instrument` or a standard's `function`.
 
-    A `plan` or a `previous` session fills in points, standards and set-up. To join a `run` is to share its visits.
+    A `plan` or a `previous` session fills in points, standards and set-up. A `run` shares its visits.
     """
     instrument, function = _subject(item, instrument, function)
     method = method or (run and run.method) or (plan and plan.method) or (item and item.method) or None

@@ -70,7 +70,7 @@ def return_session(*, actor: User, session: Session, comment: str) -> Session:
 
 @service
 def mark_approved(*, actor: User, session: Session) -> Session:
-    """For the service that approves, which checks the reviewer. From now on the worksheet no longer changes."""
+    """For the service that approves, which checks the reviewer. It fixes the worksheet for good."""
     require_role(actor, REVIEWER)
     session.refresh_from_db()
     require_state(session, State.SUBMITTED)

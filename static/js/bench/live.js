@@ -4,7 +4,7 @@ import { receive, showRefusals } from "./cells.js";
 import { grid } from "./grid.js";
 import { outbox } from "./status.js";
 
-const SETTLE_MS = 500;
+const SETTLE_MS = 800;
 const POLL_MS = 4000;
 const shown = new Map();
 let point = "";

@@ -61,7 +61,7 @@ def test_an_ambiguous_number_is_asked_about(lab, session):
 @pytest.mark.parametrize("text", ["68.1 °F", "abc", "NaN", "1e99", "2 0.1.5"])
 def test_one_bad_entry_records_none(lab, session, text):
     point = places_of(session)[0].point
-    with pytest.raises(ValidationError):
+    with pytest.raises(ValidationError, match="Reading 2"):
         append_readings(actor=lab.tech, point=point, series="instrument", values=["20.1", text])
     assert not Reading.objects.exists()
 

@@ -79,6 +79,7 @@ def test_a_new_session_says_all_that_it_lacks(lab):
         "inspection",
         "Immersion",
         "junction",
+        "stays within",
         "Room temperature",
         "humidity",
         "bath",
@@ -181,6 +182,13 @@ def test_readings_never_change_their_unit(lab):
             conditions=session.run.conditions.get(),
             standards={"reference": ohms},
         )
+
+
+def test_the_insert_that_was_used_decides_the_fit(lab):
+    session = make_session(lab, nominals=["0"], source=make_source(lab, kind="dry-block", bore="8"))
+    assert "loose-bore" in [finding.code for finding in evaluate_session(session).findings]
+    set_up(actor=lab.tech, session=session, values={"bore": "3.3"})
+    assert "loose-bore" not in [finding.code for finding in evaluate_session(session).findings]
 
 
 def test_channels_are_added_renamed_and_kept_while_they_have_readings(lab):
