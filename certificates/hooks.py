@@ -76,8 +76,7 @@ def stamp_cancelled(request: HttpRequest, instrument: Equipment) -> Context:
 
 def _cancelled(rows: QuerySet[Certificate]) -> Context:
     """The cancelled stamps of items that have not passed again since."""
-    standings = Standing.objects.filter(state=Standing.State.CANCELLED)
-    cancelled = rows.filter(pk__in=standings.values("certificate"), instrument__retired=False)
+    cancelled = rows.filter(Certificate.in_state(Standing.State.CANCELLED), instrument__retired=False)
     renewed = Certificate.objects.filter(
         instrument=OuterRef("instrument"),
         kind=Certificate.Kind.VERIFICATION_CERTIFICATE,

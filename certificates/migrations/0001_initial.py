@@ -2,10 +2,11 @@
 
 import django.db.models.deletion
 import django.utils.timezone
-import labcal.lab.clock
-import labcal.lab.models.laboratory
 from django.conf import settings
 from django.db import migrations, models
+
+import labcal.lab.clock
+import labcal.lab.models.laboratory
 
 
 class Migration(migrations.Migration):

@@ -102,6 +102,14 @@ class Certificate(Record):
     def get_absolute_url(self) -> str:
         return reverse("certificates:certificate", args=[self.pk])
 
+    @staticmethod
+    def in_state(state: str) -> models.Q:
+        """Nearly all are in force, so each is tested in turn; the rest are found by index."""
+        standings = Standing.objects.filter(state=state)
+        if state == Standing.State.IN_FORCE:
+            return models.Q(models.Exists(standings.filter(certificate=models.OuterRef("pk"))))
+        return models.Q(pk__in=standings.values("certificate"))
+
     @property
     def printed_code(self) -> str:
         return codes.grouped(self.code)

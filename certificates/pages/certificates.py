@@ -2,11 +2,12 @@
 
 import json
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 import django_filters
 from django.contrib import messages
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -31,6 +32,10 @@ ZIPS_AN_HOUR = 60
 class DayFilter(django_filters.Filter):
     field_class = DateField
 
+    def filter(self, rows: QuerySet, day: date | None) -> QuerySet:
+        """In the date's own order, so that its index gives the page at once."""
+        return super().filter(rows, day).order_by(f"-{self.field_name}", "-pk") if day else rows
+
 
 class CertificateFilter(django_filters.FilterSet):
     customer = owner_filter()
@@ -42,11 +47,7 @@ class CertificateFilter(django_filters.FilterSet):
     issued_until = DayFilter("issued_on", "lte", label=_("Issued until"))
 
     def in_state(self, rows: QuerySet, _name: str, state: str) -> QuerySet:
-        standings = Standing.objects.filter(state=state)
-        # Nearly all are in force, so those are tested newest first; the few others are found by index.
-        if state == Standing.State.IN_FORCE:
-            return rows.filter(Exists(standings.filter(certificate=OuterRef("pk"))))
-        return rows.filter(pk__in=standings.values("certificate"))
+        return rows.filter(Certificate.in_state(state))
 
 
 class CertificateList(ListPage):

@@ -66,15 +66,15 @@ def index(row: Record) -> None:
 def matching(rows: models.QuerySet[M], query: str, related: Iterable[str] = ()) -> models.QuerySet[M]:
     """The rows in which every word occurs, in their own text or in that of a `related` object."""
     for word in fold(query[:MAX_QUERY_LENGTH]).split()[:MAX_WORDS]:
-        found = models.Q(pk__in=_holding(rows.model, word))
-        for path in related:
-            found |= _through(rows.model, path.split("__"), word)
-        rows = rows.filter(found)
+        everything = rows.model._default_manager.order_by()
+        others = [everything.filter(_through(rows.model, p.split("__"), word)).values("pk") for p in related]
+        # One list of ids, not an OR: SQLite would test an OR against each of a customer's rows.
+        rows = rows.filter(pk__in=_holding(rows.model, word).union(*others, all=True))
     return rows
 
 
 def _through(model: type[models.Model], path: list[str], word: str) -> models.Q:
-    """Nested subqueries, not joins: each side of the OR can then use an index."""
+    """Nested subqueries, not joins: each step can then use an index."""
     target = model._meta.get_field(path[0]).related_model
     assert isinstance(target, type)
     inner = (

@@ -1,8 +1,9 @@
 """Each list, search, home and impact page with 100,000 certificates, against the same page with 1,000.
 
 One certificate is made through the services. The rest are copies of its rows, each with its own job,
-instrument and session. The same 60 match every search and filter at both sizes; one customer owns a tenth
-of all. Each figure is the best of nine requests. With LABCAL_TEST_DATABASE_URL it runs on that empty database.
+instrument and session. The same 60 match every search and filter at both sizes; one customer owns a
+tenth of all. Each figure is the best of nine requests.
+With LABCAL_TEST_DATABASE_URL it runs on that database, which must be empty.
 """
 
 import json
@@ -97,25 +98,42 @@ def _pages(lab: Any) -> list[tuple[str, str]]:
     ]
 
 
-def _measure(lab: Any) -> dict[tuple[str, str], tuple[float, int]]:
+def _clone() -> Any:
+    """A connection to a copy of the database as it is now."""
     from django.db import connection
-    from django.test import Client
+
+    connection.close()
+    connection.creation.clone_test_db("small", verbosity=0, autoclobber=True)
+    clone = connection.copy()
+    clone.settings_dict.update(connection.creation.get_test_db_clone_settings("small"))
+    return clone
+
+
+def _compare(client: Any, user: str, url: str, small: Any, large: Any) -> dict[str, Any]:
+    """The two sizes take turns, so that the machine's other work weighs on both alike."""
+    from django.db import connections
     from django.test.utils import CaptureQueriesContext
 
-    # SQLite works inside this process, so its time can be told from that of the machine's other work.
-    clock = time.process_time if connection.vendor == "sqlite" else time.perf_counter
-    found = {}
-    for user, url in _pages(lab):
-        client, times = Client(HTTP_HOST="localhost"), []
-        client.force_login(getattr(lab, user))
-        for _ in range(ROUNDS):
+    # SQLite works inside this process, so its CPU time is the whole cost.
+    clock = time.process_time if large.vendor == "sqlite" else time.perf_counter
+    times: dict[Any, list[float]] = {small: [], large: []}
+    queries = {}
+    for database in [small, large] * ROUNDS:
+        connections["default"] = database
+        with CaptureQueriesContext(database) as captured:
             start = clock()
             assert client.get(url).status_code == 200, url
-            times.append(clock() - start)
-        with CaptureQueriesContext(connection) as queries:
-            client.get(url)
-        found[user, url] = min(times) * 1000, len(queries)
-    return found
+            times[database].append((clock() - start) * 1000)
+        queries[database] = len(captured)
+    ratio = min(times[large]) / min(times[small])
+    return {
+        "work": f"{url} as {user}, {LARGE:,} certificates against {SMALL:,} (ms)",
+        "ours": min(times[large]),
+        "baseline": min(times[small]),
+        "ratio": ratio,
+        "target": f"at most {TARGET}, in {queries[small]} queries",
+        "met": ratio <= TARGET and queries[large] == queries[small],
+    }
 
 
 def run() -> list[dict[str, Any]]:
@@ -125,6 +143,9 @@ def run() -> list[dict[str, Any]]:
     os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
     django.setup()
     call_command("migrate", verbosity=0)
+    from django.db import connections
+    from django.test import Client
+
     from instruments.register.services.customers import save_customer
     from tests.fixtures import certificates, laboratory
 
@@ -134,22 +155,13 @@ def run() -> list[dict[str, Any]]:
     ]
     certificate, other = (certificates.rendered(certificates.make_certificate(lab)) for _ in range(2))
     lab.use, other_use = certificate.uses.get(), other.uses.get()
-    found = []
-    for ids in (range(FIRST, FIRST + SMALL), range(FIRST + SMALL, FIRST + LARGE)):
-        _grow(lab, certificate, other_use, ids)
-        found.append(_measure(lab))
-    small, large = found
-    return [
-        {
-            "work": f"{url} as {user}, 100,000 certificates against 1,000 (ms)",
-            "ours": ours,
-            "baseline": (baseline := small[user, url][0]),
-            "ratio": ours / baseline,
-            "target": f"at most {TARGET}, in {small[user, url][1]} queries",
-            "met": ours / baseline <= TARGET and queries == small[user, url][1],
-        }
-        for (user, url), (ours, queries) in large.items()
-    ]
+    clients = {user: Client(HTTP_HOST="localhost") for user, _url in _pages(lab)}
+    for user, client in clients.items():
+        client.force_login(getattr(lab, user))
+    _grow(lab, certificate, other_use, range(FIRST, FIRST + SMALL))
+    small, large = _clone(), connections["default"]
+    _grow(lab, certificate, other_use, range(FIRST + SMALL, FIRST + LARGE))
+    return [_compare(clients[user], user, url, small, large) for user, url in _pages(lab)]
 
 
 if __name__ == "__main__":

@@ -81,7 +81,7 @@ class Labels(FormPage):
     @cached_property
     def offered(self) -> list[Certificate]:
         """Only a certificate in force may be shown on an instrument."""
-        rows = visible(self.user, Certificate).filter(standing__state=Standing.State.IN_FORCE)
+        rows = visible(self.user, Certificate).filter(Certificate.in_state(Standing.State.IN_FORCE))
         rows = rows.exclude(kind=Certificate.Kind.VERIFICATION_RECORD)
         if job := self.asked_for("job", Job):
             return list(rows.filter(job=job).order_by("pk")[:MOST_DOCUMENTS])
