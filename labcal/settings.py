@@ -68,7 +68,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "labcal.lab.middleware.LaboratoryMiddleware",
-    "labcal.site.serving.middleware.FullDiskMiddleware",
+    "labcal.site.serving.middleware.DiskMiddleware",
 ]
 ROOT_URLCONF = "labcal.urls"
 FORM_RENDERER = "labcal.lab.ui.forms.Renderer"

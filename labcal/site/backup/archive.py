@@ -67,7 +67,7 @@ class Backup:
     def check(self) -> None:
         for name in {*self.manifest.sha256, *map(table_name, self.manifest.columns)}:
             with self.archive.open(name) as file:
-                found = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[arg-type]
+                found = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[call-overload]
             if found != self.manifest.sha256[name]:
                 raise CommandError(f"{self.path} has been changed: {name} does not match its hash.")
 

@@ -13,6 +13,8 @@ from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
 
 POSTGRESQL_DISK_FULL = "53100"
+# Above the limit of every form.
+LARGEST_REQUEST_MB = 250
 
 logger = logging.getLogger(__name__)
 
@@ -42,7 +44,15 @@ def _is_proxy(text: str) -> bool:
     return any(address in network for network in settings.PROXIES)
 
 
-class FullDiskMiddleware(MiddlewareMixin):
+class DiskMiddleware(MiddlewareMixin):
+    def process_request(self, request: HttpRequest) -> HttpResponse | None:
+        """Django writes an upload to a temporary file before any view can refuse it."""
+        length = request.META.get("CONTENT_LENGTH") or ""
+        if not length.isdecimal() or int(length) <= LARGEST_REQUEST_MB * 2**20:
+            return None
+        message = _("Send at most %(limit)d MB at a time.") % {"limit": LARGEST_REQUEST_MB}
+        return _refusal(request, 413, _("Too large"), message)
+
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         if not is_disk_full(error):
             return None
@@ -51,9 +61,15 @@ class FullDiskMiddleware(MiddlewareMixin):
             "The server's disk is full, so this was not saved. What was saved before is safe. "
             "Ask the administrator to make room, then send it again."
         )
-        if request.path.startswith("/api/") or "application/json" in request.headers.get("Accept", ""):
-            return JsonResponse({"detail": message}, status=507)
-        return HttpResponse(render_to_string("507.html", {"message": message}), status=507)
+        return _refusal(request, 507, _("The disk is full"), message)
+
+
+def _refusal(request: HttpRequest, status: int, title: str, message: str) -> HttpResponse:
+    if request.path.startswith("/api/") or "application/json" in request.headers.get("Accept", ""):
+        return JsonResponse({"detail": message}, status=status)
+    return HttpResponse(
+        render_to_string("site/refused.html", {"title": title, "message": message}), status=status
+    )
 
 
 def is_disk_full(error: BaseException | None) -> bool:

@@ -112,7 +112,8 @@ class Supervisor:
                 with suppress(OSError):  # The log may be on the disk that is full.
                     print(f"The {part.name} ended with status {status}; starting it again.", file=sys.stderr)
             if now >= part.restart_at:
-                self._start(part)
+                with suppress(OSError):  # Short of memory or disk: the next turn tries again.
+                    self._start(part)
         return not self.stopping
 
     def stop(self) -> None:

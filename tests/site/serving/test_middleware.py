@@ -36,3 +36,9 @@ def test_the_deployment_check_is_clean(tmp_path):
         text=True,
     )
     assert "no issues (0 silenced)" in done.stdout, done.stderr
+
+
+def test_a_huge_request_is_refused_unread(client, db):
+    answer = client.post("/sign-in/", {"username": "tech"}, CONTENT_LENGTH=str(10**10))
+    assert answer.status_code == 413
+    assert "at most 250 MB" in answer.text
