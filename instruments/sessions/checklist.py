@@ -1,5 +1,6 @@
 """What a technician still has to do, in the order to do it, each with a link to where."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from django.urls import reverse
@@ -7,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from instruments.sessions.evaluation import Evaluation
 from instruments.sessions.places import Place
-from instruments.sessions.readiness import conditions_url
+from instruments.sessions.readiness import Gap, conditions_url
 from labcal.lab import clock, formats
 from labcal.metrology.findings import Finding
 
@@ -47,13 +48,23 @@ class Checklist:
         self.ready = not (filling or self.gaps or self.blockers)
 
     @property
-    def advice(self) -> list[str]:
-        """A day left over from the start would let an overdue standard pass."""
-        days = {p.conditions.date for p in self.evaluation.places if _lacks_readings(p)} - {clock.today()}
-        words = _(
-            "Readings that you type now are dated %(date)s. If you take them today, change the conditions."
-        )
-        return [words % {"date": formats.day(day)} for day in sorted(days)]
+    def advice(self) -> Iterator[Gap]:
+        """What does not prevent submission, but would cause trouble later."""
+        session = self.evaluation.session
+        # A day left over from the start would let an overdue standard pass.
+        for conditions in dict.fromkeys(p.conditions for p in self.evaluation.places if _lacks_readings(p)):
+            if conditions.date != clock.today():
+                words = _(
+                    "Readings that you type now are dated %(date)s. "
+                    "If you take them today, change the conditions."
+                )
+                yield Gap(words % {"date": formats.day(conditions.date)}, conditions_url(session, conditions))
+        job = session.item.job if session.item else None
+        if job and not (job.contact_id or job.customer.contacts.filter(retired=False).exists()):
+            words = _(
+                "The certificate must name a contact, and this customer has none. Add one before approval."
+            )
+            yield Gap(words, job.customer.get_absolute_url())
 
     def _item(self, finding: Finding) -> Item:
         session, places = self.evaluation.session, self.evaluation.evaluated

@@ -12,6 +12,7 @@ from instruments.sessions.pages import lists
 from instruments.standards.models import Standard
 from labcal.lab.access import TECHNICIAN, has_role, visible
 from labcal.lab.ui.hooks import menu, panel
+from labcal.lab.ui.lists import Column
 from labcal.lab.ui.views import Link
 
 SHOWN = 10
@@ -31,7 +32,7 @@ def on_the_bench(request: HttpRequest, _subject: None) -> dict[str, Any]:
     rows = sorted(
         drafts, key=lambda draft: (not draft.return_comment, draft.started_by_id != request.user.pk)
     )
-    return {"columns": [lists.NUMBER, lists.INSTRUMENT, lists.CUSTOMER, lists.STATE], "rows": rows[:SHOWN]}
+    return {"columns": [Column(_("Session"), str), lists.CUSTOMER, lists.STATE], "rows": rows[:SHOWN]}
 
 
 @panel("job-item", "bench/item_panel.html", order=10)

@@ -71,6 +71,7 @@ class RadiationThermometer(Procedure):
         common.READOUT,
     )
     source_kinds = ("blackbody", "lamp")
+    merges_repeats = True
     source_keys = ("emissivity", "emissivity_half_width")
     takes_unit = True
     points_help = _("Rise from the lowest, and return to it: 50 100 300 50.")

@@ -107,6 +107,7 @@ class SensorComparison(Procedure):
     conditions = common.ENVIRONMENT
     roles = (common.REFERENCE, common.READOUT, Role("meter", _("Meter")), RESISTOR)
     source_kinds = common.BATHS
+    merges_repeats = True
     result_template = "bench/curves.html"
     points_help = _("A fit needs a temperature for each coefficient, and one to spare: 0 -40 100 200 300 0.")
 

@@ -1,5 +1,6 @@
 """Adding, changing and removing the points of a session."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
@@ -28,7 +29,7 @@ from labcal.lab.parsing.units import convert
 from labcal.lab.service import refuse, service
 from labcal.lab.ui.forms import typed_number
 
-MAX_POINTS = 1000
+MAX_POINTS, MAX_IN_RUN = 1000, 2500
 Phase = Point.Phase
 
 
@@ -50,7 +51,7 @@ def add_visits(
     require_of_run(session, conditions)
     others = [] if alone else [s for s in selectors.run_mates(session) if s.is_draft and s != session]
     others = [other for other in others if not other.amendment_reason]
-    _require_room(session, len(points))
+    _require_room([session, *others], len(points))
     last = session.run.visits.aggregate(last=Max("position"))["last"] or 0
     visits = []
     for position, given in enumerate(points, last + 1):
@@ -77,7 +78,7 @@ def take_part(
     tolerances: Sequence[Any] = (),
 ) -> None:
     """Give each channel a point at each visit: by default, in the phase of the session's last point."""
-    _require_room(session, len(visits))
+    _require_room([session], len(visits))
     if phase is None:
         last = session.points.filter(removed=False).order_by("-visit__position").first()
         phase = last.phase if last else ""
@@ -216,6 +217,11 @@ def _points_at(session: Session, visit: Visit) -> list[Point]:
     return points
 
 
-def _require_room(session: Session, visits: int) -> None:
-    if session.points.filter(removed=False).count() + visits * (len(session.channels) or 1) > MAX_POINTS:
+def _require_room(sessions: Sequence[Session], visits: int) -> None:
+    in_run = Point.objects.filter(session__run=sessions[0].run_id, removed=False)
+    present = Counter(in_run.values_list("session", flat=True))
+    added = Counter({session.pk: visits * (len(session.channels) or 1) for session in sessions})
+    if max((present + added).values(), default=0) > MAX_POINTS:
         refuse(_("A session has at most 1,000 points, counting each channel."))
+    if (present + added).total() > MAX_IN_RUN:
+        refuse(_("A run has at most 2,500 points, counting each instrument and channel."))

@@ -3,7 +3,7 @@
 const BATCH = 200;
 const RETRY_MS = [500, 1000, 2000, 4000];
 const TIMEOUT_MS = 20000;
-const STATES = { 401: "signed-out", 403: "forbidden" };
+const STATES = { 401: "signed-out", 403: "forbidden", 507: "disk-full" };
 
 const cellKey = (entry) => `${entry.cell}:${entry.row}`;
 
@@ -14,7 +14,7 @@ export function newId() {
 
 // Announces "change" whenever `state` or the entries change, and "answer" with each reply of the server.
 export class Outbox extends EventTarget {
-  state = "saved"; // or sending, offline, signed-out, forbidden
+  state = "saved"; // or sending, offline, or one of STATES
   durable = true;
   token;
   extra = () => ({});

@@ -10,7 +10,7 @@ function show() {
   const refused = outbox.entries.filter((entry) => entry.refusal);
   let state = outbox.state;
   if (state === "saved" && refused.length) state = "refused";
-  if (state === "offline" && !outbox.durable) state = "fragile";
+  if (!["saved", "sending", "refused"].includes(state) && !outbox.durable) state = "fragile";
   line.dataset.state = state;
   for (const words of line.querySelectorAll("[data-when]")) words.hidden = words.dataset.when !== state;
   for (const count of line.querySelectorAll("[data-count]")) count.textContent = waiting || refused.length;

@@ -6,6 +6,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
+from instruments.register.services.customers import save_customer
 from instruments.sessions.models import Plan, Reading, Session
 from instruments.sessions.pages.live import birthmark
 from instruments.sessions.places import places_of
@@ -15,7 +16,7 @@ from labcal.lab import audit
 from labcal.lab.parsing.tables import read_table
 from tests.fixtures.laboratory import make_instrument, make_item
 from tests.fixtures.sessions import join_run, make_session, prepare_session
-from tests.fixtures.standards import make_source, make_standard
+from tests.fixtures.standards import days_ago, make_source, make_standard
 
 
 @pytest.fixture
@@ -117,6 +118,14 @@ def test_a_second_bath_takes_over_some_points(lab, tech):
     assert list(page.context["form"].fields) == [
         f"{key}-{places_of(session)[1].conditions.pk}" for key in ("temperature", "humidity")
     ]
+
+
+def test_the_bench_warns_of_an_old_date_and_of_a_customer_without_a_contact(lab, tech):
+    customer = save_customer(actor=lab.tech, name="Contactless Example", address="4 Sample Street")
+    item = make_item(lab, make_instrument(lab, customer), received_on=days_ago(1))
+    page = tech.get(url("session", prepare_session(lab, item, nominals=["0"], date=days_ago(1)))).text
+    assert f"are dated {days_ago(1)}" in page
+    assert "must name a contact" in page
 
 
 def test_the_sessions_small_forms(lab, tech):

@@ -1,5 +1,6 @@
 import json
 from datetime import date
+from importlib.resources import files
 
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
@@ -50,6 +51,49 @@ def test_the_correction_is_reference_plus_its_correction_minus_indication(lab):
     # At 0 °C: 0.0125 + 0.004 − 0.0625. The standard's correction changes by 1 µK over 0.0125 °C.
     first = evaluate_session(make_session(lab, nominals=["0"])).result.points[0]
     assert first.value == pytest.approx(-0.046, abs=2e-6)
+
+
+def test_the_guides_example_comes_through_the_bench_unchanged(lab):
+    case = json.loads((files("labcal.metrology") / "examples" / "guide-300.json").read_text())
+    given, day = case["worksheet"], date(2026, 3, 2)
+
+    def standard(role, **more):
+        block = given["standards"][role]
+        figures = {key: str(block[key]) for key in block if key not in ("name", "calibrations")}
+        return make_standard(
+            lab, date=date(2025, 9, 1), points=block["calibrations"][0]["points"], **figures, **more
+        )
+
+    session = prepare_session(
+        lab,
+        make_item(lab, received_on=day),
+        nominals=["300"],
+        date=day,
+        reference=standard("reference"),
+        source=make_source(lab, survey=given["source"]["survey"], date=day),
+        values=given["instrument"],
+    )
+    save_conditions(
+        actor=lab.tech,
+        session=session,
+        conditions=session.run.conditions.get(),
+        standards={"readout": standard("readout", kind="readout")},
+        values=given["environment"],
+    )
+    for series in ("reference", "instrument"):
+        append_readings(
+            actor=lab.tech, point=session.points.get(), series=series, values=given["points"][0][series]
+        )
+    evaluation = evaluate_session(session)
+    (point,) = evaluation.result.points
+    assert (point.value, point.expanded) == pytest.approx((0.87, 1.43453081761))
+    assert evaluation.obstacles == []
+
+
+def test_too_many_points_are_refused_before_any_is_written(lab):
+    session = prepare_session(lab, nominals=[], channels=[str(n) for n in range(100)])
+    with pytest.raises(ValidationError, match="1,000 points"):
+        add_visits(actor=lab.tech, session=session, points=[{"nominal": "0"}] * 11)
 
 
 def test_the_items_state_follows_its_session(lab):
