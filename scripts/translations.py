@@ -5,12 +5,13 @@ prints each message that has no translation in that language.
 """
 
 import argparse
+import ast
 import io
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from babel.messages import Catalog
-from babel.messages.extract import DEFAULT_KEYWORDS, extract
+from babel.messages.extract import extract
 from babel.messages.pofile import read_po, write_po
 from django.conf import settings
 from django.utils.translation import templatize
@@ -18,14 +19,14 @@ from django.utils.translation import templatize
 ROOT = Path(__file__).resolve().parent.parent
 LANGUAGES = ("th", "ko", "vi")
 SOURCES = ("labcal/**/*.py", "instruments/**/*.py", "certificates/**/*.py", "templates/**/*.*")
-KEYWORDS = {
-    **DEFAULT_KEYWORDS,
-    "gettext_lazy": None,
-    "gettext_noop": None,
-    "ngettext_lazy": (1, 2),
-    "pgettext_lazy": ((1, "c"), 2),
-    "npgettext_lazy": ((1, "c"), 2, 3),
+# How many of a marking function's first arguments are the context, and how many then the message.
+MARKERS = {
+    **dict.fromkeys(("_", "gettext", "gettext_lazy", "gettext_noop", "phrase"), (0, 1)),
+    **dict.fromkeys(("ngettext", "ngettext_lazy"), (0, 2)),
+    **dict.fromkeys(("pgettext", "pgettext_lazy"), (1, 1)),
+    **dict.fromkeys(("npgettext", "npgettext_lazy"), (1, 2)),
 }
+Found = tuple[str | tuple[str, ...], str | None]
 
 
 def source_files() -> Iterator[Path]:
@@ -38,17 +39,32 @@ def catalogue_of(language: str) -> Path:
 
 
 def extracted(paths: Iterable[Path]) -> Catalog:
-    if not settings.configured:
-        settings.configure()
     template = Catalog(project="labcal")
     for path in paths:
-        text = path.read_text(encoding="utf-8")
-        if path.suffix != ".py":
-            # Django turns a template into calls among blanked-out text, whose indentation is not Python's.
-            text = "\n".join(line.strip() for line in templatize(text).splitlines())
-        for _line, message, _comments, context in extract("python", io.BytesIO(text.encode()), KEYWORDS):
+        read = in_python if path.suffix == ".py" else in_template
+        for message, context in read(path.read_text(encoding="utf-8")):
             template.add(message, locations=[(path.relative_to(ROOT).as_posix(), None)], context=context)
     return template
+
+
+def in_python(source: str) -> Iterator[Found]:
+    """From the syntax tree, since Babel's own reader misses calls inside f-strings on Python 3.11."""
+    calls = (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call))
+    for call in sorted(calls, key=lambda call: call.lineno):
+        name = getattr(call.func, "id", None) or getattr(call.func, "attr", "")
+        contexts, forms = MARKERS.get(name, (0, 0))
+        texts = [each.value for each in call.args[: contexts + forms] if isinstance(each, ast.Constant)]
+        if forms and len(texts) == contexts + forms:
+            yield tuple(texts[contexts:]) if forms > 1 else texts[-1], texts[0] if contexts else None
+
+
+def in_template(source: str) -> Iterator[Found]:
+    """Django turns a template into calls among blanked-out text, whose indentation is not Python's."""
+    if not settings.configured:
+        settings.configure()
+    calls = "\n".join(line.strip() for line in templatize(source).splitlines())
+    for _line, message, _comments, context in extract("python", io.BytesIO(calls.encode())):
+        yield message, context
 
 
 def updated(path: Path, language: str, template: Catalog) -> Catalog:
