@@ -5,6 +5,8 @@ from typing import Any
 from django.utils.html import format_html
 
 Content = dict[str, Any]
+# The characters that fit beside a label.
+ONE_LINE = 60
 
 
 class Both(str):
@@ -18,7 +20,8 @@ class Both(str):
         return text
 
     def __html__(self) -> str:
-        return format_html('{} <span class="second" lang="en">{}</span>', self[:], self.english)
+        place = "below" if len(self) + len(self.english) > ONE_LINE else "beside"
+        return format_html('{} <span class="second {}" lang="en">{}</span>', self[:], place, self.english)
 
 
 def languages(language: str) -> list[str]:

@@ -70,12 +70,14 @@ def _groups(blocks: list[dict[str, Any]]) -> list[dict[str, Any]]:
     groups: list[dict[str, Any]] = []
     for kind, run in groupby(blocks, key=lambda block: block["type"]):
         if kind == "fact":
-            groups.append(
-                {"type": "facts", "facts": [{**f, "long": len(f["text"]) > LONG_FACT} for f in run]}
-            )
+            groups.append({"type": "facts", "facts": [{**f, "long": _is_long(f["text"])} for f in run]})
         else:
             groups += [{"table": _table, "figure": _figure}.get(kind, dict)(block) for block in run]
     return groups
+
+
+def _is_long(text: str) -> bool:
+    return len(in_one_line(text)) > LONG_FACT
 
 
 def _table(table: dict[str, Any]) -> dict[str, Any]:
