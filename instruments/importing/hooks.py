@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Any, cast
 
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
@@ -7,6 +7,7 @@ from instruments.importing.models import EarlierCalibration, LogFile
 from instruments.register.models import Equipment
 from instruments.sessions.models import Session
 from labcal.lab.access import SIGNED_IN, visible
+from labcal.lab.models import User
 from labcal.lab.services.methods import may_perform
 from labcal.lab.ui.hooks import menu, panel
 
@@ -29,4 +30,4 @@ def readings_files(request: HttpRequest, session: Session) -> dict[str, Any] | N
 
 @panel("session-actions", "importing/action.html")
 def import_action(request: HttpRequest, session: Session) -> dict[str, Any] | None:
-    return {} if session.is_draft and may_perform(request.user, session.method) else None
+    return {} if session.is_draft and may_perform(cast(User, request.user), session.method) else None

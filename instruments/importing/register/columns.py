@@ -123,7 +123,7 @@ def _spelling(heading: str) -> str:
 
 @cache
 def _known() -> dict[str, str]:
-    known = {}
+    known: dict[str, str] = {}
     for code, _name in reversed(settings.LANGUAGES):
         with translation.override(code):
             known |= {_spelling(str(heading.label)): key for key, heading in HEADINGS.items()}

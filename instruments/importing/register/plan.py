@@ -16,6 +16,8 @@ from instruments.register.models import Customer, Equipment
 from labcal.lab.parsing.characters import folded, shortened
 from labcal.lab.parsing.errors import FileError
 
+# Everybody else's changes wait while an import is saved, so it must end well within their patience.
+MAX_RECORDS = 2000
 MAX_CALIBRATIONS = 200
 _IDENTITY = ("serial_number", "asset_number", "maker", "model")
 
@@ -51,6 +53,7 @@ def plan(rows: list[Row], report: Report) -> list[Entry]:
 class _Planner:
     def __init__(self, report: Report) -> None:
         self.report = report
+        self.records = 0
         self.named: dict[Entry, None] = {}
         self.customers: dict[tuple[str, str], list[Entry]] = defaultdict(list)
         self.instruments: dict[Entry, dict[tuple[str, str], list[Entry]]] = {}
@@ -73,6 +76,15 @@ class _Planner:
         if _of(row, CALIBRATION | RESULT):
             self._calibration(instrument, row)
 
+    def _new(self, row: Row, **values: Any) -> Entry:
+        self.records += 1
+        if self.records > MAX_RECORDS:
+            raise FileError(
+                _("The file has more than %(limit)d customers, instruments and calibrations. Split it.")
+                % {"limit": MAX_RECORDS}
+            )
+        return Entry(row.place, values)
+
     def _customer(self, row: Row) -> Entry:
         given = _of(row, ("customer", "code", "address"))
         if not given.keys() & {"customer", "code"}:
@@ -87,7 +99,7 @@ class _Planner:
             raise BadRow("code", _("This is the code of %(name)s.") % {"name": found[0].values["customer"]})
         if not found and "address" not in given:
             raise BadRow("customer", _("No such customer is known. Check the spelling, or give its address."))
-        entry = found[0] if found else Entry(row.place, {})
+        entry = found[0] if found else self._new(row)
         self._merge(entry, given, row)
         _index(self.customers, entry, ("code", "customer"))
         return entry
@@ -102,7 +114,7 @@ class _Planner:
         if not found and "description" not in given:
             raise BadRow("serial_number", _("The customer has no such instrument. Give its description."))
         units = [unit for key, unit in row.units.items() if key in IN_THE_UNIT and unit in Equipment.UNITS]
-        entry = found[0] if found else Entry(row.place, {"unit": given.get("unit") or [*units, "°C"][0]})
+        entry = found[0] if found else self._new(row, unit=given.get("unit") or [*units, "°C"][0])
         for key, unit in (row.units | _of(row, ("unit",))).items():
             expected = "mm" if key == "diameter" else entry.values["unit"]
             if unit != expected:
@@ -128,7 +140,7 @@ class _Planner:
         found = _agreeing(instrument.parts, given, ("calibrated_on", "certificate_number"))
         if len(found) > 1:
             raise BadRow("certificate_number", _("Several calibrations fit this row. Give the number."))
-        entry = found[0] if found else Entry(row.place, {})
+        entry = found[0] if found else self._new(row)
         self._merge(entry, given, row)
         if result := _of(row, RESULT):
             entry.results.append(_result(result))

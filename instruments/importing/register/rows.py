@@ -104,7 +104,8 @@ def _parsed(sheet: Sheet, rows: list[Row], choices: Choices, report: Report) -> 
         row.values.get(key, "") for row in rows for key in _NUMBERS
     )
     for row in rows:
-        values, units = {}, dict(row.units)
+        values: dict[str, Any] = {}
+        units = dict(row.units)
         for key, text in row.values.items():
             try:
                 if key in _NUMBERS:

@@ -26,9 +26,6 @@ from labcal.lab.parsing.errors import FileError
 from labcal.lab.service import refuse, writing
 from labcal.lab.uploads import Upload
 
-# Everybody else's changes wait while an import is saved.
-MAX_RECORDS = 3000
-
 
 def import_register(
     *,
@@ -44,7 +41,7 @@ def import_register(
     try:
         rows = read_rows(spreadsheet.content, choices or Choices(), report)
         if dry_run:
-            customers = _within_the_limit(plan(rows, report))
+            customers = plan(rows, report)
             matched = _match_pdfs(customers, pdfs, report)
             for customer in customers:  # a transaction each, so that nobody waits for long
                 with writing():
@@ -52,7 +49,7 @@ def import_register(
                     transaction.set_rollback(True)
             return report, customers
         with writing():  # planned inside, so that two imports at once can't both add a record
-            customers = _within_the_limit(plan(rows, report))
+            customers = plan(rows, report)
             writer = _Writer(actor, spreadsheet, _match_pdfs(customers, pdfs, report), report, dry_run=False)
             for customer in customers:
                 writer.customer(customer)
@@ -60,22 +57,6 @@ def import_register(
     except FileError as error:
         refuse(str(error), "spreadsheet")
     return report, customers
-
-
-def _within_the_limit(customers: list[Entry]) -> list[Entry]:
-    count = sum(
-        (not customer.stored) + sum((not each.stored) + len(each.parts) for each in customer.parts)
-        for customer in customers
-    )
-    if count > MAX_RECORDS:
-        raise FileError(
-            _(
-                "The file has %(count)d customers, instruments and calibrations. "
-                "Split it: %(limit)d go in at once."
-            )
-            % {"count": count, "limit": MAX_RECORDS}
-        )
-    return customers
 
 
 def _bare(name: str) -> str:

@@ -14,8 +14,11 @@ from instruments.importing.readings import parsing
 from instruments.sessions.models import Reading
 from instruments.sessions.places import places_of
 from instruments.sessions.services.points import remove_visit
+from instruments.sessions.services.starting import start_session
 from instruments.sessions.services.workflow import submit_session
 from labcal.lab import clock
+from labcal.metrology import PROCEDURES
+from tests.fixtures.laboratory import make_item, make_method
 from tests.fixtures.sessions import fill, join_run, prepare_session
 
 NOMINALS = (0, 50, 100, 0)
@@ -176,6 +179,21 @@ def test_what_a_submitted_session_uses_is_left_alone(lab, session, upload):
     assert [row[0] for row in recorded(mate, "reference") + recorded(mate, "instrument")] == [4] * 4 + [
         10
     ] * 4
+
+
+@pytest.mark.parametrize("procedure", PROCEDURES)
+def test_every_procedure_has_a_preview(lab, upload, procedure):
+    session = start_session(actor=lab.tech, item=make_item(lab, method=make_method(lab, procedure)))
+    form = upload(session, REFERENCE, PROBE)
+    assert form.status == 200
+    assert form.named("column-") or "Add the session's points first" in form.text
+
+
+def test_a_bare_sensor_is_read_in_ohms(lab, upload):
+    lab.method = make_method(lab, "sensor-comparison")
+    session = prepare_session(lab, nominals=())
+    upload(session, REFERENCE, ("DUT (kΩ)", lambda t: f"{0.1 + 0.000385 * t:.6f}")).record()
+    assert recorded(session, "instrument")[:3] == [(10, "100.000"), (10, "119.250"), (10, "138.500")]
 
 
 def test_a_short_file_that_cannot_be_read_is_not_kept(lab, session, client_of):

@@ -161,6 +161,11 @@ def test_a_file_that_is_no_register(lab, content, cause):
         run(lab, content)
 
 
+def test_too_many_records_are_refused_before_any_is_tried(lab):
+    with pytest.raises(ValidationError, match="more than 2000"):
+        run(lab, "Customer,Address\n" + "".join(f"Example {n},Road\n" for n in range(2001)))
+
+
 def test_only_staff_import(lab):
     with pytest.raises(PermissionDenied):
         import_register(actor=lab.customer, spreadsheet=PDF, dry_run=True)
