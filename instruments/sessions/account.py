@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from instruments.register.tolerances import describe
 from instruments.sessions import selectors
 from instruments.sessions.declaration import Role, Series
-from instruments.sessions.fields import Field, described
+from instruments.sessions.fields import Field, YesNo, described
 from instruments.sessions.models import Conditions, HeldReading, Reading, Session
 from instruments.sessions.models.sessions import NOTES
 from instruments.sessions.places import Cell, Place, conditions_of, functions_of, places_in
@@ -57,6 +57,7 @@ class Account:
     def headline(self) -> list[tuple[object, str]]:
         session = self.session
         chief = [(f, words) for f, words in self._setup if (f.required or f.printed) and len(words) < 40]
+        chief = [(f, words) for f, words in chief if not isinstance(f, YesNo)]
         facts = [(field.label, words) for field, words in chief[:HEADLINE_FIELDS]]
         if session.procedure.takes_tolerance:
             facts.append((_("Tolerance"), self._tolerance or _("none")))

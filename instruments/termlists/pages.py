@@ -43,7 +43,7 @@ class TermLists(ListPage):
     prefetch_related = ("revisions",)
     filterset_class = TermListFilters
     empty = _(
-        "A term list is the budget of a method of your own, in any unit. Add one, then choose it in a session."
+        "A term list is the budget of a method of your own, in any unit. Add one, then use it in a session."
     )
 
     def actions(self) -> list[Link]:

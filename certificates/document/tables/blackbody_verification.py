@@ -21,26 +21,26 @@ def kinds(result: dict[str, Any]) -> list[Kind]:
 
 
 def report(subject: Subject) -> Report:
-    front = [
-        *statements.setup_facts(subject, "year"),
+    particulars = [
         Fact(_("Technical characteristics"), _characteristics(subject)),
-        *statements.setup_facts(subject, "place_of_use", "occasion"),
-        Fact(_("Regulation"), REGULATION),
+        *statements.setup_facts(subject, "place_of_use"),
     ]
     if subject.verdict == "pass":
         conclusion = _("Passed: the item meets the requirements of %(regulation)s.")
     else:
         conclusion = _("Failed: the item does not meet the requirements of %(regulation)s.")
     conclusion %= {"regulation": REGULATION}
+    if subject.kind.stamped:
+        return Report(front=particulars, conclusion=conclusion, front_only=True)
     method = _(
-        "The blackbody's display was compared with a standard platinum resistance thermometer (SPRT) in its bath. "
-        "Its emissivity was found from a radiation thermometer that was set to an emissivity of 1."
+        "The blackbody's display was compared with a standard platinum resistance thermometer (SPRT) in its "
+        "bath. Its emissivity was found from a radiation thermometer that was set to an emissivity of 1."
     )
     return Report(
-        front=front,
+        front=statements.setup_facts(subject, "occasion"),
+        item=[*statements.setup_facts(subject, "year"), *particulars],
         conclusion=conclusion,
-        front_only=subject.kind.stamped,
-        method=[Paragraph(method)] if subject.points else [],
+        method=[Fact(_("Regulation"), REGULATION), *([Paragraph(method)] if subject.points else [])],
         results=[_inspection(subject), *_measurements(subject), Fact(_("Conclusion"), conclusion)],
     )
 
@@ -50,7 +50,9 @@ def _characteristics(subject: Subject) -> str:
     ends = item["range_from"], item["range_to"]
     facts = [
         Fact(_("Range"), between(*ends, item["unit"]) if all(ends) else ""),
-        *statements.setup_facts(subject, "resolution", "stability", "uniformity"),
+        *statements.setup_facts(
+            subject, "resolution", *(() if subject.kind.stamped else ("stability", "uniformity"))
+        ),
     ]
     listed = "; ".join(f"{fact.label}: {fact.text}" for fact in facts if fact.text)
     return joined((listed, subject.setup.get("characteristics", "")))
@@ -85,7 +87,8 @@ def _measurements(subject: Subject) -> Iterator[Block]:
     yield statements.scale()
     yield Paragraph(
         _(
-            "Each temperature is a mean, with the standard's correction applied. The error is the blackbody minus the SPRT."
+            "Each temperature is a mean, with the standard's correction applied. The error is the "
+            "blackbody minus the SPRT."
         )
     )
     yield results.table_of(subject, results.Group("", "", points), columns, title=_("Measurements"))

@@ -11,7 +11,7 @@ from certificates.document import results, statements
 from certificates.document.layout import Column, Fact, Paragraph, Report, Role
 from certificates.document.subject import Point, Subject
 from instruments.termlists.models import Revision
-from instruments.termlists.terms import unit_of
+from instruments.termlists.terms import asked_at_the_bench, unit_of
 from labcal.lab.parsing.units import TEMPERATURE_UNITS
 from labcal.metrology.rounding import plain, round_like
 
@@ -48,10 +48,13 @@ def _columns(points: Sequence[Point], chosen: Mapping[str, Any]) -> list[Column]
 
 
 def _means(points: Sequence[Point], chosen: Mapping[str, Any]) -> Iterator[Column]:
-    """Of the readings that are in the result's unit, to the result's last place."""
+    """What was read or typed in the result's unit, to the result's last place."""
     for index, term in enumerate(chosen["terms"]):
-        if term["form"] == "readings" and unit_of(term, chosen["unit"]) == chosen["unit"]:
+        if {"readings", "estimate"} & set(asked_at_the_bench(term)) and unit_of(
+            term, chosen["unit"]
+        ) == chosen["unit"]:
             means = [
                 round_like(p["budget"][index]["estimate"], Decimal(p["reported"]["expanded"])) for p in points
             ]
-            yield Column(Role.VALUE, term["name"], [plain(mean) for mean in means], chosen["unit"])
+            role = Role.VALUE if term["form"] == "readings" else Role.DIFFERENCE
+            yield Column(role, term["name"], [plain(mean) for mean in means], chosen["unit"])

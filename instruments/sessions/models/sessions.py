@@ -101,6 +101,10 @@ class Session(Record):
         return audit.version(self)
 
     @property
+    def needs_points(self) -> bool:
+        return self.procedure.needs_points(self.setup)
+
+    @property
     def is_draft(self) -> bool:
         return self.state == self.State.DRAFT
 

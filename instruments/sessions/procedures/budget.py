@@ -20,6 +20,7 @@ from instruments.standards.models import Standard, StandardFunction
 from instruments.termlists import terms
 from instruments.termlists.models import Revision
 from labcal.lab import formats
+from labcal.lab.parsing.units import canonical_unit
 
 if TYPE_CHECKING:
     from instruments.sessions.models import Session
@@ -141,6 +142,12 @@ class OwnBudget(Procedure):
         for point in worksheet["points"]:
             if own := point.pop("standards", None):
                 point["traceability"] = list((shared | own).values())
+        if "cmc" in worksheet and (unit := self.tolerance_unit(session)):
+            # The scope keeps a unit in its usual spelling, which need not be the list's.
+            usual = canonical_unit(unit)
+            worksheet["cmc"] = [
+                row | {"unit": unit} if row["unit"] == usual else row for row in worksheet["cmc"]
+            ]
 
     def lacks(self, session: "Session", places: Sequence[Place]) -> Sequence[str]:
         chosen = session.setup.get("term_list")

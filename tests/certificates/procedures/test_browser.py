@@ -1,6 +1,7 @@
 """A calibrator, a blackbody and a term-list budget, from typed readings to the customer's PDF."""
 
 import re
+from itertools import chain
 from pathlib import Path
 
 import pytest
@@ -59,7 +60,7 @@ def issue(page, url):
     submit(page, "Submit for review")
     expect(page.get_by_text("Submitted for review.")).to_be_visible()
     sign_in(page, url, "reviewer")
-    page.locator("main a[href*='review']").first.click()
+    page.get_by_role("link", name=re.compile(r"^S\d+ ")).click()
     acknowledge(page)
     submit(page, "Approve and issue", password=PASSWORD)
     texts = []
@@ -104,8 +105,8 @@ def test_a_calibrators_three_functions(lab, live_server, page):
 
 def verify(page, url, item, error):
     start(page, url, item, **BLACKBODY, **dict.fromkeys(INSPECTED, "true"))
-    for t in (35.5, 37, 41.5):
-        read(page, *[f"{t:.3f}", f"{t + error:.2f}"] * 10, *[f"{t - 0.01:.2f}"] * 3)
+    points = [[f"{t:g}", f"{t + error:.2f}"] * 10 + [f"{t - 0.01:.2f}"] * 3 for t in (35.5, 37, 41.5)]
+    read(page, *chain(*points))
     expect(page.locator("#criteria")).to_contain_text(f"{error:.3f} + 0.015")
     expect(page.locator("#criteria .badge")).to_have_count(3)
     return issue(page, url)
@@ -173,5 +174,5 @@ def test_a_method_of_the_laboratorys_own(lab, live_server, page):
     # U = 2·√(0.06² + 0.1²/12)
     expect(page.locator("#budget")).to_contain_text("U = 0.13 kPa")
     (text,) = issue(page, live_server.url)
-    assert "200 200.30 0.25 0.13 2.00 95.45 ±0.5 Pass" in text
+    assert "200 200.30 200.05 0.25 0.13 2.00 95.45 ±0.5 Pass" in text
     assert "Gauge, revision 1" in text and "±0.5 kPa" in text and "Reference PRT" in text

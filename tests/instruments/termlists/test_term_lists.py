@@ -10,7 +10,7 @@ from instruments.sessions.services.setup import set_up
 from instruments.termlists.models import Revision
 from instruments.termlists.services import retire_term_list, save_term_list
 from tests.fixtures.procedures import PRESSURE_TERMS, begin, make_term_list, received
-from tests.fixtures.standards import days_ago, make_standard
+from tests.fixtures.standards import days_ago, make_scope, make_standard
 
 
 def measured(lab, term_list, columns=(["100.4", "100.4"], ["100.1"], ["0.08"]), standard=None, **changes):
@@ -42,6 +42,11 @@ def test_a_session_keeps_its_revision_and_its_readings_follow_their_terms(lab):
     assert (reported(session), evaluate_session(session).obstacles) == (("0.30", "0.11"), [])
     set_up(actor=lab.tech, session=session, values={"term_list": term_list.latest.pk})
     assert reported(session) == ("0.30", "0.36")
+
+
+def test_the_scope_floors_u_however_its_unit_is_spelt(lab):
+    make_scope(lab, range_from="0", range_to="100", expanded="1.5", unit="%RH")
+    assert reported(measured(lab, make_term_list(lab, unit="%RH"))) == ("0.3", "1.5")
 
 
 def test_a_new_session_cannot_use_a_replaced_revision(lab):

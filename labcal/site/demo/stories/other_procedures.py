@@ -1,4 +1,4 @@
-"""A calibrator; a blackbody that passes and a year later fails; and a hygrometer, by the laboratory's own budget."""
+"""A calibrator, two blackbodies of which one later fails, and a hygrometer by the laboratory's own budget."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
