@@ -13,11 +13,11 @@ from instruments.importing.models import LogFile, ParsedLog
 from instruments.importing.readings import parsing
 from instruments.sessions.models import Reading
 from instruments.sessions.places import places_of
+from instruments.sessions.procedures import declared
 from instruments.sessions.services.points import remove_visit
 from instruments.sessions.services.starting import start_session
 from instruments.sessions.services.workflow import submit_session
 from labcal.lab import clock
-from labcal.metrology import PROCEDURES
 from tests.fixtures.laboratory import make_item, make_method
 from tests.fixtures.sessions import fill, join_run, prepare_session
 
@@ -181,7 +181,7 @@ def test_what_a_submitted_session_uses_is_left_alone(lab, session, upload):
     ] * 4
 
 
-@pytest.mark.parametrize("procedure", PROCEDURES)
+@pytest.mark.parametrize("procedure", declared())
 def test_every_procedure_has_a_preview(lab, upload, procedure):
     session = start_session(actor=lab.tech, item=make_item(lab, method=make_method(lab, procedure)))
     form = upload(session, REFERENCE, PROBE)
@@ -190,8 +190,7 @@ def test_every_procedure_has_a_preview(lab, upload, procedure):
 
 
 def test_a_bare_sensor_is_read_in_ohms(lab, upload):
-    lab.method = make_method(lab, "sensor-comparison")
-    session = prepare_session(lab, nominals=())
+    session = start_session(actor=lab.tech, item=make_item(lab, method=make_method(lab, "sensor-comparison")))
     upload(session, REFERENCE, ("DUT (kΩ)", lambda t: f"{0.1 + 0.000385 * t:.6f}")).record()
     assert recorded(session, "instrument")[:3] == [(10, "100.000"), (10, "119.250"), (10, "138.500")]
 
