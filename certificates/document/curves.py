@@ -97,8 +97,8 @@ def annexes(subject: Subject, stated: Sequence[Stated]) -> list[Section]:
     ]
     intro = _(
         "Computed from the coefficients as they are printed, over the calibrated range only. U is the "
-        "expanded uncertainty of a temperature found from the table. It leaves out the user's own "
-        "measurement and the item's drift."
+        "expanded uncertainty of a temperature found from the table, for the coverage probability of the "
+        "results. It leaves out the user's own measurement and the item's drift."
     )
     return [Section(_("Annex: calibration table"), [Paragraph(intro), *tables])] if tables else []
 

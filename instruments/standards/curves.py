@@ -24,7 +24,7 @@ KINDS = {
 }
 SYMBOLS = {"alpha": "α", "delta": "δ", "beta": "β"}
 _UNITS = {
-    "cvd": {"R0": "Ω", "A": "1/°C", "B": "1/°C²", "C": "1/°C⁴", "alpha": "1/°C", "delta": "°C", "beta": "°C"},
+    "cvd": {"R0": "Ω", "A": "°C⁻¹", "B": "°C⁻²", "C": "°C⁻⁴", "alpha": "°C⁻¹", "delta": "°C", "beta": "°C"},
     "deviation": {"a0": "mV", "a1": "mV/°C", "a2": "mV/°C²", "a3": "mV/°C³"},
 }
 _POWERS = ("", "", "²", "³", "⁴", "⁵", "⁶", "⁷")
@@ -93,7 +93,7 @@ class Described:
         if self.curve.kind == "cvd":
             return [f"R = R0[1 + A·t + B·t²{' + C(t − 100)t³' if 'C' in given else ''}]"]
         if self.curve.kind == "deviation":
-            return [f"E = E({self.curve.sensor}) + a0 + a1·t + a2·t²{' + a3·t³' if 'a3' in given else ''}"]
+            return [f"E = Eref + a0 + a1·t + a2·t²{' + a3·t³' if 'a3' in given else ''}"]
         return [_deviation_function(subrange) for subrange in self.curve.subranges]
 
     @property
@@ -114,7 +114,7 @@ class Described:
             return f"{words} {_('The last term applies only below 0 °C.')}" if below else words
         if self.curve.kind == "deviation":
             return _(
-                "t is in °C, and E(%(letter)s) is the reference function of IEC 60584-1 for type %(letter)s. "
+                "t is in °C, and Eref is the reference function of IEC 60584-1 for type %(letter)s. "
                 "The reference junction is at 0 °C."
             ) % {"letter": self.curve.sensor}
         return _("Between the rows of the table, budgets use a smooth rising curve through them.")

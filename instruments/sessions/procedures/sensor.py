@@ -24,7 +24,15 @@ NO_FIT = _("Left empty, the certificate gives only the deviations.")
 
 def _ohms(key: str, label: StrOrPromise, when: tuple[str, tuple[str, ...]], **options: Any) -> Number:
     return Number(
-        key, label, to=f"instrument.{key}", unit="Ω", required=True, when=when, group=CONNECTION, **options
+        key,
+        label,
+        to=f"instrument.{key}",
+        unit="Ω",
+        required=True,
+        when=RTD,
+        and_when=when,
+        group=CONNECTION,
+        **options,
     )
 
 
@@ -98,7 +106,7 @@ class SensorComparison(Procedure):
             help=NO_FIT,
             group=its90.CURVE,
         ),
-        *its90.subrange_fields(when=("fit", ("its90",))),
+        *its90.subrange_fields(when=RTD, and_when=("fit", ("its90",))),
         its90.TABLE_STEP,
         common.INHOMOGENEITY,
         common.STEM_CONDUCTION,
@@ -138,13 +146,7 @@ class SensorComparison(Procedure):
         return reference, readout, replace(meter, units=(unit,))
 
     def finish(self, worksheet: dict[str, Any], session: Session, places: Sequence[Place]) -> None:
-        instrument = worksheet["instrument"]
-        if instrument.get("fit") == "its90":
-            its90.put_subrange(worksheet, session.setup)
-        if _unit(session.setup) == "mV":
-            # These follow fields that only an RTD has, and may be left over from one.
-            for key in ("arm_r1", "arm_r2", "lead_resistance", "lead_resistance_half_width"):
-                instrument.pop(key, None)
+        its90.put_subrange(worksheet, session.setup)
 
     def lacks(self, session: Session, places: Sequence[Place]) -> Sequence[StrOrPromise]:
         setup, found = session.setup, []

@@ -86,7 +86,7 @@ class CurveForm(CertificateForm):
             )
         elif self.kind == "deviation":
             letters = [("", "—"), *((letter, letter) for letter in LETTERS)]
-            hint = _("The coefficients are of E − E(standard) = a0 + a1·t + a2·t², with E in mV.")
+            hint = _("The coefficients are of E − Eref = a0 + a1·t + a2·t², with E in mV.")
             self.fields["sensor"] = forms.ChoiceField(label=_("Type"), choices=letters, help_text=hint)
         elif self.kind == "its90":
             hint = _("At 0.01 °C. It is not R0.")

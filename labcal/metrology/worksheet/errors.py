@@ -50,7 +50,8 @@ def unknown(statement: Words, word: object, known: Iterable[str], *, listed: boo
     typed = word[:60].strip().lower() if isinstance(word, str) else ""
     if _USUAL_NAMES.get(typed) in names:
         typed = _USUAL_NAMES[typed]
-    if nearest := get_close_matches(typed, names, n=1) or [n for n in names if typed and n.startswith(typed)]:
+    begun = [name for name in names if typed and name.startswith(typed)]
+    if nearest := get_close_matches(typed, begun or names, n=1) or begun:
         return f"{statement} {_('Did you mean “%(name)s”?', name=names[nearest[0]])}"
     if listed:
         return f"{statement} {_('Use one of: %(names)s.', names=', '.join(names.values()))}"

@@ -1,4 +1,4 @@
-"""From the fixed points down: cells calibrate an SPRT, the SPRT a PRT, and the PRT a customer's thermometer."""
+"""From fixed points down: cells calibrate an SPRT, that a PRT, and that a customer's thermometer."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
@@ -20,13 +20,13 @@ from labcal.site.demo.stage import Stage, points_of
 
 # What the two thermometers really are.
 SPRT = Sprt.named(
-    25.51234, subranges_of([5, 9]), {"a5": -1.62e-4, "b5": -2.1e-5, "a9": -1.68e-4, "b9": -1.1e-5}
+    25.51234, subranges_of([4, 9]), {"a4": -1.62e-4, "b4": 1.2e-5, "a9": -1.68e-4, "b9": -1.1e-5}
 )
 PRT = Platinum(100.0172, 3.9104e-3, -5.791e-7, -3.6e-12)
 CELLS = {
     "TPW": ("Water triple-point cell", "0.00010"),
     "Hg": ("Mercury cell", "0.0004"),
-    "Ga": ("Gallium cell", "0.0003"),
+    "Ar": ("Argon cell", "0.0008"),
     "In": ("Indium cell", "0.0008"),
     "Sn": ("Tin cell", "0.0009"),
 }
@@ -39,8 +39,8 @@ def story(stage: Stage) -> Iterator[int]:
     yield 150
     fixed_points = stage.method("sprt-fixed-point", "WI-T-10", "Calibration of SPRTs at fixed points")
     bare = stage.method("sensor-comparison", "WI-T-11", "Calibration of RTDs and thermocouples")
-    for method, high, cmc in ((fixed_points, "232", "0.0003"), (bare, "200", "0.015")):
-        ends = {"range_from": "-40", "range_to": high, "valid_from": clock.today()}
+    for method, low, high, cmc in ((fixed_points, "-190", "232", "0.0003"), (bare, "-40", "200", "0.015")):
+        ends = {"range_from": low, "range_to": high, "valid_from": clock.today()}
         add_scope_range(actor=stage.manager, procedure=method.procedure, expanded=cmc, **ends)
     cells = {name: _cell(stage, name) for name in CELLS}
     bridge, voltmeter = stage.standard(
@@ -50,7 +50,7 @@ def story(stage: Stage) -> Iterator[int]:
         {"name": "Emf", "unit": "mV", "drift_specification": "0.0002"},
         kind="bridge",
     )
-    stage.calibrate(bridge, points=points_of({10: 0, 25: 0, 100: 0.00001, 400: 0.00003}, "0.00002", 5))
+    stage.calibrate(bridge, points=points_of({1: 0, 25: 0, 100: 0.00001, 400: 0.00003}, "0.00002", 5))
     stage.calibrate(voltmeter, points=points_of({-10: 0.0001, 60: -0.0002}, "0.0005", 4))
     [sprt] = stage.standard(
         "Standard platinum thermometer", "SP-7010", {"unit": "Ω", "drift_specification": "0.0001"}
@@ -126,7 +126,7 @@ def _cell(stage: Stage, name: str) -> StandardFunction:
 
 
 def _in_cells(stage: Stage, session: Session, standards: Mapping[str, StandardFunction]) -> Session:
-    values = {"low_subrange": 5, "high_subrange": 9}
+    values = {"low_subrange": 4, "high_subrange": 9}
     set_up(
         actor=stage.tech,
         session=session,

@@ -51,7 +51,7 @@ def story(stage: Stage) -> Iterator[int]:
         # At this setting a right instrument reads some 4 % of the rise above the room too high.
         shown = t + 0.035 * (t - 23) + 0.4
         for series, values in (
-            ("reference", stage.readings(t, 0.01, 3)),
+            ("reference", stage.readings(t, 0.002, 3)),
             ("instrument", stage.readings(shown, 0.08, 1)),
         ):
             append_readings(actor=stage.tech, point=place.point, series=series, values=values)
