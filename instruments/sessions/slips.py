@@ -46,7 +46,7 @@ def _hint(series: Series, value: Decimal, others: list[Decimal], neighbours: lis
         )
         if abs(value - expected) > reach:
             far = _("This is far from the expected %(value)s %(unit)s.")
-            shown = formats.number(round(expected, 4).normalize())
+            shown = formats.number(Decimal(f"{series.expected:.7g}"))
             return _cause(value, expected, reach) or far % {"value": shown, "unit": series.unit}
     if odd:
         return odd

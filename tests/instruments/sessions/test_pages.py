@@ -11,6 +11,7 @@ from instruments.sessions.models import Plan, Reading, Session
 from instruments.sessions.pages.live import birthmark
 from instruments.sessions.places import places_of
 from instruments.sessions.services.conditions import save_conditions
+from instruments.sessions.services.readings import append_readings
 from instruments.sessions.services.setup import set_up
 from labcal.lab import audit
 from labcal.lab.parsing.tables import read_table
@@ -191,3 +192,14 @@ def test_a_customer_sees_nothing_of_the_bench_or_of_who_shared_it(lab, client_of
     for address in ("/", session.instrument.get_absolute_url()):
         text = customer.get(address).text
         assert not any(word in text for word in ("THEIRS", "Borealis", "/sessions/"))
+
+
+@pytest.mark.parametrize("nominal", ["0", "1e35", "1e-35"])
+def test_absurd_numbers_never_break_the_page(lab, tech, nominal):
+    session = prepare_session(lab, nominals=[nominal] * 2, unit="°F", tolerance={"offset": "1e-30"})
+    values = ["1e28", "-1e28", "1e-27", "0", "9" * 29]
+    for place in places_of(session):
+        append_readings(actor=lab.tech, point=place.point, series="instrument", values=values)
+        append_readings(actor=lab.tech, point=place.point, series="reference", values=["-17.8"] * 3)
+    for name, query in (("session", ""), ("session", "?tab=results"), ("live", ""), ("export", "")):
+        assert tech.get(url(name, session, query)).status_code == 200
