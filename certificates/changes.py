@@ -34,7 +34,8 @@ def of_amendment(review: Review) -> list[tuple[str, list[Difference]]]:
 
 def _of_worksheet(old: dict[str, Any], new: dict[str, Any]) -> Iterator[Difference]:
     yield from _between(old | {"points": None}, new | {"points": None}, "")
-    for number, (was, now) in enumerate(zip_longest(old["points"], new["points"], fillvalue={}), 1):
+    absent: dict[str, Any] = {}
+    for number, (was, now) in enumerate(zip_longest(old["points"], new["points"], fillvalue=absent), 1):
         for each in _between(was, now, ""):
             names = {"number": number, "nominal": (now or was).get("nominal", "–"), "key": each.label}
             yield Difference(_("Point %(number)d, at %(nominal)s: %(key)s") % names, each.before, each.after)

@@ -33,5 +33,9 @@ def preview(user: User, review: Review, kind: str = "") -> HttpResponseBase:
     draft = review.drafts.get(kind or next(iter(review.drafts), ""))
     if draft is None:
         refuse(_("There is no such document to preview. A preview needs a result without blockers."))
+    try:
+        content = document.render_pdf(draft)
+    except (OSError, ValueError) as error:  # A system library is missing, or a stored picture is damaged.
+        refuse(_("The preview could not be made: %(cause)s") % {"cause": error})
     name = f"draft-{review.session.number}.pdf"
-    return files.attachment(document.render_pdf(draft), name=name, media_type="application/pdf", inline=True)
+    return files.attachment(content, name=name, media_type="application/pdf", inline=True)

@@ -1,7 +1,7 @@
 """The printed names and details that an amendment can correct, and how it starts from the frozen ones."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
@@ -30,7 +30,7 @@ class Particular:
 
     name: str
     group: StrOrPromise
-    field: partial[forms.Field]
+    field: Callable[[], forms.Field]
 
     def holder(self, facts: Facts) -> dict[str, Any] | None:
         part = self.name.rpartition(".")[0]
@@ -40,15 +40,16 @@ class Particular:
         return (self.holder(facts) or {}).get(self.name.rpartition(".")[2])
 
 
-def _line(label: StrOrPromise, length: int, *, required: bool = False) -> partial[forms.Field]:
+def _line(label: StrOrPromise, length: int, *, required: bool = False) -> Callable[[], forms.Field]:
     return partial(forms.CharField, label=label, max_length=length, required=required)
 
 
-def _lines(label: StrOrPromise, length: int, *, required: bool = False) -> partial[forms.Field]:
-    return partial(_line(label, length, required=required), widget=forms.Textarea({"rows": 3}))
+def _lines(label: StrOrPromise, length: int, *, required: bool = False) -> Callable[[], forms.Field]:
+    area = forms.Textarea({"rows": 3})
+    return partial(forms.CharField, label=label, max_length=length, required=required, widget=area)
 
 
-GROUPS: dict[StrOrPromise, dict[str, partial[forms.Field]]] = {
+GROUPS: dict[StrOrPromise, dict[str, Callable[[], forms.Field]]] = {
     _("Customer"): {
         "customer.name": _line(_("Name"), 200, required=True),
         "customer.contact": _line(_("Contact"), 600, required=True),
