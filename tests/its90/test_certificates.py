@@ -130,7 +130,7 @@ def test_an_sprt_through_the_api_says_what_it_lacks_and_then_gives_its_coefficie
     session = measured(
         lab, {"high_subrange": 8, "second_current_ma": "2"}, make_cells(lab), heated, item=item
     )
-    answer = api_of(lab.tech).get(f"/api/v1/sessions/{session.pk}/").json()
+    answer = api_of(lab.tech).get(f"/api/v1/sessions/{session.pk}/result/").json()
     assert answer["result"]["coefficients"] == pytest.approx({"a": -2e-4, "b": -1e-5}, rel=1e-3)
     set_up(actor=lab.tech, session=session, values={"high_subrange": 9})
     assert any("no point at Zn" in words for words in evaluate_session(session).obstacles)

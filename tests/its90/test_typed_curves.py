@@ -99,4 +99,4 @@ def test_the_standards_page_shows_the_drift_between_sets(lab, client_of):
     function = make_standard(lab, unit="Ω", curve=cvd_curve(100.01), date=days_ago(400))
     calibrate(lab, function, curve=cvd_curve(), date=days_ago(30))
     page = client_of(lab.tech).get(function.get_absolute_url()).text
-    assert "(200 °C)" in page and f"{cvd(200) * 1e-4:.4f}" in page
+    assert "(200 °C)" in page and f"{cvd(200) * 1e-4:.5f}" in page

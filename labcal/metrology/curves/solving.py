@@ -17,7 +17,7 @@ def least_squares(matrix: Array, values: Array) -> Array:
     """The unweighted solution. Columns are scaled first, since t⁴ dwarfs 1."""
     scales = np.linalg.norm(matrix, axis=0)
     if np.isfinite(scales).all() and scales.all():
-        solution, _, rank, _ = np.linalg.lstsq(matrix / scales, values, rcond=1e-12)
+        solution, _residuals, rank, _singular = np.linalg.lstsq(matrix / scales, values, rcond=1e-12)
         if rank == matrix.shape[1]:
             return np.asarray(solution / scales, dtype=np.float64)
     raise NotACurve(_("the points are too few or too alike to decide the coefficients"))

@@ -26,7 +26,7 @@ WATER_SLOPE = 0.0039885
 Standards = Annotated[
     dict[str, Standard], Roles.of(**dict.fromkeys(CELL_TEMPERATURES, ("°C",)), bridge=("Ω", "°C"))
 ]
-Resistances = Annotated[tuple[Positive, ...], at_most(MAX_READINGS)]
+Resistances = Annotated[tuple[Annotated[float, Within(ge=1e-6, le=1e9)], ...], at_most(MAX_READINGS)]
 Depth = Annotated[float, Within(ge=0, le=2000)]
 
 

@@ -15,7 +15,7 @@ slope = WR_WITH_MARGIN.slope
 
 
 def random_coefficients(number, chance):
-    """Of the size that real thermometers have; each power of ln W, which reaches −6.7, takes a smaller one."""
+    """Of a real thermometer's size; each power of ln W, which reaches −6.7, takes a smaller one."""
     sizes = {"a": 2e-4, "b": 2e-5, "c": 5e-6, "d": 3e-5}
     for i in range(1, 6):
         sizes[f"c{i}"] = 1e-5 / 6.7 ** (i + {1: 2, 3: 1}.get(number, 0))
@@ -56,7 +56,7 @@ def test_the_propagated_uncertainty_is_each_fixed_points_own_there(number):
 
 @pytest.mark.parametrize("number", CELLS)
 def test_the_propagated_uncertainty_agrees_with_a_monte_carlo_run(number):
-    """Each trial calibrates in cells that are wrong by a draw, and reads the true thermometer by the outcome."""
+    """Each trial calibrates in cells that are wrong by a draw, then reads the true thermometer."""
     chance, trials = np.random.default_rng(number), 4000
     made = random_coefficients(number, chance)
     result = evaluate(sprt({number: made}))
@@ -194,6 +194,8 @@ def test_slips_at_the_bench_are_blocked():
     assert codes(swapped, "blocker") == {"outside-sensor-range"}
     assert codes(wrong_cell, "blocker") == {"outside-certified-range"}
     assert codes(half_filled, "blocker") == {"too-few-readings"}
+    tin["resistance"] = zinc["resistance"]
+    assert codes(swapped, "blocker") == {"outside-sensor-range"}
     del sheet["standards"]["Sn"]
     assert malformed(sheet).path == "standards.Sn"
 
