@@ -50,14 +50,14 @@ def half_width_95(terms: Iterable[tuple[float, str, float]]) -> float:
             cumulant += 6 * part**2 / (dof - 4)
 
     light = math.sqrt(variance + sum(a * a for a in flat) / 3 + sum(a * a for a in arcsine) / 2)
-    power = min([1.0, *(dof for _u, dof in student)])
-    widths = [u * _quantiles(dof)[0] for u, dof in student]
-    upper = 2.05 * light + sum(width**power for width in widths) ** (1 / power)
-    tails = min(sum(u * _quantiles(dof)[1] for u, dof in student), 60 * upper)
+    widths = _widths(student)
+    upper = 2.05 * light + sum(widths)
+    farthest = 400 if any(dof < 1 for _u, dof in student) else 60
+    tails = min(sum(u * _quantiles(dof)[1] for u, dof in student), farthest * upper)
     step = 2 * math.pi / (upper + 5.5 * light + tails)
     guess = math.hypot(1.9 * light, *widths)
-    # A slight blur makes φ die even for a lone rectangle. It moves the answer by 2 parts in a million.
-    variance += (guess / 500) ** 2
+    # A slight blur makes φ die even for a lone rectangle. It moves the answer by a few parts in a million.
+    variance += max(guess / 500, upper / 1000) ** 2
     halves = np.arange(0.5, _end(variance, flat, student) / step + 1)
     t = halves * step
 
@@ -65,14 +65,23 @@ def half_width_95(terms: Iterable[tuple[float, str, float]]) -> float:
     phi = np.exp(-variance / 2 * squares)
     if cumulant:
         phi *= 1 + cumulant / 24 * squares * squares
-    if flat:
-        angles = np.multiply.outer(flat, t)
-        phi *= (np.sin(angles) / angles).prod(axis=0)
+    for half_width in flat:
+        angles = half_width * t
+        phi *= np.sin(angles) / angles
     for half_width in arcsine:
         phi *= j0(half_width * t)
-    for u, dof in student:
-        phi *= _student_function(u * t, dof)
+    if student:
+        phi *= _student_product(t, student)
     return _solve(t, phi * (2 / math.pi) / halves, guess, upper)
+
+
+def _widths(student: list[tuple[float, float]]) -> list[float]:
+    """95 % half-widths whose sum is at least that of the terms' sum. Below ν = 1, they more than add up."""
+    widths = [u * _quantiles(dof)[0] for u, dof in student if dof >= 1]
+    if wild := [(u * _quantiles(dof)[0], dof) for u, dof in student if dof < 1]:
+        power = min(dof for _width, dof in wild)
+        widths.append(1.01 * sum(width**power for width, _dof in wild) ** (1 / power))
+    return widths
 
 
 @lru_cache(maxsize=256)
@@ -91,6 +100,16 @@ def _end(variance: float, flat: list[float], student: list[tuple[float, float]])
         product *= half_width
         end = min(end, (1e4 / product) ** (1 / count))  # |sin(at)/at| ≤ 1/at
     return end
+
+
+def _student_product(t: Array, student: list[tuple[float, float]]) -> Array:
+    """Bessel functions are slow, so a long one is read from a table: log(−log φ) is nearly straight in log t."""
+    nodes = t if len(t) * len(student) < 20_000 else np.geomspace(t[0], t[-1], min(len(t), 500))
+    product = np.prod([_student_function(u * nodes, dof) for u, dof in student], axis=0)
+    if nodes is t:
+        return np.asarray(product)
+    decay = -np.log(product.clip(1e-300, 1 - 1e-15))
+    return np.asarray(np.exp(-np.exp(np.interp(np.log(t), np.log(nodes), np.log(decay)))))
 
 
 def _student_function(t: Array, dof: float) -> Array:

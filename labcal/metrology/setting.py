@@ -1,11 +1,12 @@
 """A point together with all that holds for it: the worksheet's blocks, or its own where it has them."""
 
 import datetime
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property, wraps
 from typing import Any, Concatenate, Generic, ParamSpec, TypeVar
 
 from labcal.metrology.draft import Draft
+from labcal.metrology.memory import remember
 from labcal.metrology.phrases import figure
 from labcal.metrology.result import Visit
 from labcal.metrology.worksheet.blocks import Environment, GivenTerm, Policy, Tolerance
@@ -92,19 +93,6 @@ def by_channel_and_phase(settings: Iterable[A]) -> list[list[A]]:
     return list(groups.values())
 
 
-_memory: dict[Hashable, Any] = {}
-_CAPACITY = 2000
-
-
-def remember(key: Hashable, work: Callable[[], T]) -> T:
-    """Does `work` once for each key. What it returns is shared, and must not be changed."""
-    if (known := _memory.get(key)) is None:
-        if len(_memory) >= _CAPACITY:
-            _memory.clear()
-        known = _memory[key] = work()
-    return known
-
-
 def remembered(work: Callable[Concatenate[A, More], T]) -> Callable[Concatenate[A, More], T]:
     """For work on one point. The bench evaluates after every reading, when only one point has changed."""
 
@@ -113,8 +101,3 @@ def remembered(work: Callable[Concatenate[A, More], T]) -> Callable[Concatenate[
         return remember((work, setting.key, more, *named.items()), lambda: work(setting, *more, **named))
 
     return recall
-
-
-def forget() -> None:
-    """So that what follows is computed afresh."""
-    _memory.clear()

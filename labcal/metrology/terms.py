@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from labcal.metrology.memory import remember
 from labcal.metrology.phrases import Words
 from labcal.metrology.phrases import phrase as _
 from labcal.metrology.worksheet.blocks import GivenTerm, TypeA
@@ -78,10 +79,11 @@ def resolution(key: str, name: Words, step: float, unit: str = "°C") -> Term:
 def stated(given: GivenTerm, type_a: TypeA, unit: str) -> Term:
     """A term as the worksheet states it. `unit` is the result's, and the term's unless it is converted."""
     unit = given.unit or (unit if abs(given.sensitivity) == 1 else "")
-    if given.readings:
-        return repeatability("stated", given.name, Series.of(given.readings), type_a, unit).times(
-            given.sensitivity
-        )
+    if readings := given.readings:
+        series = remember(
+            (Series, given.digest), lambda: Series.of(readings)
+        )  # An extra term serves every point.
+        return repeatability("stated", given.name, series, type_a, unit).times(given.sensitivity)
     distribution: Distribution = "normal"
     if given.half_width is not None:
         distribution = given.distribution or "rectangular"

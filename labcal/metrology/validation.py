@@ -13,8 +13,8 @@ from importlib.resources import files
 from typing import Any, NamedTuple
 
 from labcal.metrology.evaluation import evaluate
+from labcal.metrology.memory import forget
 from labcal.metrology.sensors import sensor
-from labcal.metrology.setting import forget
 from labcal.metrology.standards.trend import FittedLine
 
 Json = Mapping[str, Any]

@@ -25,6 +25,7 @@ from labcal.lab.services.tokens import issue_token
 from labcal.lab.uploads import Upload
 from tests.fixtures.certificates import make_certificate, rendered
 from tests.fixtures.laboratory import make_instrument, make_item
+from tests.fixtures.procedures import make_term_list
 from tests.fixtures.sessions import join_run, make_session, make_submitted
 from tests.fixtures.standards import days_ago, make_scope, make_source, make_standard
 from tests.lab.pages.test_settings import picture
@@ -133,6 +134,7 @@ def make_world(lab):
         ),
         audit.save(lab.tech, earlier, certificate_number=own, issuer=own),
         save_plan(actor=lab.tech, session=draft, name=secret),
+        make_term_list(lab, name=secret, terms=[{"name": secret, "note": secret, "form": "readings"}]),
         *(model.objects.first() for model in (LogFile, SealKey, AuditEvent)),
     ]
     return {type(each).__name__: each for each in objects} | {

@@ -6,7 +6,7 @@ import jsonschema
 import pytest
 
 from labcal.metrology import evaluate, wording, worksheet_schema
-from labcal.metrology.setting import forget
+from labcal.metrology.memory import forget
 from labcal.metrology.validation import examples, trial
 from tests.metrology.sheets import CASES, WORKSHEETS, case
 

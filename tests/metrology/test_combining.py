@@ -92,6 +92,7 @@ def test_a_term_needs_two_readings(readings):
         ([(1, "rectangular", 3)], 0.95 * math.sqrt(3)),
         ([(1, "triangular", INF)], math.sqrt(6) * (1 - math.sqrt(0.05))),
         ([(0.6, "normal", INF), (0.8, "normal", INF)], 1.959964),
+        ([(0.1, "normal", 1)] * 100, 10 * math.tan(0.475 * math.pi)),
         ([(0.6, "normal", 1), (0.8, "normal", 1)], 1.4 * math.tan(0.475 * math.pi)),
         *[
             ([(1, "normal", dof)], stats.t.ppf(0.975, dof))
@@ -146,3 +147,8 @@ def test_a_coverage_rule_that_understates_u_is_warned_of_and_one_that_overstates
     coarse = budget({"resolution": 1})
     assert codes(coarse) == set()
     assert (first(coarse).k, first(coarse).convolution.k) == (2, 1.65)
+
+
+def test_many_terms_of_very_few_degrees_of_freedom_are_computed_too():
+    point = first(budget(*[{"u": 1 + i / 100, "dof": 0.3} for i in range(200)]))
+    assert point.convolution.expanded > stats.t.ppf(0.975, 0.3)

@@ -4,9 +4,10 @@ import datetime
 from collections.abc import Sequence
 
 from labcal.metrology.draft import Draft
+from labcal.metrology.memory import remember
 from labcal.metrology.phrases import phrase as _
 from labcal.metrology.readings import add_readings
-from labcal.metrology.setting import AnySetting, remember
+from labcal.metrology.setting import AnySetting
 from labcal.metrology.standards.drift import change_of_correction, drift
 from labcal.metrology.standards.signal import temperature_of_signal
 from labcal.metrology.standards.use import (

@@ -15,6 +15,7 @@ from labcal.metrology.worksheet.fields import WHOLE, Block, Day, Label, at_most
 from labcal.metrology.worksheet.standards import Standard
 
 MAX_POINTS = 2000
+MAX_DAYS = 100
 MAX_GIVEN_TERMS = 20_000
 Path = tuple[str | int, ...]
 
@@ -121,6 +122,10 @@ class BudgetedWorksheet(Worksheet[P], Generic[P]):
         if own + len(self.extra_terms) * len(self.points) > MAX_GIVEN_TERMS:
             cause = _("The points have more than %(limit)s stated terms in all.", limit=MAX_GIVEN_TERMS)
             raise Invalid(cause, "points")
+        if len({point.date or self.date for point in self.points}) > MAX_DAYS:
+            raise Invalid(
+                _("The points are of more than %(limit)s different days.", limit=MAX_DAYS), "points"
+            )
         return self
 
     def require_suitable_class(self, sensor: str | None, index: int | None = None) -> None:
