@@ -27,11 +27,13 @@ class Role:
     _: KW_ONLY
     # Narrows what `standards.selectors.functions_for(key)` offers.
     units: tuple[str, ...] = ()
+    kinds: tuple[str, ...] = ()
     required: bool = True
     help: StrOrPromise = ""
 
     def offered(self) -> QuerySet[StandardFunction]:
         functions = functions_for(self.key)
+        functions = functions.filter(standard__kind__in=self.kinds) if self.kinds else functions
         return functions.filter(unit__in=self.units) if self.units else functions
 
 

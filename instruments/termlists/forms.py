@@ -24,7 +24,7 @@ class TermListForm(Form):
         )
         names = ["quantity", "unit", "nominal_unit", "definition", *(["reason"] if revising else [])]
         self.fields.update(
-            forms.fields_for_model(Revision, names, {"definition": forms.Textarea({"rows": 1})})
+            forms.fields_for_model(Revision, names, widgets={"definition": forms.Textarea({"rows": 1})})
         )
         if self.is_bound:
             self.rows = TermRows(self.data, prefix="terms")

@@ -103,7 +103,7 @@ def _end(variance: float, flat: list[float], student: list[tuple[float, float]])
 
 
 def _student_product(t: Array, student: list[tuple[float, float]]) -> Array:
-    """Bessel functions are slow, so a long one is read from a table: log(−log φ) is nearly straight in log t."""
+    """Bessel functions are slow, so for many t it is interpolated: log(−log φ) is smooth in log t."""
     nodes = t if len(t) * len(student) < 20_000 else np.geomspace(t[0], t[-1], min(len(t), 500))
     product = np.prod([_student_function(u * nodes, dof) for u, dof in student], axis=0)
     if nodes is t:

@@ -10,6 +10,7 @@ from instruments.sessions.declaration import Procedure, Role, Series
 from instruments.sessions.fields import Choice, Number, Text, YesNo
 from instruments.sessions.places import Place
 from instruments.sessions.procedures import common
+from instruments.standards.models import Standard
 from labcal.metrology.procedures.blackbody import CONTACT_READINGS, NOMINALS, RADIATION_READINGS
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ CHECKLIST = tuple(
         ("display_legible", _("Its display is legible")),
     )
 )
+SPRT = Role("reference", _("SPRT"), kinds=(Standard.Kind.THERMOMETER,))
 RADIATION = Role("radiation", _("Radiation thermometer"), help=_("Set to an emissivity of 1."))
 
 
@@ -61,7 +63,7 @@ class BlackbodyVerification(Procedure):
         Text("characteristics", _("Other technical characteristics"), long=True, group=DATA_SHEET),
     )
     conditions = common.ENVIRONMENT
-    roles = (replace(common.REFERENCE, label=_("SPRT")), Role("readout", _("Readout")), RADIATION)
+    roles = (SPRT, Role("readout", _("Readout")), RADIATION)
     rows = CONTACT_READINGS
     there_and_back = False
     points_help = _("Three rising points, within 0.5 °C of these: 35.5 37.0 41.5.")

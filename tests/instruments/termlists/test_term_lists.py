@@ -132,7 +132,7 @@ def test_the_page_revises_a_list_and_refuses_a_stale_form(lab, client_of):
         "terms-1-form": "readings",
     }
     assert client.post(url, posted).status_code == 302
-    assert term_list.latest.terms == PRESSURE_TERMS[:1]
+    assert (term_list.latest.terms, term_list.latest.definition) == (PRESSURE_TERMS[:1], "An error.")
     assert client.post(url, posted | {"definition": "Another."}).status_code == 400
     assert client.post(url, posted | {"terms-TOTAL_FORMS": "many"}).status_code == 400
     earlier = client.get(term_list.revisions.earliest("number").get_absolute_url()).content.decode()
