@@ -58,7 +58,7 @@ class Account:
         session = self.session
         chief = [(f, words) for f, words in self._setup if (f.required or f.printed) and len(words) < 40]
         chief = [(f, words) for f, words in chief if not isinstance(f, YesNo)]
-        facts = [(field.label, words) for field, words in chief[:HEADLINE_FIELDS]]
+        facts: list[tuple[object, str]] = [(field.label, words) for field, words in chief[:HEADLINE_FIELDS]]
         if session.procedure.takes_tolerance:
             facts.append((_("Tolerance"), self._tolerance or _("none")))
         return facts
@@ -66,6 +66,7 @@ class Account:
     @property
     def facts(self) -> list[tuple[object, Any]]:
         session = self.session
+        labels = {field.name: capfirst(field.verbose_name) for field in Session._meta.fields}
         own = [
             f"{p.title}: {describe(p.point.tolerance, session.procedure.tolerance_unit(session))}"
             for p in self.places
@@ -76,10 +77,7 @@ class Account:
             (_("Channels"), ", ".join(session.channels)),
             (_("Tolerance"), self._tolerance),
             (_("Tolerances of single points"), "\n".join(dict.fromkeys(own))),
-            *(
-                (capfirst(Session._meta.get_field(name).verbose_name), getattr(session, name))
-                for name in NOTES
-            ),  # type: ignore[union-attr]
+            *((labels[name], getattr(session, name)) for name in NOTES),
             (_("Started by"), session.started_by),
             (_("Submitted by"), None if session.is_draft else session.submitted_by),
         ]

@@ -144,7 +144,7 @@ class YesNo(Field):
 
 
 class _Answer(forms.NullBooleanField):
-    def to_python(self, value: Any) -> bool | None:
+    def to_python(self, value: Any) -> Any:
         answer = super().to_python(value)
         if answer is None and value not in EMPTY:
             raise ValidationError(_("Answer true or false."))

@@ -18,7 +18,7 @@ VERDICTS = {
     "conditional-fail": Badge(_("Conditional fail"), "warn"),
     "fail": Badge(_("Fail"), "bad"),
 }
-QUANTITIES = {
+QUANTITIES: dict[str, StrOrPromise] = {
     "correction": _("Correction"),
     "error": _("Error"),
     "deviation": _("Deviation"),

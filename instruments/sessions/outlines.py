@@ -5,7 +5,7 @@ from typing import Any
 
 from instruments.sessions.fields import Field
 from instruments.sessions.models import Session
-from instruments.sessions.places import places_of
+from instruments.sessions.places import Place, places_of
 
 Outline = dict[str, Any]
 
@@ -13,7 +13,7 @@ Outline = dict[str, Any]
 def outline_of(session: Session) -> Outline:
     """An adjustment belongs to its day too, so only the first phase's points are taken."""
     procedure, places = session.procedure, places_of(session)
-    firsts = {}
+    firsts: dict[int, Place] = {}
     for place in places:
         if place.point.phase == places[0].point.phase:
             firsts.setdefault(place.visit.pk, place)

@@ -21,9 +21,8 @@ READING_ID = r"^[A-Za-z0-9_-]{8,64}\Z"
 
 def _row(model: Any, **options: Any) -> serializers.Field:
     by_id = serializers.IntegerField(min_value=1, max_value=MAX_ID)
-    return serializers.PrimaryKeyRelatedField(
-        queryset=model.objects.all(), pk_field=by_id, **{"required": False} | options
-    )
+    options.setdefault("required", False)
+    return serializers.PrimaryKeyRelatedField(queryset=model.objects.all(), pk_field=by_id, **options)
 
 
 def _values(of: str) -> serializers.Field:

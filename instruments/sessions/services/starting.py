@@ -184,7 +184,7 @@ def _still_usable(session: Session, conditions: Mapping[str, Any]) -> dict[str, 
     named = [each for each in monitors if len(monitors) == 1 or each.pk == conditions.get("monitor")]
     known = {field.key for field in procedure.conditions}
     return {
-        "source": sources.filter(pk=conditions.get("source")).first(),
+        "source": sources.filter(pk=conditions["source"]).first() if conditions.get("source") else None,
         "monitor": named[0] if named else None,
         "standards": {
             role.key: role.offered()

@@ -1,5 +1,7 @@
 """A session's way through review: submitted, returned, approved, reopened or cancelled."""
 
+from typing import Any
+
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -119,7 +121,12 @@ def give_up_amendment(*, actor: User, session: Session) -> Session:
     session.refresh_from_db()
     if not session.amendment_reason:
         refuse(_("This session is not being amended."))
-    changes = {"state": State.APPROVED, "keeps_basis": True, "amendment_reason": "", "return_comment": ""}
+    changes: dict[str, Any] = {
+        "state": State.APPROVED,
+        "keeps_basis": True,
+        "amendment_reason": "",
+        "return_comment": "",
+    }
     audit.save(actor, session, gettext_noop("amendment given up"), **changes)
     if worksheet_hash(build_worksheet(session)) != session.approved_hash:
         refuse(_("The readings or set-up are no longer those that were approved. Put them back first."))
