@@ -123,7 +123,9 @@ class Described:
     def coefficients(self) -> list[Coefficient]:
         """In the order of the equation, whatever order they were stored in."""
         given, kind = self.given.get("coefficients", {}), self.curve.kind
-        order = [name for subrange in self.curve.subranges for name in subrange.names] or _UNITS.get(kind, ())
+        order = [name for subrange in self.curve.subranges for name in subrange.names] or list(
+            _UNITS.get(kind, {})
+        )
         first = [Coefficient("R(TPW)", _text(self.given["r_tpw"]), "Ω")] if kind == "its90" else []
         return first + [
             Coefficient(SYMBOLS.get(name, name), _text(given[name]), unit_of(kind, name))
@@ -138,7 +140,7 @@ class Described:
         form = callendar_form(given["A"], given["B"], given.get("C")) if "A" in given else {}
         return [Coefficient(SYMBOLS[name], _text(form[name]), unit_of("cvd", name)) for name in form]
 
-    def uncertainty_chart(self, **size: int) -> Chart:
+    def uncertainty_chart(self, **size: Any) -> Chart:
         curve = self.curve
         rows = [row.at for row in curve.uncertainty if curve.low < row.at < curve.high]
         t = np.unique([*np.linspace(curve.low, curve.high, 41), *rows])
@@ -153,7 +155,7 @@ class Described:
         )
 
 
-def residual_chart(fit: Mapping[str, Any], **size: int) -> Chart:
+def residual_chart(fit: Mapping[str, Any], **size: Any) -> Chart:
     title = _("Residuals of the fit: measured minus fitted, as a temperature.")
     chart = Chart(title, f"{_('Temperature')} (°C)", f"{_('Residual')} (mK)", **size)
     return chart.add("points", fit["temperatures"], [round(1000 * each, 3) for each in fit["residuals"]])

@@ -64,7 +64,8 @@ def test_an_sprt_in_its_cells(lab, live_server, page):
     calibrate(page, live_server.url, receive(lab, "sprt-fixed-point"), [set_up, ROOM], readings)
     expect(page.get_by_role("row", name="a8")).to_contain_text("−2.0000")
     text = customers_pdf(page, live_server.url)
-    assert f"Zn 419.5270 {sprt_ohms(419.527) / R_TPW:.8f} 0.0021" in text
+    # U = 2·√(0.50² + 0.06²)·√(1 + 2.93²) mK: the zinc cell's, and the water cell's carried to zinc.
+    assert f"Zn 419.5270 {sprt_ohms(419.527) / R_TPW:.8f} 0.0031" in text
     assert "R(TPW) 25.5000000 Ω a8 −2.0000" in text and "Measuring current 1 mA" in text
     assert f"300 {sprt_ohms(300):.6f}" in text
 

@@ -18,9 +18,9 @@ def report(subject: Subject) -> Report:
         "blackbody": _("The item was aimed at a blackbody source whose temperature a reference measured."),
     }
     meaning = _(
-        "The ideal reading is what a perfect instrument with this wavelength and emissivity setting would show, "
-        "given the source's emissivity and the room's temperature. The correction is the ideal reading minus "
-        "the indication: add it to a reading. It holds for this setting, distance and aperture."
+        "The ideal reading is what a perfect instrument with this wavelength and emissivity setting would "
+        "show, given the source's emissivity and the room's temperature. The correction is the ideal reading "
+        "minus the indication: add it to a reading. It holds for this setting, distance and aperture."
     )
     return Report(
         item=[

@@ -26,7 +26,8 @@ def report(subject: Subject) -> Report:
     stated = list(curves.stated_in(subject.result))
     meaning = _(
         "W is the resistance in the cell divided by R(TPW), the resistance at 0.01 °C measured after it. "
-        "U is given as a temperature. Between the fixed points it is propagated through the deviation function."
+        "U is given as a temperature. Between the fixed points it is propagated through the deviation "
+        "function."
     )
     return Report(
         method=[Paragraph(joined(_method(subject), " "))],

@@ -32,6 +32,7 @@ def subrange_fields(**options: Any) -> list[Choice]:
             key,
             label,
             choices={n: lazy(subrange_words, str)(SUBRANGES[n]) for n in subrange_choices(low=low)},
+            printed=True,
             group=CURVE,
             **options,
         )

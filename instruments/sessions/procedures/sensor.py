@@ -149,7 +149,8 @@ class SensorComparison(Procedure):
         its90.put_subrange(worksheet, session.setup)
 
     def lacks(self, session: Session, places: Sequence[Place]) -> Sequence[StrOrPromise]:
-        setup, found = session.setup, []
+        setup = session.setup
+        found: list[StrOrPromise] = []
         if setup.get("fit") == "its90" and not its90.chosen_subranges(setup):
             found.append(its90.NO_SUBRANGE)
         units = self.roles_asked(setup)[2].units

@@ -7,6 +7,7 @@ from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from instruments.standards import curves
 from instruments.standards.pages.calibrations import CERTIFICATE, CertificateForm
@@ -26,7 +27,7 @@ NAMES = {
     "callendar": ("R0", "alpha", "delta", "beta"),
     "deviation": ("a0", "a1", "a2", "a3"),
 }
-OPTIONAL = {
+OPTIONAL: dict[str, StrOrPromise] = {
     "C": _("Needed below 0 °C."),
     "beta": _("Needed below 0 °C."),
     "a3": _("Only if the certificate has it."),
@@ -49,7 +50,7 @@ class CurveForm(CertificateForm):
     high = NumberField(label=_("Valid to (°C)"), unit="°C")
     uncertainty = TableField(
         label=_("U against temperature"),
-        example="Temperature\tU (mK)\n0.01\t0.5\n231.928\t1.8\n419.527\t2.5",
+        example="t (°C)\tU (mK)\n0.01\t0.5\n231.928\t1.8\n419.527\t2.5",
         rows=4,
         required=False,
         help_text=_("Two columns, in °C unless a heading says mK. It must reach both ends of the range."),
@@ -79,8 +80,10 @@ class CurveForm(CertificateForm):
         ]
 
     def _add_curve(self) -> None:
+        hint: StrOrPromise
+        label: StrOrPromise
         if self.kind == "lamp":
-            example = "Temperature\tCurrent (A)\n800\t4.312\n900\t4.951\n1000\t5.723"
+            example = "t (°C)\tCurrent (A)\n800\t4.312\n900\t4.951\n1000\t5.723"
             self.fields["table"] = TableField(
                 label=_("Current against radiance temperature"), example=example
             )

@@ -41,7 +41,8 @@ def _read(text: str, kinds: tuple[str, ...]) -> Table:
     if not table.headings and (other := OTHER_UNITS.search(table.above)):
         raise FileError(
             _(
-                "The heading names %(unit)s, but not clearly for which column. Put tabs or ; between its cells."
+                "The heading names %(unit)s, but not clearly for which column. "
+                "Put tabs or ; between its cells."
             )
             % {"unit": other[0]}
         )

@@ -129,7 +129,7 @@ def _interpolation(
 
 
 def _purity(sprt: curves.Sprt) -> dict[str, Any]:
-    """Either of Hg and Ga will do, and use up to silver needs Ag too. W is the curve's, at the scale's value."""
+    """Hg or Ga will do, and use up to silver needs Ag too. W is the curve's, at the scale's value."""
     criteria = {}
     for name, limit in PURITY.items():
         if sprt.covers(CELL_TEMPERATURES[name]):

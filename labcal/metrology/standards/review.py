@@ -137,7 +137,7 @@ class Movement(NamedTuple):
 
 
 def movements(standard: Json | Standard) -> list[Movement]:
-    """For the newest calibration, at each of its points (as found, if adjusted) that the one before covers."""
+    """For the newest calibration, at each point (as found, if adjusted) that the one before covers."""
     known = parse(Standard, standard)
     if len(known.history) < 2:
         return []
