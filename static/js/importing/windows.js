@@ -9,35 +9,36 @@ function choose(event) {
   row.classList.add("chosen");
 }
 
-function position(chart, clientX) {
-  const { first, last, places, mark } = chart.closest("#charts").dataset;
-  const { left, width } = chart.querySelector("polygon").getBoundingClientRect();
-  const share = Math.min(1, Math.max(0, (clientX - left) / width));
-  return (Number(first) + share * (last - first)).toFixed(places).replace(".", mark || ".");
-}
-
+// All is measured at the start, since an answer may replace the chart in the middle of a drag.
 function drag(down) {
   const chart = down.target.closest(".chart");
   const row = form.querySelector(".windows .chosen");
   if (!chart || !row) return;
   down.preventDefault();
-  chart.setPointerCapture(down.pointerId);
+  const { first, last, places, mark } = chart.closest("#charts").dataset;
+  const { left, width } = chart.querySelector("polygon").getBoundingClientRect();
+  const toChart = chart.getScreenCTM().inverse();
+  const position = (x) => {
+    const share = Math.min(1, Math.max(0, (x - left) / width));
+    return (Number(first) + share * (last - first)).toFixed(places).replace(".", mark || ".");
+  };
   const [start, end] = row.querySelectorAll("td > input");
   const band = chart.appendChild(document.createElementNS(chart.namespaceURI, "rect"));
   band.classList.add("dragged");
   let moved = false;
-  chart.onpointermove = ({ clientX }) => {
+  form.setPointerCapture(down.pointerId);
+  form.onpointermove = ({ clientX }) => {
     moved ||= Math.abs(clientX - down.clientX) > 3;
     if (!moved) return;
     const ends = [down.clientX, clientX].sort((a, b) => a - b);
-    [start.value, end.value] = ends.map((x) => position(chart, x));
-    const [from, to] = ends.map((x) => new DOMPoint(x, 0).matrixTransform(chart.getScreenCTM().inverse()).x);
+    [start.value, end.value] = ends.map(position);
+    const [from, to] = ends.map((x) => new DOMPoint(x, 0).matrixTransform(toChart).x);
     band.setAttribute("x", from);
     band.setAttribute("width", to - from);
     band.setAttribute("height", "100%");
   };
-  chart.onlostpointercapture = () => {
-    chart.onpointermove = null;
+  form.onlostpointercapture = () => {
+    form.onpointermove = null;
     band.remove();
     if (moved) end.dispatchEvent(new Event("change", { bubbles: true }));
   };

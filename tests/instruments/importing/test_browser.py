@@ -49,6 +49,7 @@ def test_a_logger_file_to_three_certificates(lab, serve_lab, page):
     page.locator("#start-1").fill("25")
     page.keyboard.press("Enter")
     expect(page.locator("#course-1")).to_contain_text("09:25:00")
+    page.evaluate("window.scrollTo(0, 0)")
     plot = page.evaluate("document.querySelector('#charts polygon').getBoundingClientRect().toJSON()")
     page.mouse.move(plot["x"] + plot["width"] * 50 / 150, plot["y"])
     page.mouse.down()
