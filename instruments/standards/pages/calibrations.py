@@ -228,7 +228,7 @@ class CalibrationPage(entries.EntryPage):
 
     def context(self) -> dict[str, Any]:
         others = self.object.standard.functions.filter(retired=False).exclude(
-            calibrations__certificate_number=self.object.certificate_number
+            calibrations__date=self.object.date
         )
         lacking = {"lacking": [] if self.object.in_house or self.object.voided_at else others}
         return super().context() | calibration_context(self.object) | lacking

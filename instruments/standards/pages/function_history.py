@@ -69,7 +69,7 @@ def _specification(function: StandardFunction) -> str:
             if function.drift_specification
             else ""
         )
-    line = _("%(range)s %(unit)s: %(ppm_of_reading)s + %(ppm_of_range)s ppm")
+    line = _("%(range)s %(unit)s: %(ppm_of_reading)s ppm of reading + %(ppm_of_range)s ppm of range")
     return "\n".join(
         line % ({key: formats.number(value) for key, value in row.items()} | {"unit": function.unit})
         for row in function.drift_ranges
