@@ -86,11 +86,24 @@ def _table(table: dict[str, Any]) -> dict[str, Any]:
     return {
         **table,
         "rows": list(zip(rows, flags, strict=True)),
-        # Columns of figures are equally wide; text takes what it needs.
-        "share": all(c["role"] != Role.TEXT for c in table["columns"]) and 100 // len(table["columns"]),
+        "headings": list(zip(table["columns"], _shares(table["columns"]), strict=True)),
+        "size": _size(len(table["columns"])),
         "short": len(rows) <= SHORT_TABLE,
         "has_units": any(column["unit"] or column["symbol"] for column in table["columns"]),
     }
+
+
+def _size(columns: int) -> float:
+    """In points: smaller as the columns grow in number, so that none leaves the paper."""
+    return 9 if columns <= 8 else round(min(8.5, 8.5 * 10.5 / columns), 1)
+
+
+def _shares(columns: list[dict[str, Any]]) -> list[int]:
+    """Of the width, in percent: equal for figures, and more for a verdict. Beside text, none is fixed."""
+    if any(column["role"] == Role.TEXT for column in columns):
+        return [0] * len(columns)
+    weights = [1.6 if column["role"] == Role.VERDICT else 1 for column in columns]
+    return [int(100 * weight / sum(weights)) for weight in weights]
 
 
 def _cells(column: dict[str, Any]) -> list[dict[str, str]]:

@@ -30,7 +30,12 @@ def lines_of(blocks: Sequence[Frozen]) -> list[str]:
 def measurement_results(content: Content, printed: dict[str, Any]) -> Element:
     subject = Subject(content["facts"], KINDS[content["kind"]])
     blocks = blocks_of(printed, "results", "annex")
-    tables = [block for block in blocks if block["type"] == "table"]
+    tables = [
+        {**block, "title": block["title"] or section["title"]}
+        for section in printed["sections"]
+        for block in section["blocks"]
+        if section["key"] in ("results", "annex") and block["type"] == "table"
+    ]
     # As in PTB's example of an adjustment, what was found before it is a condition, not a result.
     adjusted = {table["channel"] for table in tables if table["phase"] == "as-left"}
     found = [table for table in tables if table["phase"] == "as-found" and table["channel"] in adjusted]
@@ -41,7 +46,7 @@ def measurement_results(content: Content, printed: dict[str, Any]) -> Element:
     if facts or not results:
         # A document with nothing but a front page states its results there.
         front = [] if results else [_datum(fact) for fact in printed["front"][0]]
-        results.append(("", [*front, *facts, words("text", printed["conclusion"])]))
+        results.append((_("Results"), [*front, *facts, words("text", printed["conclusion"])]))
     notes = [block["text"] for block in blocks if block["type"] == "paragraph" and not block["ref_type"]]
     return dcc(
         "measurementResults",
@@ -57,7 +62,7 @@ def measurement_results(content: Content, printed: dict[str, Any]) -> Element:
                 [
                     dcc(
                         "result",
-                        words("name", title or _("Results")),
+                        words("name", title),
                         dcc("data", data),
                         refType=f"gp_measuringResult{number}",
                     )
