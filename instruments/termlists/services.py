@@ -38,9 +38,8 @@ def save_term_list(
     content["terms"] = _checked(content.get("terms") or ())
     for key in {"unit", "nominal_unit"} & set(content):
         content[key] = _usual_spelling(content[key])
-    if name is not None and TermList.objects.filter(name=name, retired=False).exclude(
-        pk=term_list and term_list.pk
-    ):
+    others = TermList.objects.filter(retired=False).exclude(pk=term_list.pk if term_list else 0)
+    if name is not None and others.filter(name=name).exists():
         refuse(_("Another term list has this name."), "name")
     term_list = audit.save(actor, term_list or TermList(), **({} if name is None else {"name": name}))
     if latest is None or content != latest.content:

@@ -53,7 +53,8 @@ class TermForm(Form):
 
 
 def _faults(term: Term) -> dict[str, Any]:
-    asked, faults = asked_at_the_bench(term), {}
+    asked = asked_at_the_bench(term)
+    faults: dict[str, Any] = {}
     if term["form"] == "readings":
         unused = [key for key in ("size", "per_nominal", "k", "estimate", "dof", "typed") if key in term]
         faults |= dict.fromkeys(unused, _("The readings give this."))

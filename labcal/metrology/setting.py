@@ -68,7 +68,7 @@ class Setting(Generic[S, P]):
         return getattr(self.point, "phase", None)
 
     def visit(self, nominal: float, unit: str, draft: Draft, **found: Any) -> Visit:
-        place = {"point": self.index, "channel": self.channel, "phase": self.phase}
+        place: dict[str, Any] = {"point": self.index, "channel": self.channel, "phase": self.phase}
         return Visit(nominal=nominal, unit=unit, series=draft.series, **(place | found))
 
     def label(self, nominal: float, unit: str) -> str:
@@ -78,9 +78,10 @@ class Setting(Generic[S, P]):
 
 AnySetting = Setting[Worksheet[Any], Point]
 A = TypeVar("A", bound=AnySetting)
+W = TypeVar("W", bound=Worksheet[Any])
 
 
-def settings_of(sheet: S) -> list[Setting[S, Any]]:
+def settings_of(sheet: W) -> list[Setting[W, Any]]:
     digest = sheet.digest_without("points")
     return [Setting(sheet, point, index, digest) for index, point in enumerate(sheet.points)]
 

@@ -21,7 +21,9 @@ def kinds(result: dict[str, Any]) -> list[Kind]:
 
 
 def report(subject: Subject) -> Report:
+    occasion = statements.setup_facts(subject, "occasion")
     particulars = [
+        *statements.setup_facts(subject, "year"),
         Fact(_("Technical characteristics"), _characteristics(subject)),
         *statements.setup_facts(subject, "place_of_use"),
     ]
@@ -31,14 +33,14 @@ def report(subject: Subject) -> Report:
         conclusion = _("Failed: the item does not meet the requirements of %(regulation)s.")
     conclusion %= {"regulation": REGULATION}
     if subject.kind.stamped:
-        return Report(front=particulars, conclusion=conclusion, front_only=True)
+        return Report(front=[*particulars, *occasion], conclusion=conclusion, front_only=True)
     method = _(
         "The blackbody's display was compared with a standard platinum resistance thermometer (SPRT) in its "
         "bath. Its emissivity was found from a radiation thermometer that was set to an emissivity of 1."
     )
     return Report(
-        front=statements.setup_facts(subject, "occasion"),
-        item=[*statements.setup_facts(subject, "year"), *particulars],
+        front=occasion,
+        item=particulars,
         conclusion=conclusion,
         method=[Fact(_("Regulation"), REGULATION), *([Paragraph(method)] if subject.points else [])],
         results=[_inspection(subject), *_measurements(subject), Fact(_("Conclusion"), conclusion)],

@@ -30,7 +30,10 @@ class Within:
     le: float = LARGEST
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> CoreSchema:
-        digits = [core_schema.str_schema(strict=True, pattern=_DECIMAL), core_schema.float_schema()]
+        digits: list[CoreSchema] = [
+            core_schema.str_schema(strict=True, pattern=_DECIMAL),
+            core_schema.float_schema(),
+        ]
         number = core_schema.union_schema(
             [core_schema.float_schema(strict=True), core_schema.chain_schema(digits)],
             mode="left_to_right",
@@ -47,7 +50,10 @@ class Within:
 
 class _IsoDate:
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> CoreSchema:
-        text = [core_schema.str_schema(strict=True, pattern=_ISO_DATE), core_schema.date_schema()]
+        text: list[CoreSchema] = [
+            core_schema.str_schema(strict=True, pattern=_ISO_DATE),
+            core_schema.date_schema(),
+        ]
         day = core_schema.chain_schema(text)
         return core_schema.custom_error_schema(day, "day", custom_error_message="A date is needed")
 

@@ -38,11 +38,15 @@ def submit(page, button, **values):
         page.get_by_role("button", name=button, exact=True).click()
 
 
-def start(page, url, item, **set_up):
+def open_session(page, url, item):
     sign_in(page, url, "tech")
     page.goto(url + item.get_absolute_url())
     press(page, "Start session", "link")
     submit(page, "Start")
+
+
+def start(page, url, item, **set_up):
+    open_session(page, url, item)
     submit(page, "Continue", inspection="No damage seen", **set_up)
     submit(page, "Continue", temperature="23.0", humidity="50")
 
@@ -103,8 +107,7 @@ def test_a_calibrators_three_functions(lab, live_server, page):
     assert "IEC 60751" in text and "IEC 60584-1" in text
 
 
-def verify(page, url, item, error):
-    start(page, url, item, **BLACKBODY, **dict.fromkeys(INSPECTED, "true"))
+def verify(page, url, error):
     points = [[f"{t:g}", f"{t + error:.2f}"] * 10 + [f"{t - 0.01:.2f}"] * 3 for t in (35.5, 37, 41.5)]
     read(page, *chain(*points))
     expect(page.locator("#criteria")).to_contain_text(f"{error:.3f} + 0.015")
@@ -115,7 +118,9 @@ def verify(page, url, item, error):
 def test_a_blackbody_passes_and_later_fails(lab, live_server, page):
     blackbody_standards(lab)
     item = received(lab, "blackbody-verification", description="Blackbody")
-    record, certificate = verify(page, live_server.url, item, 0.02)
+    answers = dict.fromkeys(INSPECTED, "true")
+    start(page, live_server.url, item, **BLACKBODY, **answers)
+    record, certificate = verify(page, live_server.url, 0.02)
     stamped = Certificate.objects.exclude(stamp_number="").get()
     for expected in (
         "Verification Record",
@@ -131,8 +136,12 @@ def test_a_blackbody_passes_and_later_fails(lab, live_server, page):
     assert "Smallest emissivity 0.99983 ≥ 0.9995 Pass" in record
     assert f"Stamp number {stamped.stamp_number}" in certificate and "Valid until" in certificate
 
-    again = make_item(lab, item.instrument, method=item.method)
-    (record,) = verify(page, live_server.url, again, 0.04)
+    # The next verification starts from the last, and asks only for what must be observed again.
+    open_session(page, live_server.url, make_item(lab, item.instrument, method=item.method))
+    page.get_by_label("Room temperature").fill("23.0")
+    page.get_by_label("Relative humidity").fill("50")
+    submit(page, "Save", inspection="No damage seen", occasion="periodic", **answers)
+    (record,) = verify(page, live_server.url, 0.04)
     assert "0.040 + 0.015 = 0.055 °C ≤ 0.05 °C Fail" in record and "Failed:" in record
     for address in ("/", item.instrument.get_absolute_url()):
         page.goto(live_server.url + address)
