@@ -14,8 +14,7 @@ def sensitivities(sprt: Sprt, cells: Mapping[str, float], t: Array) -> dict[str,
     """How far the indicated temperature at each `t` moves per degree of error at each fixed point.
 
     `cells` gives the temperature of each cell but water; the answer has `TPW` too. ITS-90's
-    equations are interpolations, so each sensitivity is 1 at its own point and 0 at all the others
-    (White and Saunders, Meas. Sci. Technol. 18, 2007).
+    equations are interpolations, so each sensitivity is 1 at its own point and 0 at all the others.
     """
     w, slope = sprt.signal(t) / sprt.r_tpw, WR_WITH_MARGIN.slope(t)
     side = serving([deviation.subrange for deviation in sprt.deviations], t)
