@@ -43,7 +43,7 @@ def extracted(paths: Iterable[Path]) -> Catalog:
     for path in paths:
         read = in_python if path.suffix == ".py" else in_template
         for message, context in read(path.read_text(encoding="utf-8")):
-            template.add(message, locations=[(path.relative_to(ROOT).as_posix(), None)], context=context)
+            template.add(message, locations=[(path.relative_to(ROOT).as_posix(), 0)], context=context)
     return template
 
 
@@ -53,7 +53,7 @@ def in_python(source: str) -> Iterator[Found]:
     for call in sorted(calls, key=lambda call: call.lineno):
         name = getattr(call.func, "id", None) or getattr(call.func, "attr", "")
         contexts, forms = MARKERS.get(name, (0, 0))
-        texts = [each.value for each in call.args[: contexts + forms] if isinstance(each, ast.Constant)]
+        texts = [str(each.value) for each in call.args[: contexts + forms] if isinstance(each, ast.Constant)]
         if forms and len(texts) == contexts + forms:
             yield tuple(texts[contexts:]) if forms > 1 else texts[-1], texts[0] if contexts else None
 

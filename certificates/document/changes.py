@@ -55,8 +55,8 @@ def _between(old: Facts, new: Facts, kind: Kind) -> list[Difference]:
         was, now = before.get(key, {}), after.get(key, {})
         if names := [name for name in now | was if was.get(name) != now.get(name)]:
             found.append(Difference(key[0], _spelt(was, names), _spelt(now, names)))
-    for label, key in ((_("Logo"), "logo"), (_("Accreditation mark"), "accreditation_mark")):
-        was_shown, now_shown = old["laboratory"][key], new["laboratory"][key]
+    for label, picture in ((_("Logo"), "logo"), (_("Accreditation mark"), "accreditation_mark")):
+        was_shown, now_shown = old["laboratory"][picture], new["laboratory"][picture]
         if was_shown != now_shown:
             found.append(Difference(label, (was_shown or NOTHING)[:8], (now_shown or NOTHING)[:8]))
     if old["language"] != new["language"]:

@@ -25,7 +25,7 @@ def compose(
     """Plain JSON. Without an `issue` it is a draft. It reads nothing from the database."""
     subject = Subject(facts, KINDS[kind], issue)
     url = _public_url(subject)
-    printed = {}
+    printed: dict[str, Any] = {}
     for language in languages(facts["language"]):
         with translation.override(language), formats.using(_style(facts, second=bool(printed))):
             printed[language] = _printed(subject, url, amendment)

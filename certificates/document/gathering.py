@@ -10,7 +10,7 @@ from instruments.register.models import Equipment, Job
 from instruments.sessions.models import Session
 from instruments.sessions.places import Place, conditions_of, places_of
 from instruments.sessions.worksheets import uses
-from instruments.standards.models import Calibration, StandardFunction
+from instruments.standards.models import Calibration, Source, StandardFunction
 from instruments.standards.selectors import calibration_in_force
 from labcal import __version__
 from labcal.lab import canonical
@@ -51,7 +51,7 @@ def gather(session: Session, *, worksheet: dict[str, Any], result: dict[str, Any
         },
         "technician": _copy(technician, "name", "function"),
         "standards": _once_each([*_standards(session, places), *_monitors(session, places)]),
-        "sources": [{**_equipment(source.equipment), "source_id": source.pk, "kind": source.kind} for source in sources if source],
+        "sources": [_source(source) for source in sources if source],
     }
     return json.loads(canonical.dumps(facts))
 
@@ -104,6 +104,10 @@ def _certified(
         "issuer": calibration.issuer if calibration else "",
         "due_on": calibration.due if calibration else "",
     }
+
+
+def _source(source: Source) -> dict[str, Any]:
+    return {**_equipment(source.equipment), "source_id": source.pk, "kind": source.kind}
 
 
 def _equipment(equipment: Equipment) -> dict[str, str]:

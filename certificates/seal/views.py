@@ -52,23 +52,26 @@ class KeyForm(Form):
     )
 
 
-class LoadKey(FormPage):
+class NewKey(FormPage):
     roles = MANAGER
-    title = _("Load the laboratory's own key")
     intro = _("New documents will be sealed with the new key. Those already issued keep their seal.")
-    form_class = KeyForm
-    submit_label = _("Load the key")
     done = _("The new key is in use.")
 
     def cancel_url(self) -> str:
         return reverse("seal:keys")
+
+
+class LoadKey(NewKey):
+    title = _("Load the laboratory's own key")
+    form_class = KeyForm
+    submit_label = _("Load the key")
 
     def perform(self, form: Any) -> SealKey:
         values = form.cleaned_data
         return keys.load_key(actor=self.user, content=values["file"].content, password=values["password"])
 
 
-class MakeKey(LoadKey):
+class MakeKey(NewKey):
     title = _("Make a new key")
     form_class = Form
     submit_label = _("Make the key")

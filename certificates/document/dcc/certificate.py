@@ -89,7 +89,9 @@ def _country(facts: dict[str, Any]) -> str:
     zone = facts["style"]["time_zone"]
     zones = get_global("zone_territories")
     found = (
-        facts["laboratory"]["country"] or zones.get(zone) or zones.get(get_global("zone_aliases").get(zone))
+        facts["laboratory"]["country"]
+        or zones.get(zone)
+        or zones.get(get_global("zone_aliases").get(zone, ""))
     )
     return found if found and found.isalpha() else UNKNOWN_COUNTRY
 

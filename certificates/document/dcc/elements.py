@@ -35,7 +35,7 @@ def words(tag: str, *texts: str) -> Element | None:
     """Printed wording, in the active language and, where the document has it too, in English."""
     contents = []
     for text in texts:
-        contents.append(optional("content", text, lang=get_language()))
+        contents.append(optional("content", text, lang=get_language() or "en"))
         if isinstance(text, Both):
             contents.append(optional("content", text.english, lang="en"))
     return optional(tag, contents)

@@ -41,7 +41,9 @@ def measurement_results(content: Content, printed: dict[str, Any]) -> Element:
     found = [table for table in tables if table["phase"] == "as-found" and table["channel"] in adjusted]
     numbers = count(1)
     before = [_as_found(table, next(numbers)) for table in found]
-    results = [(t["title"], [table_list(t, next(numbers))]) for t in tables if t not in found]
+    results: list[tuple[str, list[Element | None]]] = [
+        (t["title"], [table_list(t, next(numbers))]) for t in tables if t not in found
+    ]
     facts = [_datum(block) for block in blocks if block["type"] == "fact" and not block["ref_type"]]
     if facts or not results:
         # A document with nothing but a front page states its results there.

@@ -142,7 +142,7 @@ def _conformity(own: dict[Role, Frozen]) -> Iterator[Element]:
         values, unit = tolerance["values"], tolerance["unit"]
         limits = [(Role.LOWER_LIMIT, _negated(values), unit), (Role.UPPER_LIMIT, values, unit)]
     headings = {Role.LOWER_LIMIT: _("Lower limit"), Role.UPPER_LIMIT: _("Upper limit")}
-    verdicts = own[Role.VERDICT]["values"] if Role.VERDICT in own else [None]
+    verdicts: list[Any] = own[Role.VERDICT]["values"] if Role.VERDICT in own else [None]
     element = optional(
         "metaData",
         # The schema has no word for a row without a verdict.
