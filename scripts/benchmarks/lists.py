@@ -2,19 +2,21 @@
 
 One certificate is made through the services. The rest are copies of its rows, each with its own job,
 instrument and session. The same 60 match every search and filter at both sizes; one customer owns a
-tenth of all. Each figure is the best of nine requests.
+tenth of all. Each figure is the best of five requests.
 With LABCAL_TEST_DATABASE_URL it runs on that database, which must be empty.
 """
 
 import json
 import os
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
+from functools import cache
 from typing import Any
 
 SMALL, LARGE, MATCHES = 1000, 100_000, 60
-ROUNDS, TARGET = 9, 2
+ROUNDS, TARGET = 5, 2
 # The copies' ids start here, the same in each table, so that they refer to each other.
 FIRST = 1000
 ROWS_AT_ONCE = 5000
@@ -46,22 +48,35 @@ def _copies(lab: Any, certificate: Any, other_use: Any, pk: int) -> Iterator[tup
         yield certificate.frozen, {"certificate_id": pk}
 
 
+@cache
+def _columns(row: Any) -> dict[str, Any]:
+    from django.db import connection
+
+    fields = row._meta.concrete_fields
+    return {field.column: field.get_db_prep_save(getattr(row, field.attname), connection) for field in fields}
+
+
 def _grow(lab: Any, certificate: Any, other_use: Any, ids: range) -> None:
+    """By plain SQL: a million model instances would take minutes."""
     from django.db import connection, transaction
 
     from labcal.lab import search
 
     for start in range(0, len(ids), ROWS_AT_ONCE):
-        tables: dict[Any, list[Any]] = {}
+        tables = defaultdict(list)
         for pk in ids[start : start + ROWS_AT_ONCE]:
             for row, changes in _copies(lab, certificate, other_use, pk):
-                values = {field.attname: getattr(row, field.attname) for field in row._meta.concrete_fields}
-                new = type(row)(**values | changes | {"id": pk})
-                for each in (new, search.entry(new)) if new.searched else (new,):
-                    tables.setdefault(type(each), []).append(each)
-        with transaction.atomic():
-            for model, rows in tables.items():
-                model.objects.bulk_create(rows)
+                values = _columns(row) | changes | {"id": pk}
+                tables[row._meta.db_table].append(values)
+                if row.searched:
+                    text = search.fold("\n".join(str(values.get(name) or "") for name in row.searched))
+                    entry = {"kind": row._meta.label_lower, "object_id": pk, "text": text}
+                    tables["lab_searchentry"].append(entry)
+        with transaction.atomic(), connection.cursor() as cursor:
+            for table, rows in tables.items():
+                names, marks = ", ".join(f'"{name}"' for name in rows[0]), ", ".join(["%s"] * len(rows[0]))
+                statement = f"INSERT INTO {table} ({names}) VALUES ({marks})"
+                cursor.executemany(statement, [list(row.values()) for row in rows])
     if connection.vendor == "postgresql":  # As autovacuum would have done.
         connection.cursor().execute("VACUUM ANALYZE")
 
