@@ -60,7 +60,7 @@ def test_the_installed_demonstration_works_and_stays_apart(wheel, serve, tmp_pat
     listed = requests.get(f"{server.url}/api/v1/certificates/", headers=headers).json()["results"]
     pdf = f"{server.url}/api/v1/certificates/{listed[0]['id']}/pdf/"
     wait_until(lambda: requests.get(pdf, headers=headers).content.startswith(b"%PDF"), 200)
-    verified = labcal(server.folder, "verify")
+    verified = labcal(server.folder, "verify", command=server.program, PYTHONPATH="")
     assert verified.returncode == 0, verified.stdout + verified.stderr
     server.stop()
 

@@ -1,21 +1,14 @@
-"""The life of a worker's process: warm before its first PDF, and replaced once it has gone idle."""
+"""A worker's processes are replaced once they have made PDFs and gone idle."""
 
 import time
 from typing import Any
 
 from celery import Task
-from celery.signals import task_postrun, worker_process_init
-
-from certificates import document
+from celery.signals import task_postrun
 
 REST_SECONDS = 20
 
 _rendered_at: float | None = None
-
-
-@worker_process_init.connect
-def warm_up(**_signal: Any) -> None:
-    document.warm_up()
 
 
 @task_postrun.connect
