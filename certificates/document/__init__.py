@@ -10,7 +10,7 @@ from certificates.document.composing import compose
 from certificates.document.dcc import dcc_xml
 from certificates.document.documents import KINDS, Kind
 from certificates.document.gathering import gather
-from certificates.document.pdf import render_pdf, warm_up
+from certificates.document.pdf import render_pdf
 from certificates.document.subject import Amendment, Issue
 from certificates.document.tables import kinds
 
@@ -27,5 +27,4 @@ __all__ = [
     "kinds",
     "missing_items",
     "render_pdf",
-    "warm_up",
 ]

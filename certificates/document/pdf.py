@@ -4,8 +4,6 @@ import io
 from datetime import datetime
 from functools import lru_cache
 
-from django.template.loader import get_template
-
 from certificates.document.dcc import dcc_xml
 from certificates.document.editions import Content
 from certificates.document.markup import document_html
@@ -51,15 +49,6 @@ def pictures(content: Content) -> dict[str, tuple[bytes, str]]:
     return {
         f"picture:{name}": (_picture(digest), "image/png") for name, digest in content["pictures"].items()
     }
-
-
-def warm_up() -> None:
-    """Load the libraries, fonts and templates, so that a worker's first document is as quick as the rest."""
-    from certificates.document.typesetting import typeset
-
-    get_template("document/document.html")
-    typeset("<h1>0</h1><p>0 °C น้ำ</p>", sheet="certificate", pdf_variant="pdf/a-3b")
-    signing.warm_up()
 
 
 @lru_cache(maxsize=4)
