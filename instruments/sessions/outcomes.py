@@ -128,7 +128,7 @@ class Outcome:
             k, expanded = point.convolution
             remarks.append(words % {"k": number(k, 2), "U": number(expanded, digits=2), "unit": point.unit})
         if point.conformity:
-            words = gettext("Probability of conformity %(percent)s %%; tolerance over U %(ratio)s.")
+            words = gettext("Probability of conformity %(percent)s %%; T/U = %(ratio)s.")
             probability, ratio = (
                 number(100 * point.conformity.probability, 1),
                 number(point.conformity.ratio, 1),

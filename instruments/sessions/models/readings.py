@@ -47,7 +47,7 @@ class Reading(Observation):
         verbose_name = _("reading")
 
     def __str__(self) -> str:
-        return f"{self.point or self.visit} · {self.series} {self.row}"
+        return f"{self.series} {self.row} @ {self.point or self.visit}"
 
     @property
     def owner(self) -> Session | Run:
@@ -69,7 +69,7 @@ class HeldReading(Observation):
         verbose_name = _("held reading")
 
     def __str__(self) -> str:
-        return f"{self.point} · {self.series} {self.row}"
+        return f"{self.series} {self.row} @ {self.point}"
 
     @property
     def session(self) -> Session:
