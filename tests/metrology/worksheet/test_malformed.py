@@ -1,4 +1,5 @@
 import codecs
+import copy
 import json
 import math
 import random
@@ -9,7 +10,7 @@ import pytest
 from labcal.metrology import MalformedWorksheet, evaluate, load_worksheet
 from tests.metrology.sheets import WORKSHEETS, budget, case, codes, malformed, thermometer
 
-GONE = object()
+GONE = ...  # In place of a value: remove the key.
 CALIBRATION = "standards.reference.calibrations[0]"
 
 
@@ -162,7 +163,7 @@ def test_a_damaged_worksheet_gives_a_result_or_a_cause(name, full):
         for _change in range(rng.choice([1, 1, 2, 4])):
             path, old = rng.choice(list(paths(sheet)))
             plausible = isinstance(old, int | float) and rng.random() < 0.8
-            put(sheet, path, rng.choice(NUMBERS if plausible else OTHERS))
+            put(sheet, path, copy.deepcopy(rng.choice(NUMBERS if plausible else OTHERS)))
         try:
             result = evaluate(sheet)
         except MalformedWorksheet as error:
