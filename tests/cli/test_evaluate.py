@@ -24,7 +24,7 @@ def test_a_result_a_blocker_and_a_malformed_file_have_their_own_status(run):
     assert (status, json.loads(out)["findings"][0]["code"]) == (1, "check-failed")
     status, out, err = run(case("guide-300.json") | {"polcy": {}})
     assert (status, out) == (2, "")
-    assert "polcy: Unknown key. Did you mean “policy”?" in err
+    assert "polcy: Unknown key: this procedure does not use it here. Did you mean “policy”?" in err
 
 
 def test_a_missing_file(tmp_path, capfd):

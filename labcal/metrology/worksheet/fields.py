@@ -120,7 +120,6 @@ class Block(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
     known_keys: ClassVar[frozenset[str]] = frozenset()
-    keys_in_use: ClassVar[set[str]] = set()
 
     name: Label | None = None
     note: Annotated[str, Field(strict=True, max_length=10_000)] | None = None
@@ -128,16 +127,14 @@ class Block(BaseModel):
     @classmethod
     def __pydantic_init_subclass__(cls, **options: Any) -> None:
         cls.known_keys = frozenset(field.alias or name for name, field in cls.model_fields.items())
-        Block.keys_in_use |= cls.known_keys
 
     @model_validator(mode="before")
     @classmethod
     def _known_keys_only(cls, data: Any) -> Any:
         if isinstance(data, dict) and not cls.known_keys.issuperset(data):
             key = next(key for key in data if key not in cls.known_keys)
-            elsewhere = key in Block.keys_in_use
-            statement = _("This procedure does not use this key here.") if elsewhere else _("Unknown key.")
-            raise Invalid(unknown(statement, key, cls.known_keys, listed=not elsewhere), str(key))
+            statement = _("Unknown key: this procedure does not use it here.")
+            raise Invalid(unknown(statement, key, cls.known_keys, listed=True), str(key))
         return data
 
     @cached_property
