@@ -114,6 +114,7 @@ class Equipment(Record):
 
     class Meta:
         verbose_name = _("instrument")
+        indexes = [models.Index(fields=["customer", "due_on"])]
 
     def __str__(self) -> str:
         return f"{self.description} ({self.identity})" if self.identity else self.description

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from datetime import timedelta
 from importlib import import_module
 
+from certificates import notices
 from certificates.models import Certificate
-from certificates.services import rendering
-from labcal.lab import clock
+from labcal.lab import clock, formats
 from labcal.lab.models import Laboratory, OutgoingMail, User
 from labcal.lab.services.passwords import set_password
 from labcal.site.demo import stories
@@ -22,18 +22,19 @@ def build() -> dict[str, str]:
     now = clock.now()
     with clock.at(now - timedelta(days=FOUNDED_DAYS_AGO)):
         stage = found()
+    style = Laboratory.current().style
     # The stories take turns by date, so that numbers and the audit trail run in the order of time.
     waiting = [(-next(story), order, story) for order, story in enumerate(_stories(stage))]
     heapq.heapify(waiting)
     while waiting:
         day, order, story = heapq.heappop(waiting)
-        with clock.at(now + timedelta(days=day)):
+        with clock.at(now + timedelta(days=day)), formats.using(style):
             days_ago = next(story, None)
-            for pk in Certificate.objects.filter(rendition=None).values_list("pk", flat=True):
-                rendering.render(pk)
         if days_ago is not None:
             heapq.heappush(waiting, (-days_ago, order, story))
-    # Years of mail would bury the passwords in the console.
+    # The worker makes the PDFs next. Their mail counts as sent, or it would bury the printed passwords.
+    for certificate in Certificate.objects.all():
+        notices.announce_ready(certificate)
     OutgoingMail.objects.update(sent_at=now, body="")
     return new_passwords()
 

@@ -92,7 +92,9 @@ class Stage:
         named = {"description": description, "serial_number": serial_number, "maker": "Sampletron"}
         return save_equipment(actor=self.tech, customer=customer, **named | values)
 
-    def receive(self, instruments: Sequence[Equipment], method: Method, **agreed: Any) -> list[JobItem]:
+    def receive(
+        self, instruments: Sequence[Equipment], method: Method, *, language: str = "", **agreed: Any
+    ) -> list[JobItem]:
         customer = instruments[0].customer
         assert customer is not None
         job = receive_job(
@@ -100,6 +102,7 @@ class Stage:
             customer=customer,
             contact=customer.contacts.first(),
             order_number=f"PO-{self.chance.randrange(10000, 99999)}",
+            language=language,
             promised_on=clock.today() + timedelta(days=14),
             items=[
                 {"instrument": each, "condition": "Good", "method": method, **agreed} for each in instruments

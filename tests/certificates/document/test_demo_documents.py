@@ -9,6 +9,7 @@ from lxml import etree
 
 from labcal.lab.models.laboratory import PROCEDURES
 from tests.fixtures.documents import DCC_NAMES, assert_valid_dcc, pdf_pages, pdf_report, qr_codes
+from tests.fixtures.server import wait_until
 
 pytestmark = pytest.mark.process
 # A hybrid's last form is the printed one. Limits and the error of a correction are printed without a sign.
@@ -26,6 +27,8 @@ def documents(demo_server):
     listed = http.get(address).json()
     assert listed["next"] is None
     assert {each["procedure"] for each in listed["results"]} == set(PROCEDURES)
+    for each in listed["results"]:
+        wait_until(lambda each=each: http.get(f"{address}{each['id']}/dcc/").ok, 300)
     return [
         (each["number"], *(http.get(f"{address}{each['id']}/{part}/").content for part in ("pdf", "dcc")))
         for each in listed["results"]

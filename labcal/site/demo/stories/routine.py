@@ -25,9 +25,9 @@ def story(stage: Stage) -> Iterator[int]:
         tolerance={"offset": "0.2"},
         **yearly,
     )
-    for year, days_ago in enumerate((1090, 725, 362)):
+    for year, (days_ago, language) in enumerate(((1090, "vi+en"), (725, "ko+en"), (362, "th+en"))):
         yield days_ago
-        [item] = stage.receive([regular], method, request=REQUEST)
+        [item] = stage.receive([regular], method, language=language, request=REQUEST)
         stage.issue(measure(stage, prepare(stage, item, RUN), 0.03 + 0.025 * year, 0.0004))
 
     yield 60
