@@ -91,7 +91,7 @@ def test_a_corrected_reading_is_shown_to_the_reviewer_and_changes_the_result(lab
 
     tables = dict(changes.of_amendment(Review(Session.objects.get())))
     (reading,) = tables["In the worksheet"]
-    assert (reading.label, reading.after) == ("Point 1, at 50: instrument", f"{reading.before}; 50.3125")
+    assert (reading.label, reading.after) == ("Point 1, at 50: Instrument", f"{reading.before}; 50.3125")
     assert any("50" in row.label for row in tables["On the document"])
     assert fresh(issued_certificate).standing.state == "in-force"
     (new,) = approve_all(lab, amendment.session)

@@ -75,6 +75,7 @@ class Session(Record):
     keeps_basis = models.BooleanField(_("keeps the approved standards' data"), default=False)
 
     audited_by_hash = ("basis",)
+    searched = ("number",)
 
     class Meta:
         verbose_name = _("session")

@@ -7,6 +7,7 @@ from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, Js
 from django.middleware.csrf import get_token
 from django.template.loader import render_to_string
 from rest_framework import exceptions, serializers
+from rest_framework.throttling import UserRateThrottle
 
 from instruments.sessions import selectors
 from instruments.sessions.api.serializers import EntrySerializer
@@ -28,6 +29,13 @@ class Batch(Strict):
     birthmark = serializers.CharField()
     point = serializers.CharField(allow_blank=True, default="")
     readings = serializers.ListField(child=serializers.DictField(), max_length=MAX_BATCH)
+
+
+class SavingRate(UserRateThrottle):
+    """Counted in each web process's memory, so that a typed reading costs no second write."""
+
+    scope = "cells"
+    rate = "1200/min"
 
 
 def shape_of(bench: Bench) -> str:
@@ -73,6 +81,9 @@ class Cells(OfSession):
         return self._answer(_id(request.GET.get("point", "")), [], token=get_token(request))
 
     def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        # The browser keeps what was refused, and sends it again.
+        if not SavingRate().allow_request(request, self):  # type: ignore[arg-type]
+            return HttpResponse(status=429)
         try:
             batch = Batch(data=BoundedJSONParser().parse(request))  # type: ignore[arg-type]
             batch.is_valid(raise_exception=True)

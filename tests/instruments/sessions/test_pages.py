@@ -2,13 +2,14 @@ import csv
 import io
 
 import pytest
+from django.core.cache import cache
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from instruments.register.services.customers import save_customer
 from instruments.sessions.models import Plan, Reading, Session
-from instruments.sessions.pages.live import birthmark
+from instruments.sessions.pages.live import SavingRate, birthmark
 from instruments.sessions.places import places_of
 from instruments.sessions.services.conditions import save_conditions
 from instruments.sessions.services.readings import append_readings
@@ -203,3 +204,17 @@ def test_absurd_numbers_never_break_the_page(lab, tech, nominal):
         append_readings(actor=lab.tech, point=place.point, series="reference", values=["-17.8"] * 3)
     for name, query in (("session", ""), ("session", "?tab=results"), ("live", ""), ("export", "")):
         assert tech.get(url(name, session, query)).status_code == 200
+
+
+def test_a_session_is_found_by_its_number(lab, tech):
+    wanted, _other = make_session(lab), make_session(lab)
+    assert list(tech.get(reverse("bench:sessions"), {"q": wanted.number}).context["page"].rows) == [wanted]
+    assert wanted.get_absolute_url() in tech.get("/search/", {"q": wanted.number.lower()}).text
+
+
+def test_saving_is_refused_past_its_rate(lab, tech, monkeypatch):
+    session = make_session(lab)
+    cache.clear()
+    monkeypatch.setattr(SavingRate, "rate", "2/min")
+    assert [send(tech, session, value).status_code for value in ("50.1", "50.2", "50.3")] == [200, 200, 429]
+    assert not Reading.objects.filter(value="50.3").exists()
