@@ -20,7 +20,7 @@ DIGIT, MARK = 0.55, 0.25
 SHORT_TABLE = 12
 FRONT_LINES, FRONT_LINE_LENGTH = 20, 55
 # A text of more characters is set under its label, across the page.
-LONG_FACT = 180
+LONG_FACT = 400
 # WeasyPrint has no `word-break: keep-all`. A word joiner does the same, and leaves no trace in the PDF.
 INSIDE_KOREAN_WORD = re.compile(r"(?<=[가-힣])(?=[가-힣(])|(?<=[A-Za-z0-9)])(?=[가-힣])")
 

@@ -1,6 +1,7 @@
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from instruments.standards.models.entries import Entry
 from labcal.lab import formats
@@ -19,7 +20,7 @@ class ScopeRange(Entry):
         _("calibrator's function"),
         max_length=20,
         blank=True,
-        choices={"source": _("Source"), "measure": _("Measure")},
+        choices={"source": pgettext_lazy("of a calibrator", "Source"), "measure": _("Measure")},
     )
     range_from = NumberText(_("from (°C)"))
     range_to = NumberText(_("to (°C)"))

@@ -82,7 +82,7 @@ class ScopeForm(ModelForm):
     groups = [
         (_("The range and its CMC"), ["range_from", "range_to", "expanded", "per_degree", "unit"]),
         (_("What it applies to. Left empty, to all"), ["procedure", "sensor", "function"]),
-        (_("When"), ["valid_from", "valid_to", "note"]),
+        (_("Validity"), ["valid_from", "valid_to", "note"]),
     ]
 
     class Meta(ModelForm.Meta):

@@ -5,6 +5,7 @@ from django.db import models
 from django.db.models.functions import Lower
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from labcal.lab import clock
 from labcal.lab.models.base import Record
@@ -29,7 +30,10 @@ class User(Record, AbstractBaseUser):
     name = models.CharField(_("full name"), max_length=200)
     email = models.EmailField(_("e-mail address"))
     function = models.CharField(
-        _("function"), max_length=200, blank=True, help_text=_("Printed under the name on certificates.")
+        pgettext_lazy("of a person", "function"),
+        max_length=200,
+        blank=True,
+        help_text=_("Printed under the name on certificates."),
     )
     is_technician = models.BooleanField(_("technician"), default=False)
     is_reviewer = models.BooleanField(_("reviewer"), default=False)

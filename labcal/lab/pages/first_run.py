@@ -8,7 +8,7 @@ from django.conf import settings
 from django.contrib.auth import login
 from django.http import Http404, HttpRequest, HttpResponseBase
 from django.urls import reverse
-from django.utils.translation import get_language
+from django.utils.translation import get_language, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from labcal.lab.models import Laboratory, User
@@ -27,7 +27,9 @@ class FirstRunForm(NewPasswordForm):
     language = forms.ChoiceField(label=_("Language"), choices=settings.LANGUAGES, initial=get_language)
     name = forms.CharField(label=_("Full name"), max_length=200)
     function = forms.CharField(
-        label=_("Function"), max_length=200, help_text=_("Printed under the name on certificates.")
+        label=pgettext_lazy("of a person", "Function"),
+        max_length=200,
+        help_text=_("Printed under the name on certificates."),
     )
     email = forms.EmailField(label=_("E-mail address"), max_length=254)
     username = forms.CharField(label=_("User name"), max_length=254)

@@ -52,7 +52,9 @@ def require_plausible(curve: "Curve") -> None:
     else:
         return
     if not (np.abs(apart) <= limit).all():
-        raise NotACurve(_("it lies over 8 % from the standard function, as with a wrong exponent or unit"))
+        raise NotACurve(
+            _("it lies over 8 percent from the standard function, as with a wrong exponent or unit")
+        )
 
 
 def require_check_points_met(curve: "Curve") -> None:
