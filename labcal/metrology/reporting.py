@@ -146,8 +146,12 @@ def _cmc(draft: Draft, scope: Sequence[CmcRange], found: Measurand) -> float | N
     scales = {found.unit: (found.nominal, 1.0)}
     if found.celsius is not None:
         if found.equivalent:
-            per_celsius = abs(found.equivalent.slope) * DEGREE[found.equivalent.unit]
-            scales = {found.unit: (found.celsius, 1.0), "°C": (found.celsius, per_celsius)}
+            slope, shown_in = abs(found.equivalent.slope), found.equivalent.unit
+            scales = {
+                found.unit: (found.celsius, 1.0),
+                shown_in: (found.nominal, slope),
+                "°C": (found.celsius, slope * DEGREE[shown_in]),
+            }
         else:
             scales["°C"] = (found.celsius, DEGREE.get(found.unit, 1.0))
     floors = []

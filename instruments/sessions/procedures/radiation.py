@@ -33,7 +33,7 @@ class RadiationThermometer(Procedure):
             _("Emissivity setting"),
             to="instrument.emissivity",
             minimum=0.01,
-            maximum=1.2,
+            maximum=1,
             required=True,
             help=_("1 for an instrument that has no such setting and assumes none."),
             group=common.INSTRUMENT,

@@ -42,13 +42,9 @@ class BudgetSheet(BudgetedWorksheet[BudgetPoint]):
     @model_validator(mode="after")
     def _tolerances_apply(self) -> Self:
         self.require_suitable_class(self.instrument.sensor)
+        self.refuse_digits(_("A budget has no display whose digits could be counted."))
         for index, point in enumerate(self.points):
             tolerance = point.tolerance or self.instrument.tolerance
-            path = ("points", index) if point.tolerance else ("instrument",)
-            if tolerance and tolerance.digits:
-                raise Invalid(
-                    _("A budget has no display whose digits could be counted."), *path, "tolerance", "digits"
-                )
             if tolerance and tolerance.grade and point.unit != "°C":
                 raise Invalid(_("A tolerance class needs a point in °C."), "points", index, "unit")
         return self

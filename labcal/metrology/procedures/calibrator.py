@@ -136,8 +136,7 @@ def _output(setting: PointSetting, draft: Draft, signal: float | None) -> Measur
     function, t = sensors.sensor(point.sensor), to_celsius(point.nominal, unit)
     junction = point.junction or 0.0
     found, standard_signal = None, None
-    # Type B's slope passes through 0 below the start of its inverse.
-    if _within(draft, function, t, function.inverse_min) & _within(draft, function, junction, function.t_min):
+    if _within(draft, function, t) & _within(draft, function, junction):
         slope, standard_signal = function.slope(t) / DEGREE[unit], function.signal(t)
         draft.require_resolution(point.resolution, unit, factor=slope)
         if point.role == "voltage":
@@ -160,7 +159,7 @@ def _input(setting: PointSetting, draft: Draft, simulated: float | None) -> Meas
     """A simulator gives the signal of `simulated` °C, and the calibrator reads it."""
     point, unit = setting.point, setting.sheet.instrument.unit
     function, t = sensors.sensor(point.sensor), to_celsius(point.nominal, unit)
-    _within(draft, function, t, function.t_min)
+    _within(draft, function, t)
     warn_if_far(draft, simulated, t)
     draft.scale(-DEGREE[unit])
     indication = add_readings(
@@ -180,14 +179,14 @@ def _input(setting: PointSetting, draft: Draft, simulated: float | None) -> Meas
     return Measured(_label(setting), visit, draft, found)
 
 
-def _within(draft: Draft, function: sensors.Sensor, t: float, low: float) -> bool:
-    if low <= t <= function.t_max:
+def _within(draft: Draft, function: sensors.Sensor, t: float) -> bool:
+    if function.covers(t):
         return True
     message = _(
         "%(t)s °C is outside the range of %(sensor)s, %(low)s °C to %(high)s °C.",
         t=t,
         sensor=function.name,
-        low=float(low),
+        low=float(function.t_min),
         high=float(function.t_max),
     )
     draft.lack("outside-sensor-range", message)

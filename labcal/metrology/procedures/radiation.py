@@ -42,8 +42,7 @@ class RadiantSource(Source):
 class RadiationThermometer(ComparedInstrument):
     resolution: Positive | None = None
     wavelength: Annotated[float, Within(ge=0.2, le=100)] | None = None
-    # A setting, not a property of a surface: some instruments go a little above 1.
-    emissivity: Annotated[float, Within(ge=0.01, le=1.2)] = 1.0
+    emissivity: Annotated[float, Within(ge=0.01, le=1)] = 1.0
     size_of_source: NotNegative | None = None
 
 

@@ -49,6 +49,7 @@ class SensorSheet(ComparisonSheet[SensorPoint]):
 
     @model_validator(mode="after")
     def _measurable(self) -> Self:
+        self.refuse_digits(_("This procedure does not use this key here."))
         by_ratio = self.instrument.measured_as == "ratio"
         self.require_roles(["meter", "resistor"] if by_ratio else ["meter"])
         units = ("Ω", "Ω/Ω") if by_ratio else (sensor(self.instrument.sensor).unit,)

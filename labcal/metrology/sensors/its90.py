@@ -64,10 +64,13 @@ def _low_slope(t: Array) -> Array:
     return _low(t) * _A.slope(_argument(t)) / (1.5 * (t + ZERO_CELSIUS))
 
 
-def _reference_function(low: float, high: float) -> Piecewise:
-    return Piecewise("its90", "", (Piece(low, TPW, _low, _low_slope), _C.piece(TPW, high)))
+class _ReferenceFunction(Piecewise):
+    def __init__(self, low: float, high: float) -> None:
+        super().__init__("its90", "", (Piece(low, TPW, _low, _low_slope), _C.piece(TPW, high)))
+        # The scale lists Wr to eight decimals, and silver's is rounded up, just past the function's end.
+        self._signal_slack = (5e-9, 5e-9)
 
 
-WR = _reference_function(FIXED_POINTS["e-H2"].t, FIXED_POINTS["Ag"].t)
+WR = _ReferenceFunction(FIXED_POINTS["e-H2"].t, FIXED_POINTS["Ag"].t)
 # A real hydrogen or silver cell may lie just beyond the scale's end.
-WR_WITH_MARGIN = _reference_function(WR.t_min - 0.1, WR.t_max + 2)
+WR_WITH_MARGIN = _ReferenceFunction(WR.t_min - 0.1, WR.t_max + 2)

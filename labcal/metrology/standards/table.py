@@ -73,11 +73,12 @@ class Table:
         """The line that serves and covers x, if any.
 
         It is the sensor's own before one for any sensor; and of the smallest range that holds |x|, or
-        of the range `span` where that is known, before one for any range.
+        of the range `span` where that is known, before one for any range. A larger range never stands in.
         """
         for served in (sensor, None):
             holding = [r for s, r in self.lines if s == served and r is not None and abs(x) <= r]
             chosen = span if (served, span) in self.lines and span else min(holding, default=None)
-            if line := self.lines.get((served, chosen)):
-                return line if line.covers(x, unit) else None
+            for key in ((served, chosen), (served, None)):
+                if (line := self.lines.get(key)) and line.covers(x, unit):
+                    return line
         return None

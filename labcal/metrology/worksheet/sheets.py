@@ -7,6 +7,7 @@ from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 from pydantic import Field, model_validator
 from pydantic_core import core_schema
 
+from labcal.metrology.phrases import Words
 from labcal.metrology.phrases import phrase as _
 from labcal.metrology.tolerances import classes_for
 from labcal.metrology.worksheet.blocks import CmcRange, Environment, Policy, Terms, Tolerance
@@ -127,6 +128,13 @@ class BudgetedWorksheet(Worksheet[P], Generic[P]):
                 _("The points are of more than %(limit)s different days.", limit=MAX_DAYS), "points"
             )
         return self
+
+    def refuse_digits(self, cause: Words) -> None:
+        """Without a display, a tolerance's `digits` would count for nothing."""
+        holders: list[tuple[object, Path]] = [(point, ("points", i)) for i, point in enumerate(self.points)]
+        for holder, path in [(getattr(self, "instrument", None), ("instrument",)), *holders]:
+            if (tolerance := getattr(holder, "tolerance", None)) and tolerance.digits:
+                raise Invalid(cause, *path, "tolerance", "digits")
 
     def require_suitable_class(self, sensor: str | None, index: int | None = None) -> None:
         """A tolerance class must be one that `sensor` has, at the point `index` or by default anywhere."""

@@ -67,12 +67,26 @@ def test_a_calibrator_that_shows_fahrenheit():
     assert (measure.unit, measure.value) == ("°F", approx(0.4))
 
 
+def test_a_cmc_in_the_unit_that_the_calibrator_shows_floors_its_output():
+    # 0.9 °F is 0.5 °C, or 0.18964 Ω at 100 °C.
+    cmc = [{"from": 200, "to": 300, "expanded": 0.9, "unit": "°F"}]
+    point = first(calibrator(output("pt100", 212, 138.5), instrument={"unit": "°F"}, cmc=cmc))
+    assert (point.reported.expanded, point.details["equivalent"].expanded) == ("0.19", "0.90")
+
+
+def test_a_type_b_output_needs_no_inverse_so_it_starts_at_0_degrees():
+    # IEC 60584-1: 0 mV and −0.246508 µV/°C. U = 2·√(0.5² + 0.1²/3 + 0.0246508²/12) µV = 1.0067 µV.
+    point = first(calibrator(output("B", 0, 0.0005)))
+    assert point.expanded == approx(0.0010067, rel=1e-4)
+    assert point.details["equivalent"] == ("-2.0", "4.1")
+
+
 @pytest.mark.parametrize(
     ("point", "code"),
     [
         (output("pt100", 851, 390), "outside-sensor-range"),
         (output("T", 401, 20), "outside-sensor-range"),
-        (output("B", 21, 0), "outside-sensor-range"),
+        (output("B", -1, 0), "outside-sensor-range"),
         (output("B", 900, 4, junction=-5), "outside-sensor-range"),
         (reading("T", 401, 401), "outside-sensor-range"),
         (output("K", 0, 0, resolution=None), "missing-term"),

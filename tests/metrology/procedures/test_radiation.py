@@ -4,7 +4,7 @@ import pytest
 
 from labcal.metrology import evaluate
 from tests.metrology.curves.sheets import meter, with_curves
-from tests.metrology.sheets import case, codes, first, half_width, malformed, source
+from tests.metrology.sheets import CASES, case, codes, first, half_width, malformed, source
 
 
 def ideal(t_source, room, emissivity, setting=0.95, wavelength=10):
@@ -85,3 +85,24 @@ def test_a_lamp_gives_radiance_temperature_from_its_current():
     # Straight lines between the rows would be out by 0.8 °C.
     assert point.value == pytest.approx(3, abs=0.02)
     assert half_width(point, "reference.drift") == pytest.approx(0.002 / (0.002 + 6e-6 * 1150), rel=1e-3)
+
+
+@pytest.mark.parametrize("block", ["instrument", "source"])
+@pytest.mark.parametrize("emissivity", [0, 1.01])
+def test_an_impossible_emissivity(block, emissivity):
+    sheet = case("sensor/infrared")
+    sheet[block]["emissivity"] = emissivity
+    assert malformed(sheet).path == f"{block}.emissivity"
+
+
+@pytest.mark.parametrize(("unit", "degree", "ice"), [("°F", 1.8, 32), ("K", 1, 273.15)])
+def test_another_unit_changes_only_the_instruments_numbers_and_the_result(unit, degree, ice):
+    sheet = case("sensor/infrared")
+    sheet["instrument"] |= {"unit": unit, "resolution": 0.1 * degree}
+    for point in sheet["points"]:
+        point["nominal"] = point["nominal"] * degree + ice
+        point["instrument"] = [t * degree + ice for t in point["instrument"]]
+    expected = [
+        p[key] * degree for p in CASES["sensor/infrared"]["expect"]["points"] for key in ("value", "u")
+    ]
+    assert [x for p in evaluate(sheet).points for x in (p.value, p.u)] == pytest.approx(expected)

@@ -51,6 +51,7 @@ def test_a_wheatstone_bridge_with_two_wires():
         ({"lead_resistance": 0.1, "wires": 4}, "instrument.lead_resistance"),
         ({"sensor": "thermistor"}, "instrument.sensor"),
         ({"sensor": "K"}, "standards.meter.unit"),
+        ({"tolerance": {"offset": 0.1, "digits": 2}}, "instrument.tolerance.digits"),
         ({"sensor": "K", "wires": 2}, "instrument.wires"),
     ],
 )

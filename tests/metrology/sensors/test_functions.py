@@ -148,3 +148,11 @@ def test_names_as_people_type_them():
 def test_convert_gives_both_sides_and_the_slope():
     conversion = convert("pt100", [138.5055], given="signal")
     assert (conversion.t[0], conversion.slope[0]) == pytest.approx((100, 0.37928))
+
+
+def test_the_ratios_that_its90_lists_for_its_two_ends_convert_back():
+    assert sensor("its90").temperature([0.00119007, 4.28642053]) == pytest.approx(
+        [-259.3467, 961.78], abs=2e-5
+    )
+    with pytest.raises(OutsideRange):
+        sensor("its90").temperature(4.28642054)

@@ -69,6 +69,13 @@ def test_points_serve_only_their_sensor():
     assert [standing(block, 0, DAY, sensor).correction for sensor in ("K", "pt100", "J")] == [1, 2, None]
 
 
+@pytest.mark.parametrize("own", [{"sensor": "K"}, {"range": 500}])
+def test_points_with_no_sensor_or_range_serve_where_the_others_do_not_reach(own):
+    points = certified(0, 1, **own), certified(100, 1, **own), certified(0, 2), certified(400, 4)
+    block = standard(calibration(*points))
+    assert [standing(block, x, DAY, "K").correction for x in (50, 200, 403)] == [1, 3, None]
+
+
 def test_the_calibration_in_force_is_the_latest_until_the_day():
     block = standard(dated("2026-03-03", 9), dated("2026-03-02", 0.2), dated("2025-01-01", 0.1))
     assert standing(block, 0, DAY)[:3:2] == approx((0.2, 0.1))
