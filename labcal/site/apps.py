@@ -1,4 +1,4 @@
-from django.apps import AppConfig
+from django.apps import AppConfig, apps
 from django.db.models.signals import pre_migrate
 
 
@@ -9,4 +9,4 @@ class SiteConfig(AppConfig):
     def ready(self) -> None:
         from labcal.site.backup.writing import before_migrating
 
-        pre_migrate.connect(before_migrating, sender=self.apps.get_app_config("lab"))
+        pre_migrate.connect(before_migrating, sender=apps.get_app_config("lab"))

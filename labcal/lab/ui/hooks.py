@@ -14,7 +14,7 @@ from django_stubs_ext import StrOrPromise
 
 from labcal.lab.access import STAFF, Role, has_role
 
-GROUPS = {
+GROUPS: dict[str, StrOrPromise] = {
     "work": "",
     "register": _("Register"),
     "equipment": _("Equipment"),

@@ -178,7 +178,7 @@ class FormPage(Page):
 class PublicFormPage(FormPage):
     public = True
     template_name = "ui/plain_form.html"
-    done = ""
+    done: StrOrPromise = ""
 
 
 class EditPage(FormPage):

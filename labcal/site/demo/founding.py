@@ -48,4 +48,4 @@ def found() -> Stage:
         customers.append(save_customer(actor=manager, name=name, address=address))
         login = user(username, contact, is_customer=True)
         save_contact(actor=manager, customer=customers[-1], name=contact, email=login.email, user=login)
-    return Stage(manager, tech, reviewer, *customers)
+    return Stage(manager, tech, reviewer, foods=customers[0], pharma=customers[1])

@@ -38,7 +38,12 @@ class Stage:
     chance: random.Random = field(default_factory=lambda: random.Random(17025))
 
     def method(self, procedure: str, number: str, title: str, description: str = "") -> Method:
-        described = {"title": title, "document_number": number, "revision": "2", "description": description}
+        described: dict[str, Any] = {
+            "title": title,
+            "document_number": number,
+            "revision": "2",
+            "description": description,
+        }
         method = save_method(actor=self.manager, procedure=procedure, **described)
         set_authorised(actor=self.manager, method=method, performers=[self.tech], approvers=[self.reviewer])
         return method
@@ -46,7 +51,7 @@ class Stage:
     def standard(
         self, description: str, serial_number: str, *functions: dict[str, Any], **values: Any
     ) -> list[StandardFunction]:
-        named = {"description": description, "serial_number": serial_number, "maker": MAKER}
+        named: dict[str, Any] = {"description": description, "serial_number": serial_number, "maker": MAKER}
         return list(save_standard(actor=self.tech, functions=functions, **named | values).functions.all())
 
     def calibrate(self, function: StandardFunction, *, valid_days: int = 365, **values: Any) -> Calibration:
@@ -89,7 +94,11 @@ class Stage:
     def instrument(
         self, customer: Customer, description: str, serial_number: str, **values: Any
     ) -> Equipment:
-        named = {"description": description, "serial_number": serial_number, "maker": "Sampletron"}
+        named: dict[str, Any] = {
+            "description": description,
+            "serial_number": serial_number,
+            "maker": "Sampletron",
+        }
         return save_equipment(actor=self.tech, customer=customer, **named | values)
 
     def receive(
@@ -143,7 +152,7 @@ class Stage:
         return approval.certificates.order_by("pk")[0]
 
 
-def points_of(corrections: Mapping[float, float], expanded: str, decimals: int = 3) -> list[dict[str, str]]:
+def points_of(corrections: Mapping[Any, float], expanded: str, decimals: int = 3) -> list[dict[str, str]]:
     return [
         {"at": str(at), "correction": f"{correction:z.{decimals}f}", "expanded": expanded, "k": "2"}
         for at, correction in corrections.items()
