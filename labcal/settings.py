@@ -178,7 +178,13 @@ REST_FRAMEWORK = {
     "EXCEPTION_HANDLER": "labcal.lab.api.base.handle_exception",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }
-SPECTACULAR_SETTINGS = {"TITLE": "labcal", "VERSION": __version__, "COMPONENT_SPLIT_REQUEST": True}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "labcal",
+    "VERSION": __version__,
+    "COMPONENT_SPLIT_REQUEST": True,
+    # Choices stay beside their field. As components they would get names that change with each new choice.
+    "POSTPROCESSING_HOOKS": [],
+}
 
 LOGGING = {
     "version": 1,

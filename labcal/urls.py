@@ -2,6 +2,8 @@ from django.urls import include, path
 
 from labcal.site.serving.health import healthz
 
+handler400 = "labcal.site.serving.middleware.bad_request"
+
 api = [
     path("", include("labcal.site.api")),
     path("", include("labcal.lab.api.routes")),

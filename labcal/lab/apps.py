@@ -12,8 +12,9 @@ class LabConfig(AppConfig):
 
     def ready(self) -> None:
         import labcal.celery  # noqa: F401  Tasks queued by the web process must use this app's broker.
-        from labcal.lab import immutability
+        from labcal.lab import immutability, lookups
 
+        lookups.register()
         wording.use(gettext)
         post_migrate.connect(immutability.after_migrate, sender=self)
         # Each app adds its menu entries and panels in its `hooks` module.

@@ -41,11 +41,14 @@ def _sniff(content: bytes) -> str:
 
     if b"%PDF-" in content[:1024]:
         return "application/pdf"
+    too_many_pixels = ValidationError(_("The picture has more than 40 million pixels."))
     try:
         with Image.open(io.BytesIO(content), formats=["PNG", "JPEG"]) as image:
             if image.width * image.height > MAX_PIXELS:
-                raise ValidationError(_("The picture has more than 40 million pixels."))
+                raise too_many_pixels
             image.load()
             return "image/png" if image.format == "PNG" else "image/jpeg"
-    except (OSError, SyntaxError, ValueError, Image.DecompressionBombError):
+    except Image.DecompressionBombError:
+        raise too_many_pixels from None
+    except (OSError, SyntaxError, ValueError):
         return ""

@@ -12,10 +12,9 @@ from labcal.lab import formats
 from labcal.lab.parsing import units
 from labcal.lab.parsing.errors import FileError
 from labcal.lab.parsing.numbers import AmbiguousNumber, NumberError, find_decimal_mark, parse_quantity
-from labcal.lab.parsing.tables import read_pasted
+from labcal.lab.parsing.tables import check_pasted, read_pasted
 
 Row = tuple[int, list[str]]
-MAX_CHARACTERS = 500_000
 PLUS_MINUS = re.compile(r"^\s*(±|\+/?[-−])\s*")
 SIGNS = {"+", "-", "−", "–", "±"}
 # A difference of 1 in each of these, in °C.
@@ -24,8 +23,7 @@ DEGREES = {"°C": Decimal(1), "K": Decimal(1), "mK": Decimal("0.001")}
 
 def read_rows(text: str) -> list[Row]:
     """Each row with its line number. An empty row is kept, as an empty list."""
-    if len(text) > MAX_CHARACTERS:
-        raise FileError(_("That is too much to paste: the limit is 500,000 characters."))
+    check_pasted(text)
     lines = text.splitlines()
     if "\t" not in text and ";" not in text and any(_spaced_numbers(line) for line in lines):
         # Text copied from a PDF has only spaces between its columns.

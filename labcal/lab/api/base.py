@@ -3,18 +3,21 @@
 from collections.abc import Callable
 from typing import Any, ClassVar, cast
 
-from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.core.exceptions import NON_FIELD_ERRORS, RequestDataTooBig, ValidationError
 from django.db import models
 from rest_framework import mixins, serializers, viewsets
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
 from labcal.lab.access import STAFF, visible
+from labcal.lab.api.parsing import TOO_LARGE
 from labcal.lab.models import User
 from labcal.lab.service import Conflict
 
 
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
+    if isinstance(error, RequestDataTooBig):
+        return Response({"detail": TOO_LARGE}, status=400)
     if isinstance(error, Conflict):
         return Response({"detail": " ".join(error.messages)}, status=409)
     if isinstance(error, ValidationError):

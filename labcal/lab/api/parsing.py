@@ -7,6 +7,7 @@ from rest_framework.exceptions import ParseError
 from rest_framework.parsers import JSONParser
 
 MAX_BYTES = 5 * 1024 * 1024
+TOO_LARGE = "The request is larger than 5 MB."
 MAX_DEPTH = 20
 UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 
@@ -19,7 +20,7 @@ class BoundedJSONParser(JSONParser):
     ) -> Any:
         body = stream.read(MAX_BYTES + 1)
         if len(body) > MAX_BYTES:
-            raise ParseError("The request is larger than 5 MB.")
+            raise ParseError(TOO_LARGE)
         try:
             data = json.loads(body, parse_float=str, parse_constant=_not_a_number)
         except RecursionError as error:

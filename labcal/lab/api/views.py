@@ -35,7 +35,7 @@ class LaboratoryApi(generics.RetrieveUpdateAPIView):
         serializer.instance = change_laboratory(actor=actor, **serializer.validated_data)
 
 
-class SeriesSerializer(StrictModel):
+class NumberSeriesSerializer(StrictModel):
     class Meta:
         model = NumberSeries
         fields = ["id", "key", "pattern", "next_number", "restart_yearly"]
@@ -45,7 +45,7 @@ class SeriesSerializer(StrictModel):
 class SeriesApi(mixins.UpdateModelMixin, ReadApi):
     model = NumberSeries
     write_roles = MANAGER
-    serializer_class = SeriesSerializer
+    serializer_class = NumberSeriesSerializer
 
     def perform_update(self, serializer: serializers.BaseSerializer) -> None:
         series = cast(NumberSeries, serializer.instance)

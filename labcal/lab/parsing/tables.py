@@ -14,7 +14,7 @@ from labcal.metrology.wording import gettext as _
 
 MAX_BYTES = 50 * 2**20
 MAX_ROWS = 100_000
-MAX_PASTED = 1_000_000
+MAX_PASTED = 500_000
 
 # How spreadsheets and their exporters keep a cell as text: ="007", and '=name.
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([=+\-@].*)""", re.DOTALL)
@@ -76,10 +76,14 @@ def read_table(data: bytes, name: str = "", *, encoding: str | None = None) -> T
     return read_sheets(data, name, encoding=encoding)[0].table()
 
 
+def check_pasted(text: str) -> None:
+    if len(text) > MAX_PASTED:
+        raise FileError(_("That is too much to paste: the limit is 500,000 characters."))
+
+
 def read_pasted(text: str) -> list[list[str]]:
     """A block from the clipboard, as a rectangle. An empty cell or row inside it keeps its place."""
-    if len(text) > MAX_PASTED:
-        raise FileError(_("That is too much to paste. Import it as a file."))
+    check_pasted(text)
     if "\t" in text:
         separator = "\t"
     elif all(_is_one_number(line) for line in text.splitlines() if line.strip()):
@@ -91,7 +95,7 @@ def read_pasted(text: str) -> list[list[str]]:
         rows.pop()
     width = max(map(len, rows), default=0)
     if width * len(rows) > MAX_PASTED:
-        raise FileError(_("That is too much to paste. Import it as a file."))
+        raise FileError(_("The table has more than %(limit)d cells. Split it.") % {"limit": MAX_PASTED})
     return [row + [""] * (width - len(row)) for row in rows]
 
 

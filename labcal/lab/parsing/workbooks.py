@@ -22,7 +22,12 @@ def is_workbook(data: bytes) -> bool:
 
 def read_workbook(data: bytes) -> list[tuple[str, str]]:
     """The title and text of each visible sheet that holds anything."""
-    too_large = FileError(_("The workbook is too large once unpacked. Save the sheet that you need as CSV."))
+    too_large = FileError(
+        _(
+            "The workbook is too large once unpacked: the limit is 500 MB and 12 million cells. "
+            "Save the sheet that you need as CSV."
+        )
+    )
     damaged = FileError(_("The file is damaged, or is not an Excel workbook. Save it again as .xlsx or CSV."))
     if data.startswith(_ZIP):
         try:

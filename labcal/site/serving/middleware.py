@@ -7,10 +7,12 @@ from collections.abc import Callable
 from ipaddress import ip_address
 
 from django.conf import settings
+from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
 from django.template.loader import render_to_string
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
+from django.views import defaults
 
 POSTGRESQL_DISK_FULL = "53100"
 # Above the limit of every form.
@@ -62,6 +64,14 @@ class DiskMiddleware(MiddlewareMixin):
             "Ask the administrator to make room, then send it again."
         )
         return _refusal(request, 507, _("The disk is full"), message)
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    """Django's page for a 400, but that a form past one of Django's own limits is told which."""
+    if not isinstance(exception, RequestDataTooBig | TooManyFieldsSent | TooManyFilesSent):
+        return defaults.bad_request(request, exception)
+    message = _("A form holds at most 5 MB of text, 10,000 fields and 100 files.")
+    return _refusal(request, 413, _("Too large"), message)
 
 
 def _refusal(request: HttpRequest, status: int, title: str, message: str) -> HttpResponse:

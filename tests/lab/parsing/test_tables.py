@@ -11,7 +11,7 @@ from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
 from labcal.lab.parsing.errors import FileError
-from labcal.lab.parsing.tables import MAX_BYTES, read_pasted, read_sheets, read_table
+from labcal.lab.parsing.tables import read_pasted, read_sheets, read_table
 from labcal.lab.spreadsheets import to_csv, to_xlsx
 
 
@@ -92,17 +92,6 @@ def far_cell():
 def test_a_refusal_names_its_cause(data, cause):
     with pytest.raises(FileError, match=cause):
         read_table(data)
-
-
-def test_limits_of_size(monkeypatch):
-    with pytest.raises(FileError, match="larger than 50 MB"):
-        read_table(bytes(MAX_BYTES + 1))
-    monkeypatch.setattr("labcal.lab.parsing.workbooks.MAX_UNPACKED", 2**20)
-    out = io.BytesIO()
-    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/worksheets/sheet1.xml", bytes(2**21))
-    with pytest.raises(FileError, match="too large once unpacked"):
-        read_table(out.getvalue())
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@ import sys
 from ipaddress import ip_network
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from labcal.lab.throttle import client_address
 from labcal.site.serving.middleware import ProxyMiddleware
@@ -42,3 +43,17 @@ def test_a_huge_request_is_refused_unread(client, db):
     answer = client.post("/sign-in/", {"username": "tech"}, CONTENT_LENGTH=str(10**10))
     assert answer.status_code == 413
     assert "at most 250 MB" in answer.text
+
+
+@pytest.mark.parametrize(
+    ("form", "limit"),
+    [
+        (lambda: {"username": "x" * 5 * 2**20}, "5 MB"),
+        (lambda: {"username": ["x"] * 10_001}, "10,000 fields"),
+        (lambda: {"file": [SimpleUploadedFile("a.pdf", b"x") for _ in range(101)]}, "100 files"),
+    ],
+)
+def test_a_form_that_is_too_large_is_told_the_limit(lab, client, form, limit):
+    answer = client.post("/sign-in/", form())
+    assert answer.status_code == 413
+    assert limit in answer.text
