@@ -1,6 +1,6 @@
 """What a technician still has to do, in the order to do it, each with a link to where."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from django.urls import reverse
@@ -9,7 +9,9 @@ from django.utils.translation import gettext as _
 from instruments.sessions.evaluation import Evaluation
 from instruments.sessions.places import Place
 from instruments.sessions.readiness import Gap, conditions_url
+from instruments.standards.models import Calibration, Survey
 from labcal.lab import clock, formats
+from labcal.lab.ui.views import Link
 from labcal.metrology.findings import Finding
 
 OF_EQUIPMENT = {
@@ -26,8 +28,7 @@ OF_EQUIPMENT = {
 @dataclass(frozen=True, slots=True)
 class Item:
     finding: Finding
-    url: str = ""
-    link: str = ""
+    links: Sequence[Link] = ()
 
 
 class Checklist:
@@ -59,6 +60,8 @@ class Checklist:
                     "If you take them today, change the conditions."
                 )
                 yield Gap(words % {"date": formats.day(conditions.date)}, conditions_url(session, conditions))
+        if any(item.finding.code in OF_EQUIPMENT for item in self.blockers):
+            yield from self._unconfirmed()
         job = session.item.job if session.item else None
         if job and not (job.contact_id or job.customer.contacts.filter(retired=False).exists()):
             words = _(
@@ -66,13 +69,35 @@ class Checklist:
             )
             yield Gap(words, job.customer.get_absolute_url())
 
+    def _unconfirmed(self) -> Iterator[Gap]:
+        """Whoever has entered these would otherwise be told to enter them."""
+        places, waiting = self.evaluation.places, {"confirmed_at": None, "voided_at": None}
+        functions = {function.pk for place in places for function in place.functions.values()}
+        sources = {place.conditions.source_id for place in places}
+        entries = [
+            *(
+                (each.function, each)
+                for each in Calibration.objects.filter(function__in=functions, **waiting)
+            ),
+            *((each.source, each) for each in Survey.objects.filter(source__in=sources, **waiting)),
+        ]
+        words = _("An entry for %(equipment)s does not count until a second person confirms it.")
+        for equipment, entry in entries:
+            yield Gap(words % {"equipment": equipment}, entry.get_absolute_url())
+
     def _item(self, finding: Finding) -> Item:
         session, places = self.evaluation.session, self.evaluation.evaluated
         if finding.code in OF_EQUIPMENT and places:
-            conditions = places[finding.point or 0].conditions
-            return Item(finding, conditions_url(session, conditions), _("Standards, source and room"))
+            place = places[finding.point or 0]
+            of_source = finding.code == "source-not-surveyed"
+            used = [place.conditions.source] if of_source else list(place.functions.values())
+            links = [Link(str(each), each.get_absolute_url()) for each in used if each]
+            another = Link(_("Standards, source and room"), conditions_url(session, place.conditions))
+            return Item(finding, [*links, another])
         if finding.code == "missing-term":
-            return Item(finding, reverse("bench:set-up", args=[session.pk]), _("Instrument and set-up"))
+            return Item(
+                finding, [Link(_("Instrument and set-up"), reverse("bench:set-up", args=[session.pk]))]
+            )
         return Item(finding)
 
 

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.conf import settings
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -38,6 +39,7 @@ def first_steps(request: HttpRequest, _subject: None) -> dict[str, Any] | None:
         return None
     manager = getattr(request.user, "is_manager", False)
     return {
+        "lacks_address": manager and not settings.LABCAL_URL,
         "laboratory": laboratory,
         "steps": [
             (text, reverse(route) if manager or not managers_only else "", done)

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from instruments.register.models import Equipment
 from labcal.lab import audit
-from labcal.lab.ui.forms import ModelForm
+from labcal.lab.ui.forms import ModelForm, NumberField
 from labcal.lab.ui.lists import retired_filter
 from labcal.lab.ui.views import DetailPage, EditPage
 
@@ -24,6 +24,12 @@ class EquipmentForm(ModelForm):
         fields = [*IDENTITY, "range_from", "range_to", "notes", "retired"]
         labels = {"range_from": _("Range from (°C)"), "range_to": _("Range to (°C)")}
         help_texts: dict[str, Any] = {"notes": ""}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name, unit in {"range_from": "°C", "range_to": "°C", "diameter": "mm", "bore": "mm"}.items():
+            if isinstance(field := self.fields.get(name), NumberField):
+                field.unit = unit
 
 
 class EquipmentFilter(django_filters.FilterSet):

@@ -2,6 +2,7 @@
 
 import { beginEditing, contents, isEdited, redo, revert, undo, write } from "./cells.js";
 import { ask } from "./dialogs.js";
+import "./finish.js";
 import { above, addRow, below, beside, cardOf, cellsOf, firstEmpty, grid, isCell, nextInOrder } from "./grid.js";
 import { follow } from "./live.js";
 import { blockOf, paste } from "./paste.js";

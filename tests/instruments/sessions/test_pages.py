@@ -14,6 +14,7 @@ from instruments.sessions.places import places_of
 from instruments.sessions.services.conditions import save_conditions
 from instruments.sessions.services.readings import append_readings
 from instruments.sessions.services.setup import set_up
+from instruments.standards.services.sources import enter_survey, save_source
 from labcal.lab import audit
 from labcal.lab.parsing.tables import read_table
 from tests.fixtures.laboratory import make_instrument, make_item
@@ -218,3 +219,12 @@ def test_saving_is_refused_past_its_rate(lab, tech, monkeypatch):
     monkeypatch.setattr(SavingRate, "rate", "2/min")
     assert [send(tech, session, value).status_code for value in ("50.1", "50.2", "50.3")] == [200, 200, 429]
     assert not Reading.objects.filter(value="50.3").exists()
+
+
+def test_a_blocker_leads_to_the_source_and_to_its_unconfirmed_survey(lab, tech):
+    source = save_source(actor=lab.tech, description="New bath", serial_number="B-1")
+    points = [{"at": at, "uniformity": "0.01", "stability": "0.01"} for at in ("0", "100")]
+    survey = enter_survey(actor=lab.tech, source=source, date=days_ago(1), basis="report", points=points)
+    checklist = tech.get(url("session", prepare_session(lab, source=source))).context["checklist"]
+    assert [item.links[0].url for item in checklist.blockers] == [source.get_absolute_url()]
+    assert [gap.url for gap in checklist.advice] == [survey.get_absolute_url()]

@@ -31,6 +31,12 @@ def test_the_logo_stays_until_it_is_removed(lab, client_of):
     assert client.get("/laboratory/logo/").status_code == 404
 
 
+def test_a_refused_form_asks_for_its_file_again(lab, client_of):
+    values = PROFILE | {"logo": picture(), "email": "not an address"}
+    response = edit(client_of(lab.manager), "/laboratory/profile/", lab.laboratory, values)
+    assert response.text.count("Choose “logo.png” again") == 1
+
+
 def test_a_logo_is_judged_by_its_content(lab, client_of):
     page = SimpleUploadedFile("logo.png", b"<svg onload='alert(1)'/>", "image/png")
     response = edit(client_of(lab.manager), "/laboratory/profile/", lab.laboratory, PROFILE | {"logo": page})
