@@ -69,7 +69,16 @@ class InstrumentSerializer(WithNotes):
             *("last_calibrated_on", "due_on", "notes", "retired"),
         ]
         read_only_fields = ["last_calibrated_on", "due_on"]
-        extra_kwargs = {"customer": {"required": True, "allow_null": False}}
+        extra_kwargs = {
+            "customer": {"required": True, "help_text": "Null for the laboratory's own equipment."}
+        }
+
+    def validate_customer(self, customer: Customer | None) -> Customer:
+        if customer is None:
+            raise serializers.ValidationError(
+                "The laboratory's own equipment is under standards/ and sources/."
+            )
+        return customer
 
 
 class InstrumentApi(WriteApi):
