@@ -37,7 +37,7 @@ class Approval(Record):
         constraints = [models.UniqueConstraint(fields=["session", "version"], name="one_approval_a_version")]
 
     def __str__(self) -> str:
-        return str(self.reviewer)
+        return f"{self.session.number} ({self.reviewer})"
 
 
 class Certificate(Record):

@@ -150,6 +150,9 @@ class DispatchPage(FormPage):
     done = _("Dispatched.")
     form_class = DispatchForm
 
+    def get_title(self) -> str:
+        return f"{self.submit_label}: {self.object}"
+
     def form_arguments(self) -> dict[str, Any]:
         return {"job": self.object}
 

@@ -101,10 +101,17 @@ ACCLIMATISING = Number(
     to="instrument.acclimatising_hours",
     unit="h",
     minimum=0,
+    carried=False,
     group=SET_UP,
 )
 WARM_UP = Number(
-    "warm_up_minutes", _("Warm-up time"), to="instrument.warm_up_minutes", unit="min", minimum=0, group=SET_UP
+    "warm_up_minutes",
+    _("Warm-up time"),
+    to="instrument.warm_up_minutes",
+    unit="min",
+    minimum=0,
+    carried=False,
+    group=SET_UP,
 )
 FURTHER_TERMS = _("Further terms of the budget")
 STEM_CONDUCTION = Number(

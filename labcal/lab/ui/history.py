@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cache
 from typing import Any
 
@@ -13,7 +14,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from labcal.lab import formats
-from labcal.lab.models import AuditEvent
+from labcal.lab.models import AuditEvent, NumberText
 
 EMPTY: tuple[object, ...] = (None, "", False, [], {})
 
@@ -38,10 +39,17 @@ def describe(events: Iterable[AuditEvent]) -> list[Entry]:
             return ""
         if isinstance(value, bool):
             return _("yes") if value else _("no")
-        if isinstance(value, dict | list):
-            return json.dumps(value, ensure_ascii=False)
+        if isinstance(value, list):
+            return "; ".join(spell(None, each) for each in value)
+        if isinstance(value, dict):
+            parts = (f"{key.replace('_', ' ')}: {spell(None, each)}" for key, each in value.items())
+            return f"({', '.join(parts)})" if value else ""
         if isinstance(field, models.ForeignKey):
             return name_of(field.related_model, value)
+        if isinstance(field, NumberText):
+            return formats.number(value)
+        if isinstance(field, models.DateTimeField):
+            return formats.moment(datetime.fromisoformat(value))
         if isinstance(field, models.DateField):
             return formats.day(value)
         return str(dict(getattr(field, "flatchoices", None) or ()).get(value, value))

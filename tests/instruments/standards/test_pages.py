@@ -12,7 +12,7 @@ from django.urls import reverse
 from instruments.standards.blocks import source_block, standard_block
 from instruments.standards.models import Calibration, ScopeRange, Source, Standard, Survey
 from instruments.standards.services.standards import record_check
-from labcal.lab import files
+from labcal.lab import files, formats
 from labcal.lab.services.laboratory import change_laboratory
 from tests.fixtures.standards import calibrate, days_ago, make_source, make_standard, points_of
 from tests.instruments.standards.test_dcc import dcc
@@ -279,3 +279,11 @@ def test_lists_make_no_query_for_a_row(lab, tech, name):
             assert "Overdue" in tech.get(url(name)).text
         counts.append(len(queries))
     assert counts[0] == counts[1]
+
+
+def test_the_history_spells_a_table_and_a_time_for_people(lab, client_of):
+    function = make_standard(lab)
+    page = client_of(lab.tech).get(function.standard.get_absolute_url(), {"tab": "history"})
+    changes = {label: after for entry in page.context["history"] for label, _was, after in entry.changes}
+    assert changes["Points"].startswith("(at: ")
+    assert changes["Confirmed"] == formats.moment(function.calibrations.get().confirmed_at)

@@ -87,3 +87,9 @@ def test_a_method_says_who_is_authorised(lab, client_of):
     assert may_perform(lab.tech, method)
     edit(client, f"/methods/{method.pk}/edit/", method, values | {"approvers": [lab.reviewer.pk]})
     assert (may_perform(lab.tech, method), may_approve(lab.reviewer, method)) == (False, True)
+
+
+@pytest.mark.parametrize(("address", "told"), [("", True), ("https://lab.example", False)])
+def test_a_new_laboratorys_manager_is_told_what_a_qr_code_needs(lab, client_of, settings, address, told):
+    settings.LABCAL_URL = address
+    assert ("no QR code" in client_of(lab.manager).get("/").text) == told
