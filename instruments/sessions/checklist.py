@@ -74,7 +74,7 @@ class Checklist:
         places, waiting = self.evaluation.places, {"confirmed_at": None, "voided_at": None}
         functions = {function.pk for place in places for function in place.functions.values()}
         sources = {place.conditions.source_id for place in places}
-        entries = [
+        entries: list[tuple[object, Calibration | Survey]] = [
             *(
                 (each.function, each)
                 for each in Calibration.objects.filter(function__in=functions, **waiting)
