@@ -3,6 +3,8 @@
 ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 VENV=$ROOT/.venv
 PYTHON=$VENV/bin/python
+# Container images often set this, and each of labcal's processes would then compile all its source again.
+unset PYTHONDONTWRITEBYTECODE
 
 fail() {
   echo "$*" >&2

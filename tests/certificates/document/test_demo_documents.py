@@ -28,7 +28,7 @@ def documents(demo_server):
     assert listed["next"] is None
     assert {each["procedure"] for each in listed["results"]} == set(PROCEDURES)
     for each in listed["results"]:
-        wait_until(lambda each=each: http.get(f"{address}{each['id']}/dcc/").ok, 300)
+        wait_until(lambda each=each: http.get(f"{address}{each['id']}/pdf/").ok, 300)
     return [
         (each["number"], *(http.get(f"{address}{each['id']}/{part}/").content for part in ("pdf", "dcc")))
         for each in listed["results"]

@@ -15,7 +15,7 @@ from tests.instruments.importing.test_readings import log_of
 from tests.instruments.importing.test_register import PDF, TABLE
 
 pytestmark = pytest.mark.browser
-ERRORS = {"T-1": 0.1, "T-2": -0.25, "T-3": 0.4}
+ERRORS = {"SN-701": 0.1, "SN-702": -0.25, "SN-703": 0.4}
 
 
 def chosen(name, content):
