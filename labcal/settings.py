@@ -189,11 +189,11 @@ SPECTACULAR_SETTINGS = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    # A form that is shown again with its errors answers 400, which is no news to an administrator.
+    # A form shown again with its errors (400) and a refused role (403, with a traceback) are not faults.
     "filters": {
         "faults": {
             "()": "django.utils.log.CallbackFilter",
-            "callback": lambda record: getattr(record, "status_code", None) != 400,
+            "callback": lambda record: getattr(record, "status_code", None) not in (400, 403),
         }
     },
     "handlers": {"console": {"class": "logging.StreamHandler"}},
