@@ -74,7 +74,12 @@ class Stage:
         )
 
     def survey(
-        self, source: Source, figures: Mapping[int, tuple[float, float]], valid_days: int = 760
+        self,
+        source: Source,
+        figures: Mapping[int, tuple[float, float]],
+        valid_days: int = 760,
+        *,
+        confirmed: bool = True,
     ) -> None:
         """`figures` are the uniformity and the stability at each temperature."""
         points = [
@@ -89,7 +94,8 @@ class Stage:
             basis="report",
             points=points,
         )
-        confirm_survey(actor=self.reviewer, survey=entered)
+        if confirmed:
+            confirm_survey(actor=self.reviewer, survey=entered)
 
     def instrument(
         self, customer: Customer, description: str, serial_number: str, **values: Any

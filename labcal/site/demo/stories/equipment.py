@@ -20,6 +20,7 @@ CORRECTIONS = {
     150: -0.007,
     200: -0.011,
 }
+SHIFTS = (0, -0.004, -0.006, -0.009, -0.011, -0.014)
 BATH = {-40: (0.012, 0.006), 0: (0.006, 0.003), 50: (0.007, 0.004), 100: (0.01, 0.005), 200: (0.018, 0.009)}
 
 
@@ -31,7 +32,7 @@ def story(stage: Stage) -> Iterator[int]:
         "Calibration of digital thermometers",
         "Comparison with a reference thermometer in a stirred bath or a dry block, following TM/CG01/TT01.",
     )
-    upkeep = {"check_limit": "0.012", "check_interval_days": 92, "correction_limit": "0.030"}
+    upkeep = {"check_limit": "0.012", "check_interval_days": 92, "correction_limit": "0.035"}
     [reference] = stage.standard(
         "Reference PRT with readout",
         "RT-1001",
@@ -62,11 +63,10 @@ def story(stage: Stage) -> Iterator[int]:
                 actor=stage.tech, function=reference, date=clock.today(), at="0", deviation=deviation
             )
             continue
-        drifted = {
-            at: c - 0.0024 * year * (1 + at / 400) + stage.chance.gauss(0, 0.0005)
-            for at, c in CORRECTIONS.items()
-        }
+        drifted = {at: correction + SHIFTS[year] for at, correction in CORRECTIONS.items()}
         stage.calibrate(reference, points=points_of(drifted, "0.012"), interpolation_half_width="0.002")
         stage.calibrate(monitor, points=points_of({15: 0.1, 23: 0.0, 30: -0.1}, "0.3", 1))
         if year % 2 == 0:
             stage.survey(bath, BATH)
+    yield 2
+    stage.survey(bath, BATH, confirmed=False)

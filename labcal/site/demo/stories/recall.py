@@ -22,7 +22,7 @@ def story(stage: Stage) -> Iterator[int]:
         points = points_of({at: correction + shift for at, correction in CORRECTIONS.items()}, "0.020")
         stage.calibrate(working, points=points, note=note)
 
-    for days_ago, shift in ((1080, 0), (725, -0.003), (370, -0.007)):
+    for days_ago, shift in ((1080, 0), (725, -0.005), (370, -0.007)):
         yield days_ago
         recalibrate(shift)
     for days_ago, customer, description, serial_number, error in (
