@@ -14,6 +14,7 @@ from labcal.lab import clock
 from tests.everywhere import odd
 from tests.everywhere.world import LOG, known_routes, make_world
 from tests.fixtures.laboratory import PASSWORD
+from tests.fixtures.standards import days_ago
 
 SAMPLE = 400
 FILES = [b"", b"\x00" * 99, b"PK\x03\x04", b"\x89PNG\r\n\x1a\n", b"%PDF-", b"<a>", b"a,b\n1", LOG.encode()]
@@ -22,7 +23,8 @@ TYPED = {
     "email": "someone@lab.example",
     "k": "2",
     "terms-0-name": "Repeatability",
-    "terms-0-form": "readings",
+    "terms-0-form": "u",
+    "terms-0-size": "1",
 }
 
 
@@ -34,14 +36,18 @@ def kind_of(field):
 
 def plausible(field):
     kind, today = kind_of(field), clock.today().isoformat()
+    if field.name in TYPED:
+        return TYPED[field.name]
     if kind == "select":
         return next(filter(None, field.value_options), "")
     if kind in ("checkbox", "radio"):
         return field.get("value", "on")
     if kind == "textarea" and field.get("placeholder"):
         return field.get("placeholder")
+    if field.name == "due":
+        return days_ago(-300).isoformat()
     by_kind = {"date": today, "datetime-local": f"{today}T00:00", "password": PASSWORD, "file": b"%PDF-1.7"}
-    return TYPED.get(field.name) or by_kind.get(kind, "1")
+    return by_kind.get(kind, "1")
 
 
 def is_needed(field):
@@ -93,7 +99,7 @@ class Visitor:
         fields = {each.name: each for each in reversed(list(form.inputs)) if each.name}
         values = {name: [] for name in fields}
         for name, value in form.form_values():
-            values[name].append(value)
+            values[name].append(value.removeprefix("\n"))  # as a browser reads a textarea
         values |= {n: plausible(f) for n, f in fields.items() if is_needed(f) and not any(values[n])}
         for refused in page_of(self.send("post", url, values)).xpath("//*[@aria-invalid]/@name"):
             if refused in fields and not any(values[refused]):
