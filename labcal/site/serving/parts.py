@@ -12,6 +12,7 @@ from pathlib import Path
 from django.db import connections
 
 from labcal.environment import CommandError, broker_socket, count
+from labcal.lab import memory
 from labcal.site.serving.supervisor import Part
 
 # Each thread holds a database connection.
@@ -35,7 +36,7 @@ def preload() -> None:
         import_module("certificates.seal.signing").warm_up()
     connections.close_all()
     # Else each part's garbage collector would write to every page, and so copy it.
-    gc.collect()
+    memory.release()
     gc.freeze()
 
 
