@@ -10,8 +10,6 @@ from decimal import Decimal
 from functools import cache
 from typing import Any
 
-import xlsxwriter
-
 CSV_TYPE = "text/csv; charset=utf-8"
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
@@ -37,6 +35,8 @@ def to_csv(header: Sequence[Any], rows: Rows) -> bytes:
 
 def to_xlsx(sheets: Mapping[str, tuple[Sequence[Any], Rows]]) -> bytes:
     """A workbook with a sheet for each title. A Decimal shows the decimals that it has."""
+    import xlsxwriter  # Megabytes that a laboratory at rest need not hold.
+
     out = io.BytesIO()
     with xlsxwriter.Workbook(out, {"in_memory": True, "remove_timezone": True}) as book:
         bold = book.add_format({"bold": True, "bottom": 1})

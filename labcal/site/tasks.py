@@ -6,7 +6,7 @@ from typing import Any
 from celery import Task
 from celery.signals import task_postrun
 
-REST_SECONDS = 20
+REST_SECONDS = 10
 
 _rendered_at: float | None = None
 

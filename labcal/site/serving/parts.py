@@ -5,10 +5,11 @@ import os
 import stat
 import sys
 import warnings
-from functools import partial
 from importlib import import_module
 from pathlib import Path
+from socket import gethostname
 
+from celery import Celery
 from django.db import connections
 
 from labcal.environment import CommandError, broker_socket, count
@@ -19,7 +20,7 @@ from labcal.site.serving.supervisor import Part
 WEB_THREADS = 12
 SHARED_MODULES = (
     *("labcal.wsgi", "labcal.urls", "fontTools.subset", "fontTools.varLib.instancer"),
-    *("celery.apps.beat", "celery.apps.worker", "celery.bin.celery", "kombu.transport.redis"),
+    *("celery.apps.beat", "celery.apps.worker", "kombu.transport.redis"),
 )
 
 
@@ -60,22 +61,23 @@ def broker(folder: Path) -> Part:
 
 
 def worker() -> Part:
-    options = [f"--concurrency={count('LABCAL_WORKERS', 2)}", f"--hostname=labcal-{os.getpid()}@%h"]
-    alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
-    return Part("worker", partial(_celery, "worker", *options, *alone))
+    """Started through Celery's classes: its command line loads a whole interactive shell."""
+    options = {"concurrency": count("LABCAL_WORKERS", 2), "hostname": f"labcal-{os.getpid()}@{gethostname()}"}
+    alone = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True}
+    return Part("worker", lambda: _celery().Worker(quiet=True, **options, **alone).start())
 
 
 def scheduler() -> Part:
-    return Part("scheduler", partial(_celery, "beat"))
+    return Part("scheduler", lambda: _celery().Beat(quiet=True).run())
 
 
-def _celery(*words: str) -> None:
+def _celery() -> Celery:
     from labcal.celery import app
 
     # Its warning about root concerns pickled messages, which are not accepted.
     warnings.filterwarnings("ignore", module="celery.platforms")
     os.environ["CELERY_SKIP_CHECKS"] = "1"  # `preload` ran them.
-    app.start(["--quiet", *words])
+    return app
 
 
 def web(address: str, port: int) -> Part:
