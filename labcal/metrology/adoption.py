@@ -33,7 +33,7 @@ def next_calibration(worksheet: Json, result: Json) -> dict[str, Any]:
         )
     phases = {visit["phase"] for visit in result["visits"]}
     last = "as-left" if "as-left" in phases else next(iter(phases), None)
-    adjusted = {"adjusted": True} if last == "as-left" and len(phases) > 1 else {}
+    adjusted = {"adjusted": True} if last == "as-left" else {}
     date = max(
         (point.get("date") or worksheet["date"] for point in worksheet["points"]), default=worksheet["date"]
     )

@@ -29,6 +29,11 @@ def test_an_adjustment_keeps_what_was_found():
     )
 
 
+def test_a_repair_with_nothing_found_is_an_adjustment_all_the_same():
+    _found, calibration = adopted(thermometer(visit(0, 0.01, phase="as-left")))
+    assert (calibration.adjusted, calibration.as_found) == (True, ())
+
+
 def test_fahrenheit_becomes_celsius():
     point = {"nominal": 212, "reference": [100] * 3, "instrument": [212.9] * 3}
     _found, calibration = adopted(thermometer(point, instrument={"unit": "°F"}))
