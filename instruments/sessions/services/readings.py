@@ -141,7 +141,10 @@ def decide_held(*, actor: User, held: HeldReading, take: bool) -> None:
         if held.shared:
             require_unlocked([point.visit])
         column = _column(point, held.series, held.shared)
-        current = column.filter(row=held.row).last()
+        earlier = list(column.filter(row=held.row))
+        current = earlier[-1] if earlier else None
+        if not held.value and current and current.value:
+            _require_own_and_fresh(actor, earlier)
         reading = Reading(
             uid=new_id(),
             visit=point.visit,
@@ -209,8 +212,8 @@ def _record(actor: User, entry: Entry, place: Place, locked: bool, file: StoredF
             actor, HeldReading(point=place.point, shared=series.shared, **observed), gettext_noop("held")
         )
         return Outcome("held", entry.id, row, value)
-    if not value and not _may_take_back(actor, earlier):
-        refuse(_("A reading is never erased. Exclude it, with a reason."), "value")
+    if not value:
+        _require_own_and_fresh(actor, earlier)
     reading = Reading(visit=place.visit, point=None if series.shared else place.point, file=file, **observed)
     reading.previous = shown[0] if shown[0] != value else current.previous if current else ""
     audit.save(actor, reading, _action(reading, shown[0]))
@@ -222,11 +225,12 @@ def _column(point: Point, series: str, shared: bool) -> QuerySet[Reading]:
     return Reading.objects.filter(visit=point.visit_id, point=owner, series=series).order_by("pk")
 
 
-def _may_take_back(actor: User, earlier: Sequence[Reading]) -> bool:
+def _require_own_and_fresh(actor: User, earlier: Sequence[Reading]) -> None:
     """Undo empties a cell only of what the same person has just typed there."""
     since_empty = list(takewhile(lambda reading: reading.value, reversed(earlier)))
     recent = clock.now() - UNDO_TIME
-    return bool(earlier) and all(r.entered_by_id == actor.pk and r.entered_at > recent for r in since_empty)
+    if not (earlier and all(r.entered_by_id == actor.pk and r.entered_at > recent for r in since_empty)):
+        refuse(_("A reading is never erased. Exclude it, with a reason."), "value")
 
 
 def _action(reading: Reading, shown: str) -> str:

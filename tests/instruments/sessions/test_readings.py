@@ -123,6 +123,16 @@ def test_a_stale_entry_is_held_for_a_decision(lab, session, take, kept):
         decide_held(actor=lab.tech, held=HeldReading.objects.get(), take=take)
 
 
+def test_a_held_undo_cannot_erase_anothers_reading(lab, session):
+    first = put(lab.tech, session, "20.1")
+    put(make_colleague(lab), session, "20.2", replaces=first.id)
+    assert put(lab.tech, session, "", replaces=first.id).status == "held"
+    with pytest.raises(ValidationError, match="never erased"):
+        decide_held(actor=lab.tech, held=HeldReading.objects.get(), take=True)
+    decide_held(actor=lab.tech, held=HeldReading.objects.get(), take=False)
+    assert counted(session) == ["20.2"]
+
+
 def test_two_people_who_agree_have_no_conflict(lab, session):
     put(lab.tech, session, "20.1")
     assert put(make_colleague(lab), session, "20.1").status == "saved"
