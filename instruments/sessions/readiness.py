@@ -13,6 +13,7 @@ from instruments.sessions.fields import Field, lacking
 from instruments.sessions.models import Conditions, Session
 from instruments.sessions.places import Place, conditions_of
 from instruments.sessions.worksheets import serving
+from instruments.standards.models import Standard
 from instruments.standards.selectors import functions_for, require_in_service
 from labcal.lab import formats
 
@@ -63,6 +64,9 @@ def _of_conditions(session: Session, places: Sequence[Place]) -> Iterator[Gap]:
             yield Gap(_("Choose the bath, block or other source."), url)
         if not (conditions.monitor or session.amendment_reason) and functions_for("monitor").exists():
             yield Gap(_("Choose the monitor that measured the room."), url, "monitor", conditions)
+        # A monitor that failed may still watch the room of its own recalibration.
+        if conditions.monitor and conditions.monitor.equipment_id != session.instrument_id:
+            yield from _out_of_service(conditions.monitor)
         if session.item and conditions.date < session.item.job.received_on:
             yield Gap(
                 _(
@@ -85,10 +89,14 @@ def _of_standards(session: Session, places: Sequence[Place]) -> Iterator[Gap]:
     for standard, conditions in standards.items():
         if standard.equipment_id == session.instrument_id:
             yield Gap(str(itself(standard)), conditions_url(session, conditions))
-        try:
-            require_in_service([standard])
-        except ValidationError as error:
-            yield Gap(error.messages[0], standard.get_absolute_url())
+        yield from _out_of_service(standard)
+
+
+def _out_of_service(standard: Standard) -> Iterator[Gap]:
+    try:
+        require_in_service([standard])
+    except ValidationError as error:
+        yield Gap(error.messages[0], standard.get_absolute_url())
 
 
 def itself(standard: object) -> str:

@@ -6,6 +6,7 @@ from django.db.models import Q, QuerySet
 
 from instruments.register.models import Equipment
 from instruments.sessions.models import HeldReading, Point, Reading, Session, Visit
+from labcal.lab import audit
 from labcal.lab.models import AuditEvent, Method, User
 
 State = Session.State
@@ -38,7 +39,12 @@ def history(session: Session) -> QuerySet[AuditEvent]:
 def contributors(session: Session) -> QuerySet[User]:
     """Everyone who changed the session, or what it shares with others in its run."""
     changes = history(session).exclude(action__in=REVIEW_ACTIONS)
-    return User.objects.filter(pk__in=changes.order_by().values("actor"))
+    authors = Q(pk__in=changes.order_by().values("actor"))
+    if session.item and session.submitted_at:
+        # The item is not locked with the session, and its decision rule decides the verdicts.
+        since = audit.history(session.item).filter(action="changed", at__gt=session.submitted_at)
+        authors |= Q(pk__in=since.filter(changes__contains='"decision_rule":').order_by().values("actor"))
+    return User.objects.filter(authors)
 
 
 def undecided(session: Session) -> QuerySet[HeldReading]:

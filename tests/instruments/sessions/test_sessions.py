@@ -6,7 +6,7 @@ import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 
 from instruments.register.models import JobItem
-from instruments.register.services.jobs import dispatch
+from instruments.register.services.jobs import change_item, dispatch
 from instruments.sessions import selectors
 from instruments.sessions.evaluation import evaluate_session
 from instruments.sessions.places import places_of
@@ -339,6 +339,14 @@ def test_a_check_that_failed_after_the_readings_blocks_submission(lab):
     assert "out of service" in obstacles(session)
 
 
+def test_a_monitor_that_failed_its_check_blocks_submission(lab):
+    monitor = make_standard(lab, kind="environment-monitor", check_limit="0.5")
+    session = make_session(lab, nominals=["0"])
+    assert (session.run.conditions.get().monitor, obstacles(session)) == (monitor.standard, "")
+    record_check(actor=lab.tech, function=monitor, date=clock.today(), deviation="3")
+    assert "out of service" in obstacles(session)
+
+
 def test_dates_must_be_possible(lab):
     session = make_session(lab, nominals=["0"], date=days_ago(2))
     assert "before the instrument was received" in obstacles(session)
@@ -360,6 +368,17 @@ def test_an_amendment_keeps_the_approved_basis_unless_told_otherwise(lab):
         workflow.give_up_amendment(actor=lab.reviewer, session=session)
     set_up(actor=lab.tech, session=session, values={"immersion": "150"})
     assert build_worksheet(workflow.give_up_amendment(actor=lab.reviewer, session=session)) == frozen
+
+
+def test_whoever_changes_the_decision_rule_in_review_is_an_author_until_it_is_submitted_again(lab):
+    session = make_submitted(lab, nominals=["0"])
+    change_item(actor=lab.reviewer, item=session.item, accessories="A case")
+    assert set(selectors.contributors(session)) == {lab.tech}
+    change_item(actor=lab.reviewer, item=session.item, decision_rule="simple")
+    assert set(selectors.contributors(session)) == {lab.tech, lab.reviewer}
+    workflow.return_session(actor=lab.reviewer, session=session, comment="Another rule was agreed")
+    workflow.submit_session(actor=lab.tech, session=session)
+    assert set(selectors.contributors(session)) == {lab.tech}
 
 
 def test_whoever_typed_a_shared_reading_is_an_author_but_not_who_returned_it(lab):
