@@ -130,7 +130,7 @@ def amended(amendment: Amendment, current: Facts) -> Facts:
     """The frozen facts, with the session as it is now and the amendment's corrections."""
     frozen = frozen_facts(amendment)
     facts = copy.deepcopy(frozen) | {key: current[key] for key in OF_THE_SESSION}
-    if not amendment.newer_data:
+    if not amendment.takes_newer_data:
         for key, names in IDENTITIES.items():
             kept = {tuple(entry[name] for name in names): entry for entry in frozen[key]}
             facts[key] = [kept.get(tuple(entry[name] for name in names), entry) for entry in current[key]]

@@ -16,7 +16,7 @@ RESPONSES = {200: shapes.AmendmentSerializer, 409: CONFLICT}
 class AmendmentApi(ReadApi):
     model = Amendment
     serializer_class = shapes.AmendmentSerializer
-    select_related = ("amends",)
+    select_related = ("amends__session",)
     filterset_fields = ["state"]
 
     @extend_schema(request=shapes.CorrectionsSerializer, responses=RESPONSES)

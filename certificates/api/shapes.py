@@ -55,6 +55,7 @@ STAFF_ONLY = ("session", "worksheet", "result")
 
 class AmendmentSerializer(serializers.ModelSerializer):
     session = serializers.IntegerField(source="amends.session_id", read_only=True)
+    newer_data = serializers.BooleanField(source="takes_newer_data", read_only=True)
     corrections = serializers.DictField(read_only=True)
 
     class Meta:

@@ -57,3 +57,8 @@ class Amendment(Record):
     @property
     def session(self) -> Session:
         return self.amends.session
+
+    @property
+    def takes_newer_data(self) -> bool:
+        """As chosen at its opening or, while it is open, at the bench."""
+        return self.newer_data or (self.state == self.State.OPEN and not self.session.keeps_basis)

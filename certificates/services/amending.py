@@ -8,6 +8,7 @@ from django.utils.translation import gettext_noop
 
 from certificates import particulars
 from certificates.models import Amendment, Certificate
+from instruments.sessions.models.sessions import NOTES
 from instruments.sessions.services.guards import require_draft, require_reason
 from instruments.sessions.services.workflow import give_up_amendment, reopen_session
 from labcal.lab import audit
@@ -54,7 +55,11 @@ def abandon_amendment(*, actor: User, amendment: Amendment, reason: str) -> Amen
     require_role(actor, STAFF)
     _require_open(amendment)
     reason = require_reason(reason)
-    give_up_amendment(actor=actor, session=amendment.session)
+    session = give_up_amendment(actor=actor, session=amendment.session)
+    # The worksheet is again the approved one, but it does not hold the session's printed words.
+    issued = particulars.frozen_facts(amendment)["session"]
+    if words := {name: issued[name] for name in (*NOTES, "setup") if issued[name] != getattr(session, name)}:
+        audit.save(actor, session, gettext_noop("amendment given up"), **words)
     return audit.save(
         actor, amendment, gettext_noop("amendment given up"), reason=reason, state=Amendment.State.ABANDONED
     )

@@ -87,10 +87,16 @@ def approve(*, actor: User, session: Session, seen: Seen) -> Approval:
     for kind in review.kinds:
         issued.append(_issue(review, approval, kind, record_number=issued[0].number if issued else ""))
         _note_uses(actor, issued[-1], served)
+    newer_data = not session.keeps_basis
     mark_approved(actor=actor, session=session)
     if review.amendment:
         audit.save(
-            actor, review.amendment, gettext_noop("approved"), state=Amendment.State.ISSUED, approval=approval
+            actor,
+            review.amendment,
+            gettext_noop("approved"),
+            state=Amendment.State.ISSUED,
+            approval=approval,
+            newer_data=newer_data,
         )
     standing.take_effect(actor=actor, issued=issued, amendment=review.amendment)
     return approval

@@ -1,5 +1,6 @@
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
+from django.urls import reverse
 
 from certificates import changes
 from certificates.models import Certificate
@@ -11,7 +12,8 @@ from instruments.register.services.equipment import save_equipment
 from instruments.sessions.models import Session
 from instruments.sessions.places import places_of
 from instruments.sessions.services.readings import append_readings
-from instruments.sessions.services.workflow import submit_session
+from instruments.sessions.services.setup import set_up
+from instruments.sessions.services.workflow import submit_session, take_newer_data
 from instruments.standards.services.calibrations import void_calibration
 from labcal.lab import audit, files
 from labcal.lab.models import OutgoingMail
@@ -79,6 +81,24 @@ def test_newer_data_of_the_standards_come_in_by_choice(lab, overtaken):
         == "NMI-NEW"
     )
     assert facts["customer"]["name"] == "Acme Example Foods"
+
+
+def test_the_reviewer_is_told_of_newer_data_that_were_taken_in_at_the_bench(lab, overtaken, client):
+    amendment = open_amendment(actor=lab.tech, certificate=overtaken, reason="A slip")
+    session = take_newer_data(actor=lab.tech, session=amendment.session)
+    submit_session(actor=lab.tech, session=session)
+    client.force_login(lab.reviewer)
+    assert "It takes in the newer data" in client.get(reverse("certificates:review", args=[session.pk])).text
+    (new,) = approve_all(lab, session)
+    assert new.approval.amendment.newer_data
+
+
+def test_giving_an_amendment_up_puts_the_sessions_printed_words_back(lab, issued_certificate):
+    amendment = open_amendment(actor=lab.tech, certificate=issued_certificate, reason="A slip")
+    set_up(actor=lab.tech, session=amendment.session, remarks="Unreviewed", values={"coefficients": "A = 1"})
+    abandon_amendment(actor=lab.tech, amendment=amendment, reason="It was right")
+    session = Session.objects.get()
+    assert (session.state, session.remarks, session.setup.get("coefficients")) == ("approved", "", None)
 
 
 def test_a_corrected_reading_is_shown_to_the_reviewer_and_changes_the_result(lab, issued_certificate):
