@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 
 from django.core.exceptions import ValidationError
 from django.urls import reverse
@@ -14,7 +15,7 @@ from instruments.sessions.models import Conditions, Session
 from instruments.sessions.places import Place, conditions_of
 from instruments.sessions.worksheets import serving
 from instruments.standards.models import Standard
-from instruments.standards.selectors import functions_for, require_in_service
+from instruments.standards.selectors import calibration_in_force, functions_for, require_in_service
 from labcal.lab import formats
 
 
@@ -47,6 +48,10 @@ def _of_session(session: Session, places: Sequence[Place]) -> Iterator[Gap]:
         yield Gap(_asked(field), set_up, field.key, in_worksheet=bool(field.to))
     if not session.adjustment and any(place.point.phase == "as-left" for place in places):
         yield Gap(_("Say what was adjusted or repaired."), set_up, "adjustment")
+    # Else the corrections from before its adjustment would become the standard's next calibration.
+    if session.function_id and session.adjustment and {place.point.phase for place in places} == {"as-found"}:
+        words = _("This standard was adjusted, so it must be measured as left. Add those points.")
+        yield Gap(words, reverse("bench:add-points", args=[session.pk]))
     if session.item and session.item.state in GONE and not session.amendment_reason:
         yield Gap(_("The instrument has gone back to its customer. Cancel this session."))
     if selectors.undecided(session).exists():
@@ -67,6 +72,8 @@ def _of_conditions(session: Session, places: Sequence[Place]) -> Iterator[Gap]:
         # A monitor that failed may still watch the room of its own recalibration.
         if conditions.monitor and conditions.monitor.equipment_id != session.instrument_id:
             yield from _out_of_service(conditions.monitor)
+            if not session.amendment_reason:
+                yield from _overdue(conditions.monitor, conditions.date)
         if session.item and conditions.date < session.item.job.received_on:
             yield Gap(
                 _(
@@ -97,6 +104,16 @@ def _out_of_service(standard: Standard) -> Iterator[Gap]:
         require_in_service([standard])
     except ValidationError as error:
         yield Gap(error.messages[0], standard.get_absolute_url())
+
+
+def _overdue(monitor: Standard, day: date) -> Iterator[Gap]:
+    """A monitor enters no budget, so no finding covers it. Yet the certificate prints its due date."""
+    for function in monitor.functions.filter(retired=False):
+        if (calibration := calibration_in_force(function, day)) and calibration.due < day:
+            words = _("%(name)s was due on %(date)s. Enter its new calibration, or choose another.")
+            yield Gap(
+                words % {"name": monitor, "date": formats.day(calibration.due)}, monitor.get_absolute_url()
+            )
 
 
 def itself(standard: object) -> str:

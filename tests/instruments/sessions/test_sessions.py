@@ -347,6 +347,22 @@ def test_a_monitor_that_failed_its_check_blocks_submission(lab):
     assert "out of service" in obstacles(session)
 
 
+@pytest.mark.parametrize(("days_late", "blocked"), [(0, False), (1, True)])
+def test_an_overdue_monitor_blocks_submission(lab, days_late, blocked):
+    make_standard(lab, kind="environment-monitor", due=days_ago(days_late))
+    assert ("was due on" in obstacles(make_session(lab, nominals=["0"]))) == blocked
+
+
+def test_an_adjusted_standard_needs_its_as_left_points(lab):
+    session = make_session(
+        lab, nominals=["0"], function=make_standard(lab, sensor="pt100"), values={"resolution": "0.01"}
+    )
+    record_adjustment(actor=lab.tech, session=session, note="Offset changed")
+    assert "measured as left" not in obstacles(session)
+    remove_visit(actor=lab.tech, session=session, visit=places_of(session)[-1].visit)
+    assert "measured as left" in obstacles(session)
+
+
 def test_dates_must_be_possible(lab):
     session = make_session(lab, nominals=["0"], date=days_ago(2))
     assert "before the instrument was received" in obstacles(session)
