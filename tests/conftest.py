@@ -16,3 +16,10 @@ def pytest_addoption(parser):
 @pytest.fixture(scope="session")
 def full(request):
     return request.config.getoption("--full")
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """The slow files start first, so that no core is left alone with one of them at the end."""
+    slow = {item.path for item in items if any(map(item.get_closest_marker, ("browser", "process")))}
+    items.sort(key=lambda item: (item.path not in slow, item.path))
