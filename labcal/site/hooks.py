@@ -19,28 +19,24 @@ menu("settings", _("Validation"), "validation", roles=MANAGER, order=90)
 @panel("home", "site/first_steps.html", order=0)
 def first_steps(request: HttpRequest, _subject: None) -> dict[str, Any] | None:
     """What a new laboratory must enter before its first certificate. It goes once all is done."""
-    laboratory, allowed = Laboratory.current(), Authorisation.objects
-    staffed = all(User.objects.filter(**{role: True}).exists() for role in ("is_technician", "is_reviewer"))
+    allowed = Authorisation.objects
     authorised = allowed.filter(may_perform=True).exists() and allowed.filter(may_approve=True).exists()
+    calibrated, received = Calibration.objects.exists(), Job.objects.exists()
+    if authorised and calibrated and received:
+        return None
+    staffed = all(User.objects.filter(**{role: True}).exists() for role in ("is_technician", "is_reviewer"))
     steps = [
         (_("Invite a technician and a reviewer"), "lab:user-new", staffed, True),
         (_("Add a method, and say who may perform and approve it"), "lab:methods", authorised, True),
-        (
-            _("Enter a standard and its calibration"),
-            "standards:standards",
-            Calibration.objects.exists(),
-            False,
-        ),
+        (_("Enter a standard and its calibration"), "standards:standards", calibrated, False),
         (_("Enter a bath or block and its survey"), "standards:sources", Survey.objects.exists(), False),
         (_("Add a customer"), "register:customer-new", Customer.objects.exists(), False),
-        (_("Receive the first job"), "register:job-new", Job.objects.exists(), False),
+        (_("Receive the first job"), "register:job-new", received, False),
     ]
-    if authorised and Job.objects.exists() and Calibration.objects.exists():
-        return None
     manager = getattr(request.user, "is_manager", False)
     return {
         "lacks_address": manager and not settings.LABCAL_URL,
-        "laboratory": laboratory,
+        "laboratory": Laboratory.current(),
         "steps": [
             (text, reverse(route) if manager or not managers_only else "", done)
             for text, route, done, managers_only in steps
