@@ -11,6 +11,11 @@ from django.db.models.fields.related_lookups import RelatedExact, RelatedIn
 from django.db.models.lookups import In
 
 
+def read_id(text: str) -> int | None:
+    """The id in a request's text, or None if it is not one that the database could hold."""
+    return int(text) if text.isascii() and text.isdigit() and len(text) < 19 else None
+
+
 def _too_large(value: object) -> bool:
     return isinstance(value, int) and not -(2**63) <= value < 2**63
 

@@ -13,6 +13,7 @@ from certificates.models import Certificate, FrozenContent, Standing
 from instruments.register.models import Job
 from labcal.lab import files
 from labcal.lab.access import visible
+from labcal.lab.lookups import read_id
 from labcal.lab.ui.forms import Form
 from labcal.lab.ui.views import FormPage
 
@@ -86,7 +87,7 @@ class Labels(FormPage):
         if job := self.asked_for("job", Job):
             return list(rows.filter(job=job).order_by("pk")[:MOST_DOCUMENTS])
         if asked := self.request.GET.getlist("certificate")[:MOST_DOCUMENTS]:
-            if not all(pk.isascii() and pk.isdigit() and len(pk) < 19 for pk in asked):
+            if any(read_id(pk) is None for pk in asked):
                 raise Http404
             return list(rows.filter(pk__in=asked).order_by("pk"))
         return list(rows.order_by("-pk")[:LATEST])

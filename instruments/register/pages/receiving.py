@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from instruments.register.models import Customer, Equipment, Job, JobItem
 from instruments.register.services import jobs
 from labcal.lab import search
+from labcal.lab.lookups import read_id
 from labcal.lab.models import Laboratory, Method
 from labcal.lab.ui.forms import Form, ModelForm
 from labcal.lab.ui.views import FormPage
@@ -140,7 +141,7 @@ class ReceivePage(FormPage):
             sent = [
                 key.removeprefix("condition_") for key in self.request.POST if key.startswith("condition_")
             ]
-            known = [pk for pk in sent if pk.isascii() and pk.isdigit() and len(pk) < 19]
+            known = [pk for pk in sent if read_id(pk) is not None]
             return list(rows.filter(pk__in=known[: MAX_LISTED + 1]).order_by("-pk"))
         found = search.matching(receivable(self.customer), self.request.GET.get("q", ""))
         first = [each for each in [self.asked_for("instrument", Equipment)] if each and rows.contains(each)]

@@ -20,6 +20,7 @@ from labcal.lab import audit, canonical, formats
 from labcal.lab.access import TECHNICIAN
 from labcal.lab.api.base import Strict
 from labcal.lab.api.parsing import BoundedJSONParser
+from labcal.lab.lookups import read_id
 
 MAX_BATCH = 500
 
@@ -44,10 +45,6 @@ def shape_of(bench: Bench) -> str:
         (c.key, c.series.unit, c.owner, c.locked, c.place.title) for card in bench.cards for c in card.columns
     ]
     return canonical.sha256(canonical.dumps([bench.session.state, columns]))[:16]
-
-
-def _id(text: str) -> int | None:
-    return int(text) if text.isascii() and text.isdigit() and len(text) < 19 else None
 
 
 def _entry(reading: dict[str, Any]) -> Entry:
@@ -78,7 +75,7 @@ class Cells(OfSession):
     roles = TECHNICIAN
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        return self._answer(_id(request.GET.get("point", "")), [], token=get_token(request))
+        return self._answer(read_id(request.GET.get("point", "")), [], token=get_token(request))
 
     def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         # The browser keeps what was refused, and sends it again.
@@ -97,7 +94,7 @@ class Cells(OfSession):
             return HttpResponse(status=401)
         outcomes = self._save(sent["readings"])
         points = [reading["point"] for reading in sent["readings"] if isinstance(reading.get("point"), int)]
-        return self._answer(_id(sent["point"]), points, outcomes=outcomes)
+        return self._answer(read_id(sent["point"]), points, outcomes=outcomes)
 
     def _save(self, readings: list[dict[str, Any]]) -> list[dict[str, Any]]:
         """All at once if possible. One that is refused must not keep the others out."""
@@ -122,11 +119,11 @@ class Live(OfSession):
     roles = TECHNICIAN
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        stamp, since = audit.head()[0], _id(request.GET.get("since", ""))
+        stamp, since = audit.head()[0], read_id(request.GET.get("since", ""))
         if since is not None and not selectors.changed_since(self.object, since):
             return HttpResponse(status=204)
         bench = Bench(self.object)
-        state = _state(bench, _id(request.GET.get("point", "")), stamp)
+        state = _state(bench, read_id(request.GET.get("point", "")), stamp)
         context = live_context(bench)
         for part in ("checklist", "held", "results"):
             state["parts"][part] = render_to_string(f"bench/live/{part}.html", context)

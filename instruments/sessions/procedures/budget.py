@@ -20,6 +20,7 @@ from instruments.standards.models import Standard, StandardFunction
 from instruments.termlists import terms
 from instruments.termlists.models import Revision
 from labcal.lab import formats
+from labcal.lab.lookups import read_id
 from labcal.lab.parsing.units import canonical_unit
 
 if TYPE_CHECKING:
@@ -57,9 +58,8 @@ class _RevisionChoice(forms.ChoiceField):
     def clean(self, value: Any) -> Chosen | None:
         if value in self.empty_values:
             return None
-        pk = str(value.get("id") if isinstance(value, dict) else value)
-        known = pk.isascii() and pk.isdigit() and len(pk) < 19
-        revision = Revision.objects.filter(pk=pk).select_related("term_list").first() if known else None
+        pk = read_id(str(value.get("id") if isinstance(value, dict) else value))
+        revision = Revision.objects.filter(pk=pk).select_related("term_list").first() if pk else None
         if revision is None:
             raise ValidationError(gettext("Choose a term list, by the id of one of its revisions."))
         return revision.copy()

@@ -11,6 +11,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from labcal.lab import search
+from labcal.lab.lookups import read_id
 
 
 class Pages(pagination.CursorPagination):
@@ -24,7 +25,7 @@ class Pages(pagination.CursorPagination):
     def decode_cursor(self, request: Request) -> Any:
         cursor = super().decode_cursor(request)
         position = str(cursor.position or 0) if cursor else "0"
-        if not (position.isascii() and position.isdigit() and len(position) < 19):
+        if read_id(position) is None:
             raise exceptions.NotFound(self.invalid_cursor_message)
         return cursor
 

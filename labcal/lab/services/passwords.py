@@ -27,9 +27,13 @@ RESETS_AN_HOUR_OF_A_USER = 3
 RESETS_AN_HOUR_FROM_AN_ADDRESS = 20
 
 
+def _sign_in_key(username: str) -> str:
+    return f"sign-in as {username.upper().lower()}"
+
+
 def check_sign_in(*, username: str, password: str, address: str) -> User:
     # Counted before the check, so that guesses sent in parallel can't outrun the limit.
-    by_address, by_name = f"sign-in from {address}", f"sign-in as {username.upper().lower()}"
+    by_address, by_name = f"sign-in from {address}", _sign_in_key(username)
     throttle.require(by_address, limit=FAILURES_FROM_AN_ADDRESS, seconds=WINDOW_SECONDS)
     throttle.require(by_name, limit=FAILURES_OF_A_NAME, seconds=WINDOW_SECONDS)
     user = authenticate(username=username, password=password)
@@ -63,7 +67,7 @@ def set_password(*, user: User, password: str) -> None:
     """This signs the user out everywhere, and spends every link that was sent."""
     require_strong(password, user)
     audit.save(user, user, gettext_noop("set a new password"), password=make_password(password))
-    throttle.forget(f"sign-in as {user.username.upper().lower()}")
+    throttle.forget(_sign_in_key(user.username))
 
 
 def password_link(user: User) -> str:

@@ -18,6 +18,7 @@ from django_stubs_ext import StrOrPromise
 
 from labcal.lab import audit
 from labcal.lab.access import STAFF, Role, has_role, require_role, visible
+from labcal.lab.lookups import read_id
 from labcal.lab.models import User
 from labcal.lab.service import Conflict, writing
 from labcal.lab.ui import history
@@ -164,11 +165,9 @@ class FormPage(Page):
         return self.show(status=status, form=form, seen=seen)
 
     def _perform_as_seen(self, form: forms.BaseForm, seen: str) -> Any:
+        version = read_id(seen)
         with writing():
-            audit.require_version(
-                self.versioned(),
-                int(seen) if seen.isascii() and seen[:18].isdigit() and len(seen) < 19 else -1,
-            )
+            audit.require_version(self.versioned(), -1 if version is None else version)
             return self.perform(form)
 
     def _version(self) -> str:
