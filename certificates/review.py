@@ -111,7 +111,7 @@ class Review:
     @cached_property
     def cautions(self) -> list[Caution]:
         found: dict[str, list[str]] = {}
-        for finding in self.evaluation.result.findings if self.evaluation.result else ():
+        for finding in self.evaluation.findings:
             if finding.severity == "warning":
                 where = f"{finding.where}: " if finding.where else ""
                 found.setdefault(finding.code, []).append(f"{where}{finding.message}")

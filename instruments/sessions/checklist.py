@@ -1,11 +1,11 @@
 """What a technician still has to do, in the order to do it, each with a link to where."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from instruments.sessions.crosschecks import Concern
 from instruments.sessions.evaluation import Evaluation
 from instruments.sessions.places import Place
 from instruments.sessions.readiness import Gap, conditions_url
@@ -25,12 +25,6 @@ OF_EQUIPMENT = {
 }
 
 
-@dataclass(frozen=True, slots=True)
-class Item:
-    finding: Finding
-    links: Sequence[Link] = ()
-
-
 class Checklist:
     def __init__(self, evaluation: Evaluation) -> None:
         self.evaluation = evaluation
@@ -45,7 +39,7 @@ class Checklist:
         self.filling = filling = self.complete < self.points
         findings = [f for f in evaluation.findings if not (filling and f.code == "too-few-readings")]
         self.blockers = [self._item(finding) for finding in findings if finding.severity == "blocker"]
-        self.warnings = [finding for finding in findings if finding.severity != "blocker"]
+        self.warnings = [self._item(finding) for finding in findings if finding.severity != "blocker"]
         self.ready = not (filling or self.gaps or self.blockers)
 
     @property
@@ -85,20 +79,22 @@ class Checklist:
         for equipment, entry in entries:
             yield Gap(words % {"equipment": equipment}, entry.get_absolute_url())
 
-    def _item(self, finding: Finding) -> Item:
+    def _item(self, finding: Finding) -> Concern:
         session, places = self.evaluation.session, self.evaluation.evaluated
+        if concern := next((each for each in self.evaluation.concerns if each.finding is finding), None):
+            return concern
         if finding.code in OF_EQUIPMENT and places:
             place = places[finding.point or 0]
             of_source = finding.code == "source-not-surveyed"
             used = [place.conditions.source] if of_source else list(place.functions.values())
             links = [Link(str(each), each.get_absolute_url()) for each in used if each]
             another = Link(_("Standards, source and room"), conditions_url(session, place.conditions))
-            return Item(finding, [*links, another])
+            return Concern(finding, [*links, another])
         if finding.code == "missing-term":
-            return Item(
+            return Concern(
                 finding, [Link(_("Instrument and set-up"), reverse("bench:set-up", args=[session.pk]))]
             )
-        return Item(finding)
+        return Concern(finding)
 
 
 def _lacks_readings(place: Place) -> bool:

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from django.utils.translation import gettext as _
 
+from instruments.sessions import crosschecks
 from instruments.sessions.account import Account
 from instruments.sessions.models import Session
 from instruments.sessions.outcomes import Outcome
@@ -42,9 +43,16 @@ class Evaluation:
             )
         return found
 
+    @cached_property
+    def concerns(self) -> list[crosschecks.Concern]:
+        """What the cross-checks find today. An approved session is judged by the day of its approval."""
+        return crosschecks.concerns(self) if self.session.is_open else []
+
     @property
     def findings(self) -> Sequence[Finding]:
-        return self.result.findings if self.result else ()
+        """The budget's and the cross-checks', blockers first."""
+        found = [*(self.result.findings if self.result else ()), *(each.finding for each in self.concerns)]
+        return sorted(found, key=lambda finding: finding.severity)
 
     @property
     def obstacles(self) -> list[str]:

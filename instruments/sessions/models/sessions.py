@@ -58,6 +58,9 @@ class Session(Record):
     adjustment = models.TextField(_("adjustment or repair"), max_length=2000, blank=True)
     remarks = models.TextField(_("remarks for the certificate"), max_length=2000, blank=True)
 
+    # The default is that of the rows which were stored before there was a second version.
+    method_version = models.PositiveSmallIntegerField(_("version of the rules"), default=1)
+
     state = models.CharField(_("state"), max_length=20, choices=State, default=State.DRAFT)
     started_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("started by"))
     started_at = models.DateTimeField(_("started"), default=clock.now)
@@ -108,6 +111,10 @@ class Session(Record):
     @property
     def is_draft(self) -> bool:
         return self.state == self.State.DRAFT
+
+    @property
+    def is_open(self) -> bool:
+        return self.state in (self.State.DRAFT, self.State.SUBMITTED)
 
     @property
     def badge(self) -> Badge:

@@ -94,6 +94,20 @@ class StandardFunction(Record):
     check_limit = NumberText(
         _("check limit (±)"), blank=True, help_text=_("A check beyond it takes the standard out of service.")
     )
+    wavelength = NumberText(
+        _("wavelength (µm)"),
+        blank=True,
+        help_text=_("Of a radiation thermometer: the middle of its band, such as 11 for 8 µm to 14 µm."),
+    )
+    emissivity_setting = NumberText(
+        _("emissivity setting"), blank=True, help_text=_("Of a radiation thermometer, if it is not 1.")
+    )
+    inhomogeneity_percent = NumberText(
+        _("inhomogeneity of the wire (%)"), blank=True, help_text=_("Of a thermocouple.")
+    )
+    junction_half_width = NumberText(
+        _("reference junction (± °C)"), blank=True, help_text=_("Of a thermocouple.")
+    )
     check_interval_days = models.PositiveSmallIntegerField(_("days between checks"), null=True, blank=True)
     retired = models.BooleanField(_("retired"), default=False)
 

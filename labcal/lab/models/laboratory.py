@@ -228,6 +228,8 @@ class Method(Record):
     description = models.TextField(
         _("description"), max_length=2000, blank=True, help_text=_("Printed on the certificate.")
     )
+    # As in a worksheet: {"temperature": [low, high], "humidity": [low, high]}, either or neither.
+    environment_limits = models.JSONField(_("limits of the room"), default=dict, blank=True)
     retired = models.BooleanField(_("retired"), default=False)
 
     searched = ("title", "document_number")
