@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 # The session's fields of free text, which every procedure has.
 NOTES = ("inspection", "place", "departures", "adjustment", "remarks")
+# The rules that a new session is evaluated by: its worksheet's `method_version`.
+METHOD_VERSION = 2
 
 
 class Session(Record):
