@@ -29,6 +29,15 @@ def standard_block(function: StandardFunction, on: date) -> Block:
     }
 
 
+def reference_keys(function: StandardFunction) -> Block:
+    """What version 2 adds to the block of a standard that serves as the reference."""
+    if function.is_radiation_thermometer:
+        optics = given({"wavelength": function.wavelength, "emissivity": function.emissivity_setting})
+        return {"radiation": optics} if function.wavelength else {}
+    wire = given({key: getattr(function, key) for key in ("inhomogeneity_percent", "junction_half_width")})
+    return {"sensor": function.standard.equipment.sensor, **wire} if wire and function.is_thermocouple else {}
+
+
 def calibration_block(calibration: Calibration) -> Block:
     return given(
         {
@@ -70,6 +79,14 @@ def cmc_block(on: date, procedure: str = "") -> list[Block] | None:
         return None
     ranges = selectors.scope_in_force(on)
     return [range_block(each) for each in ranges if not procedure or each.procedure in ("", procedure)]
+
+
+def scope_block(on: date, procedure: str = "") -> list[Block] | None:
+    """Version 2: None only for a laboratory that is not accredited, so no other day escapes the scope."""
+    if (ranges := cmc_block(on, procedure)) is not None:
+        return ranges
+    accredited = selectors.claims_accreditation() or ScopeRange.objects.filter(voided_at=None).exists()
+    return [] if accredited else None
 
 
 def range_block(scope_range: ScopeRange) -> Block:

@@ -16,6 +16,7 @@ from instruments.standards.models import (
     Survey,
 )
 from labcal.lab import clock, formats
+from labcal.lab.models import Laboratory
 from labcal.lab.service import refuse
 
 Kind = Standard.Kind
@@ -110,3 +111,8 @@ def survey_in_force(source: Source, on: date) -> Survey | None:
 
 def scope_in_force(on: date) -> models.QuerySet[ScopeRange]:
     return ScopeRange.objects.filter(voided_at=None, valid_from__lte=on).exclude(valid_to__lt=on)
+
+
+def claims_accreditation() -> bool:
+    laboratory = Laboratory.current()
+    return bool(laboratory.accreditation_number or laboratory.accreditation_mark_id)

@@ -8,6 +8,7 @@ from instruments.register.models import Equipment
 from instruments.standards.models.entries import ConfirmedEntry, Entry
 from labcal.lab import formats
 from labcal.lab.models import NumberText, Record, StoredFile
+from labcal.metrology.sensors.thermocouples import LETTERS
 
 FIXED_POINTS = {
     "e-H2": _("Triple point of equilibrium hydrogen"),
@@ -128,6 +129,15 @@ class StandardFunction(Record):
         """A thermometer or lamp whose calibrations are curves, not corrections."""
         kinds = (Standard.Kind.THERMOMETER, Standard.Kind.LAMP)
         return self.unit in ("Ω", "mV", "A") and self.standard.kind in kinds
+
+    @property
+    def is_radiation_thermometer(self) -> bool:
+        return self.standard.kind == Standard.Kind.RADIATION
+
+    @property
+    def is_thermocouple(self) -> bool:
+        thermometer = self.standard.kind == Standard.Kind.THERMOMETER and self.unit in ("°C", "mV")
+        return thermometer and self.standard.equipment.sensor in tuple(LETTERS)
 
 
 class Calibration(ConfirmedEntry):
