@@ -1,0 +1,33 @@
+"""Each ordinary mistake is stopped or put before the reviewer, and a sound job raises nothing."""
+
+import pkgutil
+from importlib import import_module
+
+import pytest
+
+from instruments.sessions import procedures
+from tests import mistakes
+from tests.mistakes import table
+from tests.mistakes.jobs import PROCEDURES, Job
+
+for module in pkgutil.iter_modules(mistakes.__path__):
+    if not module.name.startswith("test_"):
+        import_module(f"{mistakes.__name__}.{module.name}")
+
+
+def test_every_procedure_has_its_sound_job():
+    assert set(PROCEDURES) == set(procedures.declared())
+
+
+@pytest.mark.parametrize("procedure", PROCEDURES)
+def test_a_sound_job_raises_nothing(lab, procedure):
+    job = Job(lab, procedure).submit()
+    assert [caution.messages for caution in job.review.cautions] == []
+    assert job.approve().certificates
+
+
+@pytest.mark.parametrize(("procedure", "make", "outcome"), table.ROWS)
+def test_a_mistake(lab, procedure, make, outcome):
+    with table.until_the_test_ends:
+        job = Job(lab, procedure)
+        outcome.check(make(job) or job)
