@@ -12,9 +12,10 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from certificates.models import Amendment
+from certificates.models import Amendment, Approval
 from instruments.register.models import certificate_languages
 from instruments.register.services.equipment import MAX_INTERVAL_MONTHS
+from instruments.sessions.selectors import own_events
 from labcal.lab.ui.forms import DateField
 
 Facts = dict[str, Any]
@@ -138,7 +139,25 @@ def amended(amendment: Amendment, current: Facts) -> Facts:
         holder = PARTICULARS[name].holder(facts)
         assert holder is not None
         holder[name.rpartition(".")[2]] = value
-    return facts
+    return facts | _technicians(amendment, facts, current)
+
+
+def _technicians(amendment: Amendment, corrected: Facts, current: Facts) -> Facts:
+    """Those whose readings count now, each under the name that was frozen or corrected."""
+    ids = corrected.get("technician_ids") or [_submitter(amendment.amends)]
+    known = dict(zip(ids, [corrected["technician"], *corrected.get("technicians", [])[1:]], strict=True))
+    now = current["technician_ids"]
+    people = [known.get(pk, person) for pk, person in zip(now, current["technicians"], strict=True)]
+    if ids[0] not in now:  # The correction is then of whoever is named first.
+        names = [name for name in people[0] if f"technician.{name}" in amendment.corrections]
+        people[0] = people[0] | {name: corrected["technician"][name] for name in names}
+    return {"technician": people[0], "technicians": people, "technician_ids": now}
+
+
+def _submitter(approval: Approval) -> int | None:
+    """Release 1.0.0 named one technician: whoever had submitted."""
+    submissions = own_events(approval.session).filter(action="submitted", id__lte=approval.version)
+    return submissions.values_list("actor", flat=True).last()
 
 
 def item_name(facts: Facts) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 
 from certificates.document.subject import Facts
 from instruments.register.models import Equipment, Job
+from instruments.sessions.authorship import technicians
 from instruments.sessions.models import Session
 from instruments.sessions.places import Place, conditions_of, places_of
 from instruments.sessions.worksheets import uses
@@ -20,7 +21,7 @@ from labcal.lab.models import Laboratory
 def gather(session: Session, *, worksheet: dict[str, Any], result: dict[str, Any]) -> Facts:
     laboratory, item, places = Laboratory.current(), session.item, places_of(session)
     job = item.job if item else None
-    technician = session.submitted_by or session.started_by
+    people = technicians(session, places)
     sources = {place.conditions.source: None for place in places}
     facts = {
         "procedure": session.method.procedure,
@@ -49,7 +50,10 @@ def gather(session: Session, *, worksheet: dict[str, Any], result: dict[str, Any
             **_copy(session, "place", "inspection", "departures", "adjustment", "remarks"),
             **_copy(session, "unit", "channels", "setup"),
         },
-        "technician": _copy(technician, "name", "function"),
+        "technician": _copy(people[0], "name", "function"),
+        "technicians": [_copy(each, "name", "function") for each in people],
+        # By these an amendment knows them again.
+        "technician_ids": [each.pk for each in people],
         "standards": _once_each([*_standards(session, places), *_monitors(session, places)]),
         "sources": [_source(source) for source in sources if source],
     }

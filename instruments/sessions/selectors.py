@@ -36,6 +36,13 @@ def history(session: Session) -> QuerySet[AuditEvent]:
     )
 
 
+def own_events(session: Session) -> QuerySet[AuditEvent]:
+    """The events of the session's own row, oldest first."""
+    return AuditEvent.objects.filter(subject_type=Session._meta.label_lower, subject_id=session.pk).order_by(
+        "id"
+    )
+
+
 def contributors(session: Session) -> QuerySet[User]:
     """Everyone who changed the session, or what it shares with others in its run."""
     changes = history(session).exclude(action__in=REVIEW_ACTIONS)
