@@ -11,6 +11,7 @@ from django.utils import timezone
 from labcal.lab import formats
 
 _moment: ContextVar[datetime | None] = ContextVar("moment", default=None)
+_staged: ContextVar[bool] = ContextVar("staged", default=False)
 
 
 def now() -> datetime:
@@ -29,3 +30,17 @@ def at(moment: datetime) -> Iterator[None]:
         yield
     finally:
         _moment.reset(token)
+
+
+@contextmanager
+def staged() -> Iterator[None]:
+    """For making up a past with `at`: inside it, no jump of the clock is noticed."""
+    token = _staged.set(True)
+    try:
+        yield
+    finally:
+        _staged.reset(token)
+
+
+def is_staged() -> bool:
+    return _staged.get()
