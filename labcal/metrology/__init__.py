@@ -4,10 +4,12 @@ from labcal.metrology.adoption import NotAdoptable, next_calibration
 from labcal.metrology.evaluation import evaluate, worksheet_schema
 from labcal.metrology.procedures import PROCEDURES
 from labcal.metrology.result import Result
+from labcal.metrology.versions import LATEST_VERSION
 from labcal.metrology.worksheet.errors import MalformedWorksheet
 from labcal.metrology.worksheet.loading import load_worksheet
 
 __all__ = [
+    "LATEST_VERSION",
     "PROCEDURES",
     "MalformedWorksheet",
     "NotAdoptable",

@@ -8,7 +8,9 @@ from pydantic.json_schema import models_json_schema
 from labcal.metrology.phrases import phrase as _
 from labcal.metrology.procedures import PROCEDURES, procedure
 from labcal.metrology.result import Result
+from labcal.metrology.versions import RULES
 from labcal.metrology.worksheet.errors import MalformedWorksheet, parse, unknown
+from labcal.metrology.worksheet.fields import whole
 
 
 def evaluate(worksheet: Any, *, only: Collection[int] | None = None) -> Result:
@@ -25,11 +27,17 @@ def evaluate(worksheet: Any, *, only: Collection[int] | None = None) -> Result:
     if not isinstance(name, str) or name not in PROCEDURES:
         raise MalformedWorksheet("procedure", unknown(_("Unknown procedure."), name, PROCEDURES, listed=True))
     module = procedure(name)
-    sheet = parse(module.Sheet, worksheet)
+    sheet = parse(module.Sheet, worksheet, method_version=_version(worksheet))
     try:
         return module.evaluate(sheet, only)
     except ArithmeticError as error:
         raise MalformedWorksheet("", _("Its numbers are too large or too small to compute with.")) from error
+
+
+def _version(worksheet: dict[str, Any]) -> int | None:
+    """None for one that does not exist, which the worksheet's own validation then names."""
+    given = whole(worksheet.get("method_version", 1))
+    return next((version for version in RULES if version == given), None)
 
 
 def worksheet_schema() -> dict[str, Any]:

@@ -15,6 +15,7 @@ BLOCKERS = {
     "check-failed": _("Recalibrate the standard, or have a manager void the check if it was mistaken."),
     "source-not-surveyed": _("Survey the source at this temperature, or use another source."),
     "too-few-readings": _("Enter the remaining readings."),
+    "off-nominal": _("Change the point's nominal to the temperature that was reached, or measure it again."),
     "wrong-points": _("Measure the points that the procedure needs."),
     "missing-term": _("Enter it in the set-up."),
     "standard-inadequate": _("Use a standard with a smaller uncertainty."),
@@ -23,7 +24,10 @@ BLOCKERS = {
 
 
 class Finding(NamedTuple):
-    """`points` are the indices of the worksheet's points that it concerns, and `where` names them."""
+    """`points` are the indices of the worksheet's points that it concerns, and `where` names them.
+
+    `suggested` is a value that would clear it, as it would be typed: the nominal that was reached.
+    """
 
     severity: Literal["warning", "blocker"]
     code: str
@@ -31,6 +35,7 @@ class Finding(NamedTuple):
     remedy: Words = ""
     points: tuple[int, ...] = ()
     where: str = ""
+    suggested: str = ""
 
     @property
     def point(self) -> int | None:
@@ -38,7 +43,8 @@ class Finding(NamedTuple):
 
     def to_dict(self) -> dict[str, Any]:
         words = {"message": str(self.message), "remedy": str(self.remedy)}
-        return self._asdict() | words | {"point": self.point, "points": list(self.points)}
+        given = {key: value for key, value in self._asdict().items() if value or key != "suggested"}
+        return given | words | {"point": self.point, "points": list(self.points)}
 
 
 def warning(code: str, message: Words, remedy: Words = "") -> Finding:

@@ -84,7 +84,7 @@ def report(setting: AnySetting, budget: Draft, found: Measurand, policy: Policy 
         draft.lack("missing-term", _("The budget has no uncertainty."), _("Add the terms that apply."))
         return Outcome(None, tuple(draft.findings))
     convolution = _convolution(draft, combined, policy)
-    scope = getattr(setting.sheet, "cmc", None)
+    scope = setting.scope
     cmc = None if scope is None else _cmc(draft, scope, found)
 
     digits = 2 if setting.tolerance else policy.digits

@@ -9,7 +9,8 @@ from labcal.metrology.draft import Draft
 from labcal.metrology.memory import remember
 from labcal.metrology.phrases import figure
 from labcal.metrology.result import Visit
-from labcal.metrology.worksheet.blocks import Environment, GivenTerm, Policy, Tolerance
+from labcal.metrology.versions import Rules
+from labcal.metrology.worksheet.blocks import CmcRange, Environment, GivenTerm, Policy, Tolerance
 from labcal.metrology.worksheet.sheets import Point, Worksheet
 from labcal.metrology.worksheet.standards import Standard
 
@@ -50,6 +51,16 @@ class Setting(Generic[S, P]):
     def tolerance(self) -> Tolerance | None:
         instrument = getattr(self.sheet, "instrument", None)
         return getattr(self.point, "tolerance", None) or getattr(instrument, "tolerance", None)
+
+    @property
+    def scope(self) -> tuple[CmcRange, ...] | None:
+        """None if no accreditation is claimed. An empty one holds no point."""
+        own: tuple[CmcRange, ...] | None = getattr(self.point, "cmc", None)
+        return getattr(self.sheet, "cmc", None) if own is None else own
+
+    @property
+    def rules(self) -> Rules:
+        return self.sheet.rules
 
     @property
     def policy(self) -> Policy:

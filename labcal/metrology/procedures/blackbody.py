@@ -13,6 +13,7 @@ from pydantic import Field, model_validator
 
 from labcal.metrology.draft import Draft
 from labcal.metrology.findings import Findings
+from labcal.metrology.nominal import warn_if_far
 from labcal.metrology.phrases import phrase as _
 from labcal.metrology.procedures.pointwise import Measured, measured
 from labcal.metrology.readings import add_readings
@@ -22,13 +23,12 @@ from labcal.metrology.roles import role_name
 from labcal.metrology.rounding import EXACT, decimal, plain, round_like
 from labcal.metrology.sensors import ZERO_CELSIUS
 from labcal.metrology.setting import Setting, settings_of
-from labcal.metrology.standards.reference import REFERENCE_ROLES, read_reference, warn_if_far
+from labcal.metrology.standards.reference import REFERENCE_ROLES, read_reference
 from labcal.metrology.standards.use import use_standard
 from labcal.metrology.terms import Term, rectangular
-from labcal.metrology.worksheet.blocks import Environment
+from labcal.metrology.worksheet.blocks import Environment, Instrument
 from labcal.metrology.worksheet.fields import (
     SPELT_UNIT,
-    Block,
     Celsius,
     Flag,
     NotNegative,
@@ -52,7 +52,7 @@ _NOISE = 1e-9
 Standards = Annotated[dict[str, Standard], Roles.of(**REFERENCE_ROLES, radiation=("°C",))]
 
 
-class Blackbody(Block):
+class Blackbody(Instrument):
     unit: Annotated[Literal["°C"], SPELT_UNIT] = "°C"
     inspection_passed: Flag | None = None
     resolution: Positive | None = None

@@ -12,9 +12,9 @@ from labcal.metrology.reporting import Measurand
 from labcal.metrology.result import Result
 from labcal.metrology.setting import Setting
 from labcal.metrology.standards.use import require_in_order
-from labcal.metrology.worksheet.blocks import Terms, Tolerance
+from labcal.metrology.worksheet.blocks import Instrument, Terms, Tolerance
 from labcal.metrology.worksheet.errors import Invalid
-from labcal.metrology.worksheet.fields import AnySensor, Block, Number, Unit, at_most
+from labcal.metrology.worksheet.fields import AnySensor, Number, Unit, at_most
 from labcal.metrology.worksheet.sheets import BudgetedWorksheet, JudgedPoint
 from labcal.metrology.worksheet.standards import Standard
 
@@ -22,7 +22,7 @@ from labcal.metrology.worksheet.standards import Standard
 Traceability = Annotated[tuple[Standard, ...], at_most(20)]
 
 
-class BudgetInstrument(Block):
+class BudgetInstrument(Instrument):
     sensor: AnySensor | None = None
     tolerance: Tolerance | None = None
 

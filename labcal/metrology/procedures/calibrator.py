@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 
 from labcal.metrology import sensors
 from labcal.metrology.draft import Draft
+from labcal.metrology.nominal import check_nominal
 from labcal.metrology.phrases import phrase as _
 from labcal.metrology.procedures.comparison import check_preparation
 from labcal.metrology.procedures.pointwise import Measured, point_by_point
@@ -18,15 +19,13 @@ from labcal.metrology.readings import add_readings
 from labcal.metrology.reporting import Equivalent, Measurand
 from labcal.metrology.result import Result
 from labcal.metrology.setting import Setting
-from labcal.metrology.standards.reference import warn_if_far
 from labcal.metrology.standards.use import use_standard
 from labcal.metrology.terms import rectangular
 from labcal.metrology.units import DEGREE, TemperatureUnit, from_celsius, to_celsius
-from labcal.metrology.worksheet.blocks import Tolerance
+from labcal.metrology.worksheet.blocks import Instrument, Tolerance
 from labcal.metrology.worksheet.errors import Invalid
 from labcal.metrology.worksheet.fields import (
     WHOLE,
-    Block,
     Flag,
     NotNegative,
     Number,
@@ -49,7 +48,7 @@ def role_for(function: str, sensor: str) -> str:
     return "voltage" if sensor in sensors.LETTERS else "resistance"
 
 
-class Calibrator(Block):
+class Calibrator(Instrument):
     unit: TemperatureUnit = "°C"
     tolerance: Tolerance | None = None
     acclimatising_hours: NotNegative | None = None
@@ -160,7 +159,7 @@ def _input(setting: PointSetting, draft: Draft, simulated: float | None) -> Meas
     point, unit = setting.point, setting.sheet.instrument.unit
     function, t = sensors.sensor(point.sensor), to_celsius(point.nominal, unit)
     _within(draft, function, t)
-    warn_if_far(draft, simulated, t)
+    check_nominal(draft, setting.rules, t, unit, simulated)
     draft.scale(-DEGREE[unit])
     indication = add_readings(
         draft,

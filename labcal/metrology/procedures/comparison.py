@@ -17,9 +17,9 @@ from labcal.metrology.setting import AnySetting, Setting, by_channel_and_phase, 
 from labcal.metrology.standards.reference import REFERENCE_ROLES
 from labcal.metrology.terms import Term, rectangular
 from labcal.metrology.units import DEGREE, TemperatureUnit, to_celsius
-from labcal.metrology.worksheet.blocks import Source, Tolerance
+from labcal.metrology.worksheet.blocks import Instrument, Source, Tolerance
 from labcal.metrology.worksheet.errors import Invalid
-from labcal.metrology.worksheet.fields import Block, NotNegative, Number, Readings
+from labcal.metrology.worksheet.fields import NotNegative, Number, Readings
 from labcal.metrology.worksheet.sheets import BudgetedWorksheet, JudgedPoint, Roles
 from labcal.metrology.worksheet.standards import Standard
 
@@ -28,7 +28,7 @@ FINE_UNCERTAINTY = 0.02
 Standards = Annotated[dict[str, Standard], Roles.of(**REFERENCE_ROLES)]
 
 
-class ComparedInstrument(Block):
+class ComparedInstrument(Instrument):
     unit: TemperatureUnit = "°C"
     tolerance: Tolerance | None = None
     short_term_stability: NotNegative | None = None

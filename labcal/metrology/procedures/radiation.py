@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 
 from labcal.metrology.curves.emissivity import IdealReading, ideal_reading
 from labcal.metrology.draft import Draft
+from labcal.metrology.nominal import check_nominal
 from labcal.metrology.phrases import phrase as _
 from labcal.metrology.procedures.comparison import (
     ComparedInstrument,
@@ -25,11 +26,18 @@ from labcal.metrology.result import Result
 from labcal.metrology.sensors import OutsideRange
 from labcal.metrology.setting import Setting
 from labcal.metrology.sources import add_source
-from labcal.metrology.standards.reference import read_reference, warn_if_far
+from labcal.metrology.standards.reference import read_reference
 from labcal.metrology.terms import rectangular
 from labcal.metrology.units import DEGREE, from_celsius, to_celsius
 from labcal.metrology.worksheet.blocks import Source
-from labcal.metrology.worksheet.fields import NotNegative, Positive, Within
+from labcal.metrology.worksheet.fields import (
+    EmissivitySetting,
+    NotNegative,
+    Positive,
+    Wavelength,
+    Within,
+    since,
+)
 
 LEAST_READINGS = 4
 
@@ -41,8 +49,9 @@ class RadiantSource(Source):
 
 class RadiationThermometer(ComparedInstrument):
     resolution: Positive | None = None
-    wavelength: Annotated[float, Within(ge=0.2, le=100)] | None = None
-    emissivity: Annotated[float, Within(ge=0.01, le=1)] = 1.0
+    wavelength: Wavelength | None = None
+    wavelength_half_width: Annotated[float, Within(ge=0, le=100)] | None = since(2)
+    emissivity: EmissivitySetting = 1.0
     size_of_source: NotNegative | None = None
 
 
@@ -51,6 +60,8 @@ class RadiationPoint(ComparisonPoint):
 
 
 class RadiationSheet(ComparisonSheet[RadiationPoint]):
+    takes_radiation_reference = True
+
     procedure: Literal["radiation-thermometer"]
     instrument: RadiationThermometer
     source: RadiantSource | None = None
@@ -89,7 +100,7 @@ def measure(setting: PointSetting) -> Measured:
         factor=-1,
     )
     draft.require_resolution(thermometer.resolution, unit, factor=-1)
-    warn_if_far(draft, reference, nominal)
+    check_nominal(draft, setting.rules, nominal, unit, reference)
     check_preparation(draft, thermometer.acclimatising_hours, thermometer.warm_up_minutes, WARM_UP_MINUTES)
 
     true = from_celsius(ideal.t, unit) if ideal else None

@@ -10,6 +10,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from labcal.metrology.draft import Draft
+from labcal.metrology.nominal import check_nominal
 from labcal.metrology.phrases import phrase as _
 from labcal.metrology.procedures.comparison import (
     ComparisonPoint,
@@ -27,7 +28,7 @@ from labcal.metrology.result import Result
 from labcal.metrology.sensors import OutsideRange, Sensor, sensor
 from labcal.metrology.setting import Setting
 from labcal.metrology.sources import add_source
-from labcal.metrology.standards.reference import REFERENCE_ROLES, read_reference, warn_if_far
+from labcal.metrology.standards.reference import REFERENCE_ROLES, read_reference
 from labcal.metrology.units import DEGREE, from_celsius, to_celsius
 from labcal.metrology.worksheet.errors import Invalid
 from labcal.metrology.worksheet.sheets import Roles
@@ -93,7 +94,7 @@ def measure(setting: Setting[Sheet, SensorPoint]) -> Measured:
     draft.include(electrical, 1 / slope)
     draft.scale(DEGREE[unit])
 
-    warn_if_far(draft, reference, nominal)
+    check_nominal(draft, setting.rules, nominal, unit, reference)
     check_preparation(draft, bare.acclimatising_hours, bare.warm_up_minutes, WARM_UP_MINUTES)
     check_method_range(draft, nominal)
 

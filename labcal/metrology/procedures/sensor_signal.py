@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import ValidationInfo, model_validator
 
 from labcal.metrology.curves.curve import Subranges
 from labcal.metrology.draft import Draft
@@ -13,14 +13,25 @@ from labcal.metrology.readings import add_readings
 from labcal.metrology.setting import AnySetting
 from labcal.metrology.standards.use import use_artefact, use_standard
 from labcal.metrology.terms import rectangular
+from labcal.metrology.versions import RULES
 from labcal.metrology.worksheet.errors import Invalid
-from labcal.metrology.worksheet.fields import WHOLE, NotNegative, Positive, StandardSensor
+from labcal.metrology.worksheet.fields import (
+    WHOLE,
+    NotNegative,
+    Positive,
+    StandardSensor,
+    Within,
+    since,
+    version_of,
+)
 
 _LEADS = ("lead_resistance", "lead_resistance_half_width")
-_ARMS = ("arm_r1", "arm_r2")
+_ARMS = ("arm_r1", "arm_r2", "arm_ratio_half_width")
 
 
 class BareSensor(Probe):
+    thermocouple_keys = (*Probe.thermocouple_keys, "junction_half_width")
+
     sensor: StandardSensor
     fit: Literal["cvd", "deviation", "its90"] | None = None
     subrange: Subranges | None = None
@@ -28,15 +39,22 @@ class BareSensor(Probe):
     measured_as: Literal["resistance", "ratio", "wheatstone"] | None = None
     arm_r1: Positive | None = None
     arm_r2: Positive | None = None
+    # Relative: 1e-4 is 0.01 % of R2/R1.
+    arm_ratio_half_width: Annotated[float, Within(ge=0, le=1)] | None = since(2)
     wires: Annotated[Literal[2, 3, 4], WHOLE] | None = None
-    # Of both leads together.
+    # Of both leads together. With three wires, the half-width is that of the difference between them.
     lead_resistance: NotNegative | None = None
     lead_resistance_half_width: NotNegative | None = None
     current_ma: Positive | None = None
+    # Half-widths in °C.
+    self_heating: NotNegative | None = since(2)
+    junction_half_width: NotNegative | None = since(2)
 
     @model_validator(mode="after")
-    def _keys_suit_each_other(self) -> Self:
-        if self.is_thermocouple and (keys := self.given("measured_as", "wires", "current_ma")):
+    def _keys_suit_each_other(self, info: ValidationInfo) -> Self:
+        if self.is_thermocouple and (
+            keys := self.given("measured_as", "wires", "current_ma", "self_heating")
+        ):
             raise Invalid(_("Only an RTD has this key."), keys[0])
         if self.fit and self.is_thermocouple != (self.fit == "deviation"):
             raise Invalid(_("An RTD's fit is cvd or its90, and a thermocouple's is deviation."), "fit")
@@ -44,7 +62,8 @@ class BareSensor(Probe):
             raise Invalid(_("The fit its90 and a subrange go together."), "subrange")
         if self.measured_as != "wheatstone" and (keys := self.given(*_ARMS)):
             raise Invalid(_("Only a Wheatstone bridge has ratio arms."), keys[0])
-        if self.wires != 2 and (keys := self.given(*_LEADS)):
+        three_wire_term = self.wires == 3 and RULES[version_of(info)].requires_all_terms
+        if self.wires != 2 and (keys := self.given(*_LEADS[: 1 if three_wire_term else 2])):
             raise Invalid(_("The leads are taken off only for a 2-wire connection."), keys[0])
         return self
 

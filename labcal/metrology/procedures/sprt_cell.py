@@ -15,8 +15,9 @@ from labcal.metrology.sensors.its90 import FIXED_POINTS, TPW, WR_WITH_MARGIN
 from labcal.metrology.setting import Setting
 from labcal.metrology.standards.use import use_artefact, use_standard
 from labcal.metrology.terms import rectangular
+from labcal.metrology.worksheet.blocks import Instrument
 from labcal.metrology.worksheet.errors import Invalid
-from labcal.metrology.worksheet.fields import MAX_READINGS, Block, Positive, Within, at_most
+from labcal.metrology.worksheet.fields import MAX_READINGS, Positive, Within, at_most
 from labcal.metrology.worksheet.sheets import BudgetedWorksheet, PhasedPoint, Roles
 from labcal.metrology.worksheet.standards import Standard
 
@@ -30,7 +31,7 @@ Resistances = Annotated[tuple[Annotated[float, Within(ge=1e-6, le=1e9)], ...], a
 Depth = Annotated[float, Within(ge=0, le=2000)]
 
 
-class Sprt(Block):
+class Sprt(Instrument):
     subrange: Subranges
     current_ma: Positive | None = None
     # With it, every series is read at both currents and extrapolated to zero power.

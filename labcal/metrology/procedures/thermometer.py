@@ -7,6 +7,7 @@ from collections.abc import Collection
 from typing import Literal
 
 from labcal.metrology.draft import Draft
+from labcal.metrology.nominal import check_nominal
 from labcal.metrology.phrases import phrase as _
 from labcal.metrology.procedures.comparison import (
     ComparisonPoint,
@@ -21,7 +22,7 @@ from labcal.metrology.reporting import Measurand
 from labcal.metrology.result import Result
 from labcal.metrology.setting import Setting
 from labcal.metrology.sources import add_source
-from labcal.metrology.standards.reference import read_reference, warn_if_far
+from labcal.metrology.standards.reference import read_reference
 from labcal.metrology.terms import rectangular
 from labcal.metrology.units import DEGREE, from_celsius, to_celsius
 from labcal.metrology.worksheet.blocks import Environment
@@ -79,7 +80,7 @@ def measure(setting: Setting[Sheet, ComparisonPoint]) -> Measured:
     )
     draft.require_resolution(thermometer.resolution, unit, factor=-1)
 
-    warn_if_far(draft, reference, nominal)
+    check_nominal(draft, setting.rules, nominal, unit, reference)
     check_preparation(draft, thermometer.acclimatising_hours, thermometer.warm_up_minutes, WARM_UP_MINUTES)
     check_method_range(draft, nominal)
 

@@ -59,13 +59,6 @@ def read_reference(
     return None if mean is None or correction is None else mean + correction
 
 
-def warn_if_far(draft: Draft, reference: float | None, nominal: float) -> None:
-    """Both in °C."""
-    if reference is not None and abs(reference - nominal) > max(2, 0.005 * abs(nominal)):
-        message = _("The reference, at %(t)s °C, is far from the nominal.", t=round(reference, 2))
-        draft.warn("far-from-nominal", message, _("Check the nominal and the reference's readings."))
-
-
 def _readout_terms(readout: Standard, day: datetime.date) -> Draft:
     """The signal behind a reading in °C is unknown, so each term is the worst over the certificate."""
     draft, unit = Draft(), readout.unit

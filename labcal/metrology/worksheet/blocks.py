@@ -15,6 +15,7 @@ from labcal.metrology.worksheet.fields import (
     CoverageFactor,
     Day,
     Flag,
+    Interval,
     Label,
     NotNegative,
     Number,
@@ -24,6 +25,7 @@ from labcal.metrology.worksheet.fields import (
     Unit,
     Within,
     at_most,
+    since,
 )
 
 TypeA = Literal["mean", "single"]
@@ -44,6 +46,19 @@ class Environment(Block):
     temperature: Celsius | None = None
     temperature_half_width: NotNegative | None = None
     humidity: Percent | None = None
+
+
+class EnvironmentLimits(Block):
+    """What the method allows of the room, in °C and %RH."""
+
+    temperature: Interval | None = None
+    humidity: Interval | None = None
+
+
+class Instrument(Block):
+    """What any procedure's `instrument` may say. Its `range` is in °C, whatever unit it shows."""
+
+    range: Interval | None = since(2)
 
 
 def _class_name(name: object) -> object:
@@ -132,6 +147,9 @@ class CmcRange(Block):
         if self.low > self.high:
             raise Invalid(_("The range ends below its start."), "to")
         return self
+
+
+Scope = Annotated[tuple[CmcRange, ...], at_most(500)]
 
 
 class SurveyPoint(Block):

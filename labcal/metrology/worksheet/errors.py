@@ -35,9 +35,10 @@ class Invalid(ValueError):
         self.path = path
 
 
-def parse(model: type[Model], data: Any) -> Model:
+def parse(model: type[Model], data: Any, *, method_version: int | None = None) -> Model:
+    """Keys that are newer than `method_version` are refused. By default all are known."""
     try:
-        return model.model_validate(data)
+        return model.model_validate(data, context=method_version)
     except ValidationError as failure:
         error = failure.errors(include_url=False)[0]
     below = getattr(error.get("ctx", {}).get("error"), "path", ())

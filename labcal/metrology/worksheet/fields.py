@@ -8,15 +8,25 @@ from functools import cached_property
 from hashlib import blake2b
 from typing import Annotated, Any, ClassVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    model_validator,
+)
 from pydantic_core import CoreSchema, core_schema
 
 from labcal.metrology.phrases import phrase as _
 from labcal.metrology.sensors import LETTERS, ZERO_CELSIUS, UnknownSensor, canonical_name
+from labcal.metrology.versions import LATEST_VERSION
 from labcal.metrology.worksheet.errors import Invalid, unknown
 
 LARGEST = 1e30
 MAX_READINGS = 100_000
+_SINCE = "x-since-method-version"
 _DECIMAL = r"^ *[+-]?([0-9]{1,40}(\.[0-9]{0,40})?|\.[0-9]{1,40})([eE][+-]?[0-9]{1,3})? *$"
 _ISO_DATE = r"^[0-9]{4}-[0-9]{2}-[0-9]{2}$"
 
@@ -61,7 +71,7 @@ class _IsoDate:
         return {"type": "string", "format": "date"}
 
 
-def _whole(value: object) -> object:
+def whole(value: object) -> object:
     """2, 2.0 and "2" are one number; true is none."""
     if isinstance(value, bool):
         return str(value).lower()
@@ -92,12 +102,23 @@ def _sensor(*others: str) -> Callable[[str], str]:
     return known
 
 
+def _rising(ends: tuple[float, ...]) -> tuple[float, ...]:
+    if len(ends) != 2:
+        raise Invalid(_("Give two numbers: the lowest and the highest."))
+    if ends[0] > ends[1]:
+        raise Invalid(_("The range ends below its start."), 1)
+    return ends
+
+
 Number = Annotated[float, Within()]
 NotNegative = Annotated[float, Within(ge=0)]
 Positive = Annotated[float, Within(ge=None, gt=0)]
 Celsius = Annotated[float, Within(ge=-ZERO_CELSIUS)]
 Percent = Annotated[float, Within(ge=0, le=100)]
 CoverageFactor = Annotated[float, Within(ge=0.1, le=1000)]
+Interval = Annotated[tuple[Number, ...], Field(max_length=2), AfterValidator(_rising)]
+Wavelength = Annotated[float, Within(ge=0.2, le=100)]
+EmissivitySetting = Annotated[float, Within(ge=0.01, le=1)]
 Readings = Annotated[tuple[Number, ...], Field(max_length=MAX_READINGS, fail_fast=True)]
 Day = Annotated[datetime.date, _IsoDate()]
 Flag = Annotated[bool, Field(strict=True)]
@@ -106,7 +127,7 @@ Unit = Annotated[str, Field(strict=True, max_length=30), AfterValidator(_unit)]
 # One with a standard function (pt100, K…), and any that a thermometer may have.
 StandardSensor = Annotated[Label, AfterValidator(_sensor())]
 AnySensor = Annotated[Label, AfterValidator(_sensor("thermistor"))]
-WHOLE = BeforeValidator(_whole)
+WHOLE = BeforeValidator(whole)
 SPELT_UNIT = BeforeValidator(lambda unit: _unit(unit) if isinstance(unit, str) else unit)
 
 
@@ -115,26 +136,44 @@ def at_most(count: int) -> Any:
     return Field(max_length=count, fail_fast=True)
 
 
+def since(method_version: int) -> Any:
+    """Declares an optional key that earlier versions of the rules refuse."""
+    return Field(None, json_schema_extra={_SINCE: method_version})
+
+
+def version_of(info: ValidationInfo) -> int:
+    """The `method_version` of the worksheet that a validator is reading."""
+    return info.context or LATEST_VERSION
+
+
 class Block(BaseModel):
     """An object in a worksheet. It refuses any key that it would not use."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
-    known_keys: ClassVar[frozenset[str]] = frozenset()
+    # Each key, with the first `method_version` that has it.
+    known_keys: ClassVar[dict[str, Any]] = {}
 
     name: Label | None = None
     note: Annotated[str, Field(strict=True, max_length=10_000)] | None = None
 
     @classmethod
     def __pydantic_init_subclass__(cls, **options: Any) -> None:
-        cls.known_keys = frozenset(field.alias or name for name, field in cls.model_fields.items())
+        cls.known_keys = {
+            field.alias or name: extra[_SINCE] if isinstance(extra := field.json_schema_extra, dict) else 1
+            for name, field in cls.model_fields.items()
+        }
 
     @model_validator(mode="before")
     @classmethod
-    def _known_keys_only(cls, data: Any) -> Any:
-        if isinstance(data, dict) and not cls.known_keys.issuperset(data):
-            key = next(key for key in data if key not in cls.known_keys)
-            statement = _("Unknown key: this procedure does not use it here.")
-            raise Invalid(unknown(statement, key, cls.known_keys, listed=True), str(key))
+    def _known_keys_only(cls, data: Any, info: ValidationInfo) -> Any:
+        version = version_of(info)
+        for key in data if isinstance(data, dict) else ():
+            if (first := cls.known_keys.get(key)) is None:
+                known = [name for name, start in cls.known_keys.items() if start <= version]
+                statement = _("Unknown key: this procedure does not use it here.")
+                raise Invalid(unknown(statement, key, known, listed=True), str(key))
+            if first > version:
+                raise Invalid(_("This key needs method_version %(version)s.", version=first), key)
         return data
 
     @cached_property

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, Generic, Literal, Self, TypeVar
+from typing import Annotated, Any, ClassVar, Generic, Literal, Self, TypeVar
 
 from pydantic import Field, model_validator
 from pydantic_core import core_schema
@@ -10,10 +10,11 @@ from pydantic_core import core_schema
 from labcal.metrology.phrases import Words
 from labcal.metrology.phrases import phrase as _
 from labcal.metrology.tolerances import classes_for
-from labcal.metrology.worksheet.blocks import CmcRange, Environment, Policy, Terms, Tolerance
+from labcal.metrology.versions import RULES, Rules
+from labcal.metrology.worksheet.blocks import Environment, EnvironmentLimits, Policy, Scope, Terms, Tolerance
 from labcal.metrology.worksheet.errors import Invalid, unknown
-from labcal.metrology.worksheet.fields import WHOLE, Block, Day, Label, at_most
-from labcal.metrology.worksheet.standards import Standard
+from labcal.metrology.worksheet.fields import WHOLE, Block, Day, Label, at_most, since
+from labcal.metrology.worksheet.standards import REFERENCE_KEYS, Standard
 
 MAX_POINTS = 2000
 MAX_DAYS = 100
@@ -52,6 +53,8 @@ class Roles:
                 raise Invalid(cause, role, "unit")
             if standard.sensitivity is not None and role != "readout":
                 raise Invalid(_("Only a readout has a sensitivity."), role, "sensitivity")
+            if role != "reference" and (keys := standard.given(*REFERENCE_KEYS)):
+                raise Invalid(_("Only a reference has this key."), role, keys[0])
             as_signal = role == "reference" and standard.unit != "°C"
             for index, calibration in enumerate(standard.calibrations):
                 if as_signal and not calibration.curve:
@@ -70,6 +73,7 @@ class Point(Block):
 
 
 class BudgetedPoint(Point):
+    cmc: Scope | None = since(2)
     extra_terms: Terms = ()
 
 
@@ -89,11 +93,16 @@ P = TypeVar("P", bound=Point)
 
 class Worksheet(Block, Generic[P]):
     format: Annotated[Literal[1], WHOLE]
-    method_version: Annotated[Literal[1], WHOLE] = 1
+    method_version: Annotated[Literal[1, 2], WHOLE] = 1
     procedure: str
     date: Day
     environment: Environment | None = None
+    environment_limits: EnvironmentLimits | None = since(2)
     points: Annotated[tuple[P, ...], at_most(MAX_POINTS)]
+
+    @property
+    def rules(self) -> Rules:
+        return RULES[self.method_version]
 
     def require_roles(self, roles: Collection[str], index: int | None = None) -> None:
         """Each of `roles` must serve the point `index`, or by default every point."""
@@ -113,9 +122,19 @@ class Worksheet(Block, Generic[P]):
 
 
 class BudgetedWorksheet(Worksheet[P], Generic[P]):
+    takes_radiation_reference: ClassVar[bool] = False
+
     policy: Policy = Field(default_factory=Policy)
-    cmc: Annotated[tuple[CmcRange, ...], at_most(500)] | None = None
+    cmc: Scope | None = None
     extra_terms: Terms = ()
+
+    @model_validator(mode="after")
+    def _reference_suits(self) -> Self:
+        for reference, path in self.standards_in_role("reference"):
+            if reference.radiation and not self.takes_radiation_reference:
+                cause = _("A radiation thermometer is the reference only for another radiation thermometer.")
+                raise Invalid(cause, *path, "radiation")
+        return self
 
     @model_validator(mode="after")
     def _within_limits(self) -> Self:

@@ -8,6 +8,7 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from labcal.metrology.curves.curve import Curve
 from labcal.metrology.phrases import phrase as _
+from labcal.metrology.sensors import LETTERS
 from labcal.metrology.standards.table import Table
 from labcal.metrology.worksheet.blocks import require_distinct
 from labcal.metrology.worksheet.errors import BRANCH, Invalid
@@ -17,17 +18,23 @@ from labcal.metrology.worksheet.fields import (
     Block,
     CoverageFactor,
     Day,
+    EmissivitySetting,
     Flag,
     NotNegative,
     Number,
+    Percent,
     Positive,
     Unit,
+    Wavelength,
     at_most,
+    since,
 )
 
 MAX_CERTIFIED_POINTS = 500
 # Monthly, for more than twenty years.
 MAX_CALIBRATIONS = 250
+THERMOCOUPLE_KEYS = ("inhomogeneity_percent", "junction_half_width")
+REFERENCE_KEYS = ("radiation", "sensor", *THERMOCOUPLE_KEYS)
 
 
 class _Correction(Block):
@@ -116,6 +123,13 @@ _Specification = Annotated[
 ]
 
 
+class RadiationSettings(Block):
+    """A radiation thermometer's own wavelength in µm, and the emissivity that it was set to."""
+
+    wavelength: Wavelength | None = None
+    emissivity: EmissivitySetting = 1.0
+
+
 class Standard(Block):
     unit: Unit
     resolution: NotNegative | None = None
@@ -124,6 +138,20 @@ class Standard(Block):
     calibrations: Annotated[tuple[Calibration, ...], at_most(MAX_CALIBRATIONS)] = ()
     check_limit: NotNegative | None = None
     checks: Annotated[tuple[Check, ...], at_most(5000)] = ()
+    radiation: RadiationSettings | None = since(2)
+    sensor: AnySensor | None = since(2)
+    inhomogeneity_percent: Percent | None = since(2)
+    # In °C, whatever the unit.
+    junction_half_width: NotNegative | None = since(2)
+
+    @model_validator(mode="after")
+    def _keys_suit_its_kind(self) -> Self:
+        if self.radiation and self.unit != "°C":
+            raise Invalid(_("A radiation thermometer is read in °C."), "radiation")
+        other = self.radiation or self.unit not in ("°C", "mV") or self.sensor not in (None, *LETTERS)
+        if other and (keys := self.given(*THERMOCOUPLE_KEYS)):
+            raise Invalid(_("Only a thermocouple has this term."), keys[0])
+        return self
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

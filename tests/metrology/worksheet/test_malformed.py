@@ -34,7 +34,7 @@ def put(sheet, path, value):
         ("procedure", GONE, "required"),
         ("format", 2, "must be 1"),
         ("format", True, "must be 1"),
-        ("method_version", 2, "must be 1"),
+        ("method_version", 3, "must be 1 or 2"),
         ("date", "02/03/2026", "A date such as"),
         ("date", "2026-02-30", "A date such as"),
         ("date", 1772409600, "A date such as"),
