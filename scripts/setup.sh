@@ -80,13 +80,34 @@ set_up_test_tools() {
   local missing=
   [ -n "${LABCAL_CHROMIUM:-}" ] || command -v chromium chromium-browser >/dev/null || missing+=" chromium"
   command -v pdfsig >/dev/null || missing+=" poppler-utils"
+  command -v mutool >/dev/null || missing+=" mupdf-tools"
   command -v xmllint >/dev/null || missing+=" libxml2-utils"
   command -v msgfmt >/dev/null || missing+=" gettext"
   command -v redis-server >/dev/null || missing+=" redis-server"
   compgen -G '/usr/lib/postgresql/*/bin/initdb' >/dev/null || command -v initdb >/dev/null || missing+=" postgresql"
   [ -z "$missing" ] || install_system "$missing" \
-    "chromium poppler-utils libxml2 gettext redis postgresql-server postgresql-contrib" \
-    "chromium poppler libxml2 gettext redis postgresql" || exit 1
+    "chromium poppler-utils mupdf libxml2 gettext redis postgresql-server postgresql-contrib" \
+    "chromium poppler mupdf libxml2 gettext redis postgresql" || exit 1
+  set_up_verapdf
+}
+
+# The PDF/A validator. Debian has no package of it, so it comes from conda-forge, with its own Java.
+set_up_verapdf() {
+  command -v verapdf >/dev/null && return
+  local prefix=${XDG_CACHE_HOME:-$HOME/.cache}/labcal/verapdf conda
+  if [ ! -x "$prefix/launcher/verapdf" ]; then
+    conda=$(type -P micromamba mamba conda | head -n 1) || true
+    [ -n "$conda" ] || fail "The tests need veraPDF. Put verapdf on PATH, or install micromamba."
+    echo "Installing veraPDF in $prefix" >&2
+    rm -rf "$prefix"
+    "$conda" create --yes --quiet --prefix "$prefix" --override-channels --channel conda-forge verapdf >&2
+    # Only this goes on PATH, so that the environment's other programs shadow none of the system's.
+    mkdir "$prefix/launcher"
+    printf '#!/usr/bin/env bash\nJAVA_HOME=%q exec %q "$@"\n' "$prefix/lib/jvm" "$prefix/bin/verapdf" \
+      >"$prefix/launcher/verapdf"
+    chmod +x "$prefix/launcher/verapdf"
+  fi
+  export PATH=$prefix/launcher:$PATH
 }
 
 find_python

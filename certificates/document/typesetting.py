@@ -11,16 +11,18 @@ import pydyf
 import weasyprint
 from django.conf import settings
 from weasyprint.draw import text as drawing
+from weasyprint.pdf.fonts import Font
 from weasyprint.text.fonts import FontConfiguration
 from weasyprint.urls import URLFetcher, URLFetcherResponse
 
-from certificates.document import fonts, thai
+from certificates.document import cid_fonts, fonts, thai
 
 Pictures = Mapping[str, tuple[bytes, str]]
 
 # Pango's font map serves one thread at a time.
 _turn = threading.Lock()
 drawing.draw_first_line = thai.with_copyable_text(drawing.draw_first_line)
+Font.clean = cid_fonts.with_glyph_numbers_as_cids(Font.clean)
 
 
 class OwnAssets(URLFetcher):
