@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.dispatch import Signal
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -27,6 +28,8 @@ PROGRESS = {
     State.DRAFT: JobItem.State.IN_PROGRESS,
     State.APPROVED: JobItem.State.DONE,
 }
+# Sent with `session`, inside the transaction that submits it.
+submitted = Signal()
 
 
 @service
@@ -48,6 +51,7 @@ def submit_session(*, actor: User, session: Session) -> Session:
         submitted_hash=worksheet_hash(evaluation.worksheet),
         return_comment="",
     )
+    submitted.send(Session, session=session)
     return keep_item_in_step(actor, session)
 
 
