@@ -9,6 +9,7 @@ from certificates.document.documents import KINDS
 from certificates.document.editions import Content
 from certificates.document.subject import Facts, Subject
 from certificates.document.tables import report_of
+from certificates.document.traceability import is_certified
 from labcal.lab import canonical, formats
 
 CHARACTERS_NAMED = 10
@@ -35,12 +36,12 @@ def _parties(facts: Facts) -> Iterator[str]:
         )
     if not _given(item["condition"] or facts["session"]["inspection"]):
         yield _("The item's condition: enter the visual inspection in the session's set-up.")
-    if not _given(facts["technician"]["name"]):
-        yield _("The name of the person who did the work: a manager enters it on their page.")
 
 
 def _work(subject: Subject) -> Iterator[str]:
     facts = subject.facts
+    if not _given(*(person["name"] for person in subject.technicians)):
+        yield _("The name of the person who did the work: a manager enters it on their page.")
     if not _given(facts["method"]["title"], facts["method"]["document_number"]):
         yield _("The method's title and document number: a manager enters them on the method's page.")
     rooms = [room or {} for room in subject.at_each_visit("environment")]
@@ -52,7 +53,7 @@ def _work(subject: Subject) -> Iterator[str]:
     if subject.points and not standards:
         yield _("Traceability: choose the standards in the session's conditions.")
     for standard in standards:
-        if not _given(standard["certificate_number"], standard["issuer"], standard["due_on"]):
+        if not is_certified(standard):
             yield _(
                 "Traceability: %(name)s had no calibration on that day. Enter it on the standard's page."
             ) % {"name": standard["description"]}

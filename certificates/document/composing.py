@@ -1,6 +1,5 @@
 """From facts to content: every word and number of a document, in each of its languages."""
 
-from dataclasses import replace
 from typing import Any
 
 from django.conf import settings
@@ -9,14 +8,15 @@ from django.utils import translation
 
 from certificates.document.changes import amendment_section
 from certificates.document.documents import KINDS
-from certificates.document.editions import Content, languages
+from certificates.document.editions import Content, languages, style_of
 from certificates.document.front import replacement
 from certificates.document.layout import frozen
 from certificates.document.sections import edition
 from certificates.document.subject import Amendment, Facts, Issue, Subject
 from labcal.lab import formats
 
-FORMAT = 1
+# 1 is the first release's, which said more than its facts supported.
+FORMAT = 2
 
 
 def compose(
@@ -27,8 +27,10 @@ def compose(
     url = _public_url(subject)
     printed: dict[str, Any] = {}
     for language in languages(facts["language"]):
-        with translation.override(language), formats.using(_style(facts, second=bool(printed))):
+        with translation.override(language), formats.using(style_of(facts, language)):
             printed[language] = _printed(subject, url, amendment)
+    if amendment:
+        _align_changes(list(printed.values()))
     laboratory = facts["laboratory"]
     pictures = {"logo": laboratory["logo"], "mark": subject.accredited and laboratory["accreditation_mark"]}
     return {
@@ -53,10 +55,15 @@ def compose(
     }
 
 
-def _style(facts: Facts, *, second: bool) -> formats.Style:
-    """Beside a date in the Buddhist era, the English one has the Gregorian year."""
-    style = formats.Style(**facts["style"])
-    return replace(style, date_style="long") if second and style.date_style == "buddhist" else style
+def _align_changes(editions: list[dict[str, Any]]) -> None:
+    """Editions are printed side by side. If a translation makes one list more changes, English serves."""
+    first, english = (each["sections"][0]["blocks"] for each in (editions[0], editions[-1]))
+    rows = [
+        len(blocks[-1]["columns"][0]["cells"]) if "columns" in blocks[-1] else 0
+        for blocks in (first, english)
+    ]
+    if rows[0] != rows[1]:
+        first[-1] = english[-1]
 
 
 def _printed(subject: Subject, url: str, amendment: Amendment | None) -> dict[str, Any]:

@@ -1,8 +1,11 @@
 """A document is frozen once for each of its languages. This lays the editions side by side."""
 
+from dataclasses import replace
 from typing import Any
 
 from django.utils.html import format_html
+
+from labcal.lab import formats
 
 Content = dict[str, Any]
 # The characters that fit beside a label.
@@ -26,6 +29,12 @@ class Both(str):
 
 def languages(language: str) -> list[str]:
     return language.split("+")
+
+
+def style_of(facts: dict[str, Any], language: str) -> formats.Style:
+    """Beside a date in the Buddhist era, the English one has the Gregorian year."""
+    style, second = formats.Style(**facts["style"]), language in languages(facts["language"])[1:]
+    return replace(style, date_style="long") if second and style.date_style == "buddhist" else style
 
 
 def paired(content: Content) -> dict[str, Any]:

@@ -1,14 +1,13 @@
 """The words of the front page, and those that stand on every page."""
 
-from collections.abc import Iterable
 from typing import Any
 
 from django.utils.translation import gettext as _
 
 from certificates import codes
 from certificates.document.editions import Content
-from certificates.document.layout import NOTHING, Fact, Paragraph, Report
-from certificates.document.subject import Subject, outside_scope
+from certificates.document.layout import NOTHING, Fact, Paragraph, Report, Table, joined
+from certificates.document.subject import Subject
 from labcal.lab import formats
 
 
@@ -33,7 +32,7 @@ def front_page(subject: Subject, report: Report, url: str) -> dict[str, Any]:
         "conclusion": report.conclusion,
         "signatures": _signatures(subject),
         "authenticity": _authenticity(subject, url),
-        "statements": _statements(subject),
+        "statements": _statements(subject, report),
     }
 
 
@@ -42,10 +41,6 @@ def replacement(previous: Content) -> str:
         "number": previous["number"],
         "day": formats.day(previous["issued_on"]),
     }
-
-
-def joined(parts: Iterable[str], between: str = "\n") -> str:
-    return between.join(part for part in parts if part)
 
 
 def _marks(subject: Subject) -> list[dict[str, str]]:
@@ -107,15 +102,15 @@ def _dates(subject: Subject) -> list[Fact]:
     ]
 
 
-def _signatures(subject: Subject) -> list[dict[str, str]]:
-    """A person with no function of their own is given that of their role."""
-    technician = subject.facts["technician"]
+def _signatures(subject: Subject) -> list[dict[str, Any]]:
+    """Who did the work, and who approved it, which takes an authorised signatory whatever their function."""
+    people = [{"name": each["name"], "function": each["function"]} for each in subject.technicians]
     approver = subject.issue.approver if subject.issue else None
     return [
         {
             "role": _("Verified by") if subject.kind.verification else _("Calibrated by"),
-            "name": technician["name"],
-            "function": technician["function"] or _("Technician"),
+            **people[0],
+            "people": people,
         },
         {
             "role": _("Approved by"),
@@ -137,7 +132,7 @@ def _authenticity(subject: Subject, url: str) -> dict[str, str] | None:
     }
 
 
-def _statements(subject: Subject) -> list[Paragraph]:
+def _statements(subject: Subject, report: Report) -> list[Paragraph]:
     sentences = [
         _("The results relate only to the item verified, at the time and under the conditions stated.")
         if subject.kind.verification
@@ -146,7 +141,8 @@ def _statements(subject: Subject) -> list[Paragraph]:
         ),
         _("This document may be reproduced only in full, unless the laboratory agrees otherwise in writing."),
     ]
-    if subject.accredited and any(outside_scope(point) for point in subject.points):
+    tables = [block for block in report.results if isinstance(block, Table)]
+    if subject.accredited and any(any(table.outside_scope) for table in tables):
         sentences.append(_("Results marked * are outside the laboratory's accredited scope."))
     if subject.issue:
         sentences.append(

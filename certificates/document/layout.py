@@ -6,13 +6,14 @@ rounded; they get the laboratory's decimal mark when the part is frozen.
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, is_dataclass
 from decimal import Decimal
 from enum import StrEnum
 from typing import Any
 
 from django.utils.functional import Promise
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from labcal.lab import formats
@@ -54,6 +55,9 @@ class Role(StrEnum):
     TOLERANCE = "tolerance"
     LOWER_LIMIT = "lower-limit"
     UPPER_LIMIT = "upper-limit"
+    # The errors between which the verdict is a pass.
+    LOWER_ACCEPTANCE = "lower-acceptance"
+    UPPER_ACCEPTANCE = "upper-acceptance"
     # Its values are the keys of VERDICTS.
     VERDICT = "verdict"
 
@@ -68,6 +72,8 @@ class Fact:
     unit: str = ""
     ref_type: str = ""
     difference: bool = False
+    # With `number`, the other end of a range.
+    up_to: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,6 +104,8 @@ class Table:
     keys: int = 1
     channel: str = ""
     phase: str = ""
+    # Columns that follow from the printed ones, and that only the DCC spells out.
+    implied: Sequence[Column] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -135,6 +143,8 @@ class Report:
     front_only: bool = False
     # What must still be entered before approval, each as a sentence that says where.
     missing: Sequence[str] = ()
+    # The DCC's `refType` of the method.
+    method_type: str = "gp_method"
 
 
 def spell(number: object) -> str:
@@ -151,6 +161,16 @@ def plain(number: object) -> str:
 
 def amount(number: object, unit: str) -> str:
     return f"{spell(number)}\xa0{unit}" if unit else spell(number)
+
+
+def between(low: object, high: object, unit: str) -> str:
+    if Decimal(plain(low)) == Decimal(plain(high)):
+        return amount(low, unit)
+    return gettext("%(low)s to %(high)s") % {"low": amount(low, unit), "high": amount(high, unit)}
+
+
+def joined(parts: Iterable[str], between: str = "\n") -> str:
+    return between.join(part for part in parts if part)
 
 
 def quantity(

@@ -19,6 +19,8 @@ DIGIT, MARK = 0.55, 0.25
 # A table this short is kept on one page.
 SHORT_TABLE = 12
 FRONT_LINES, FRONT_LINE_LENGTH = 20, 55
+# More people than this are run on, not listed.
+LISTED_PEOPLE = 3
 # A text of more characters is set under its label, across the page.
 LONG_FACT = 400
 # WeasyPrint has no `word-break: keep-all`. A word joiner does the same, and leaves no trace in the PDF.
@@ -38,6 +40,7 @@ def document_html(content: Content) -> str:
             "language": languages(content["language"])[0],
             "bilingual": len(content["printed"]) > 1,
             "crowded": _crowded(content, printed),
+            "listed_people": LISTED_PEOPLE,
             "pdf_title": f"{in_one_line(printed['title'])} {content['number']}".strip(),
             "page_of": _counters(printed["page_of"]),
             "qr": qr_code(content["url"]) if content["url"] else "",
@@ -56,6 +59,7 @@ def _crowded(content: Content, printed: dict[str, Any]) -> bool:
     """Whether the front page must be set closer to hold its signatures. Lines are only estimated."""
     texts = [fact["text"] for group in printed["front"] for fact in group]
     lines = sum(1 + len(line) // FRONT_LINE_LENGTH for text in texts for line in text.split("\n"))
+    lines += min(len(printed["signatures"][0].get("people", ())), LISTED_PEOPLE + 2) // 2 * 2
     extras = (printed["replacement"], printed["conclusion"], content["facts"]["paper_size"] != "A4")
     return lines + 3 * (sum(map(bool, extras)) + len(content["printed"]) - 1) > FRONT_LINES
 

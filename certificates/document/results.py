@@ -6,12 +6,14 @@ from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
-from certificates.document.front import joined
-from certificates.document.layout import Column, Figure, Role, Table, plain
-from certificates.document.subject import Point, Subject, outside_scope
+from certificates.document.acceptance import acceptance_limits
+from certificates.document.layout import Column, Figure, Role, Table, joined, plain
+from certificates.document.subject import Point, Subject
 from labcal.lab.ui.charts import COLOURS, Chart
+from labcal.metrology.rows import agreeing
 
 CHART_WIDTH, CHART_HEIGHT = 640, 250
+ACCEPTANCE = (Role.LOWER_ACCEPTANCE, Role.UPPER_ACCEPTANCE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,15 +45,24 @@ def table_of(
     subject: Subject, group: Group, columns: Sequence[Column], *, title: str = "", keys: int = 1
 ) -> Table:
     """A row for each of the group's points, with those outside the scope marked."""
-    flags = [outside_scope(point) for point in group.points]
-    notes = [_("* Outside the laboratory's accredited scope.")] if any(flags) else []
+    flags = [subject.unaccredited(point) for point in group.points]
+    # A document that may not claim the accreditation does not speak of the laboratory's scope either.
+    note = _("* Outside the laboratory's accredited scope.") if subject.accredited else _("* Not accredited.")
     heading = joined((title, group.title), " · ")
-    return Table(heading, columns, notes, flags, keys, group.channel, group.phase)
+    printed = [column for column in columns if column.role not in ACCEPTANCE]
+    implied = [column for column in columns if column.role in ACCEPTANCE]
+    return Table(heading, printed, [note] * any(flags), flags, keys, group.channel, group.phase, implied)
 
 
-def shown_column(points: Sequence[Point], key: str, role: Role, heading: str, unit: str) -> Column:
-    """A figure that the budget service has rounded to the value's last place, such as `reference`."""
-    return Column(role, heading, [point["shown"][key] for point in points], unit)
+def shown_column(
+    points: Sequence[Point], key: str, role: Role, heading: str, unit: str, *, sensor: str | None = None
+) -> Column:
+    """A figure such as `reference`, in a row that adds up to its result. `sensor` is a bare one's type."""
+    rows = [
+        agreeing(p["shown"], p["reported"]["value"], p.get("quantity", ""), sensor=sensor, unit=p["unit"])
+        for p in points
+    ]
+    return Column(role, heading, [row.get(key) for row in rows], unit)
 
 
 def nominal_column(points: Sequence[Point], unit: str) -> Column:
@@ -74,20 +85,26 @@ def uncertainty_columns(points: Sequence[Point]) -> list[Column]:
 
 
 def conformity_columns(points: Sequence[Point], unit: str) -> list[Column]:
-    """The limits on the error and the verdict; nothing where no point has a verdict."""
+    """The error if the table has only its opposite, the limits on it, and the verdict, where there is one."""
     if not any(point.get("verdict") for point in points):
         return []
+    columns = []
+    if points[0]["quantity"] == "correction":
+        errors = [f"{0 - Decimal(point['reported']['value']):f}" for point in points]
+        columns.append(Column(Role.ERROR, _("Error"), errors, unit))
     limits = [limits_of(point) for point in points]
     places = max(len(limit.partition(".")[2]) for pair in limits if pair for limit in pair)
     lower, upper = ([pair and f"{Decimal(pair[side]):.{places}f}" for pair in limits] for side in (0, 1))
-    verdicts = Column(Role.VERDICT, _("Conformity"), [point.get("verdict") for point in points])
     if all(Decimal(pair[0]) == -Decimal(pair[1]) for pair in limits if pair):
-        return [Column(Role.TOLERANCE, _("Tolerance"), upper, unit), verdicts]
-    return [
-        Column(Role.LOWER_LIMIT, _("Lower limit"), lower, unit),
-        Column(Role.UPPER_LIMIT, _("Upper limit"), upper, unit),
-        verdicts,
-    ]
+        columns.append(Column(Role.TOLERANCE, _("Tolerance"), upper, unit))
+    else:
+        columns.append(Column(Role.LOWER_LIMIT, _("Lower limit of error"), lower, unit))
+        columns.append(Column(Role.UPPER_LIMIT, _("Upper limit of error"), upper, unit))
+    accepted = [acceptance_limits(point) if point.get("verdict") else None for point in points]
+    for side, heading in enumerate((_("Lower acceptance limit"), _("Upper acceptance limit"))):
+        values = [f"{pair[side]:f}" if pair else None for pair in accepted]
+        columns.append(Column(ACCEPTANCE[side], heading, values, unit))
+    return [*columns, Column(Role.VERDICT, _("Conformity"), [point.get("verdict") for point in points])]
 
 
 def limits_of(point: Point) -> tuple[str, str] | None:
@@ -113,6 +130,8 @@ def _figure(groups: Sequence[Group], quantity: str, unit: str, reported: str) ->
     across = _("Temperature")
     labels = (f"{across} ({unit})", f"{quantity} ({unit})")
     chart = Chart(caption % {"quantity": quantity}, *labels, width=CHART_WIDTH, height=CHART_HEIGHT)
+    turned = any(point["quantity"] == "correction" for group in groups for point in group.points)
+    limit_label = _("Tolerance, as a correction") if turned else _("Tolerance")
     drawn = []
     for colour, group in enumerate(groups):
         points = sorted(group.points, key=lambda point: float(point["nominal"]))
@@ -122,7 +141,7 @@ def _figure(groups: Sequence[Group], quantity: str, unit: str, reported: str) ->
         for line in _limit_lines(points):
             if line not in drawn:
                 drawn.append(line)
-                chart.add("limit", *line, label=_("Tolerance"))
+                chart.add("limit", *line, label=limit_label)
     return Figure(chart)
 
 

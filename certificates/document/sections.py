@@ -6,25 +6,26 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from certificates.document.front import front_page, joined
+from certificates.document.departures import denies, departures
+from certificates.document.front import front_page
 from certificates.document.layout import (
     Block,
-    Column,
     Fact,
     Paragraph,
     Report,
     Role,
     Section,
     Table,
-    amount,
+    between,
     frozen,
+    joined,
     plain,
     spell,
 )
 from certificates.document.subject import Subject
 from certificates.document.tables import report_of
+from certificates.document.traceability import named, traceability, uncertified_monitors
 from instruments.standards.models import Source
-from labcal.lab import formats
 
 
 def edition(subject: Subject, url: str = "") -> dict[str, Any]:
@@ -35,13 +36,14 @@ def edition(subject: Subject, url: str = "") -> dict[str, Any]:
         Section(_("The item"), _item(subject, report), "item"),
         Section(_("Method"), _method(subject, report), "method"),
         Section(_("Conditions"), _conditions(subject, report), "conditions"),
-        Section(_("Traceability"), _traceability(subject), "traceability"),
-        Section(_("Results"), report.results, "results"),
+        Section(_("Traceability"), traceability(subject), "traceability"),
+        Section(_("Results"), [*_ranges(report), *report.results], "results"),
         Section(_("Remarks"), [Paragraph(remarks)] if remarks else [], "remarks"),
         *report.annexes,
     ]
     words = frozen({**front_page(subject, report, url), "sections": [] if report.front_only else sections})
-    return {**words, "sections": [section for section in words["sections"] if section["blocks"]]}
+    filled = [section for section in words["sections"] if section["blocks"]]
+    return {**words, "sections": filled, "method_type": report.method_type}
 
 
 def environment(subject: Subject, key: str) -> list[Decimal]:
@@ -61,12 +63,6 @@ def ambient_range(subject: Subject) -> tuple[Decimal, Decimal] | None:
     return (min(ends), max(ends)) if ends else None
 
 
-def between(low: object, high: object, unit: str) -> str:
-    if Decimal(plain(low)) == Decimal(plain(high)):
-        return amount(low, unit)
-    return _("%(low)s to %(high)s") % {"low": amount(low, unit), "high": amount(high, unit)}
-
-
 def _item(subject: Subject, report: Report) -> list[Block]:
     item, session = subject.facts["item"], subject.facts["session"]
     return [
@@ -74,43 +70,73 @@ def _item(subject: Subject, report: Report) -> list[Block]:
         Fact(_("Accessories"), item["accessories"]),
         Fact(_("Condition on receipt"), item["condition"]),
         Fact(_("Visual inspection"), session["inspection"]),
-        Fact(_("Adjustment or repair"), session["adjustment"] or _no_adjustment(subject)),
+        Fact(_("Adjustment or repair"), _adjustment(subject)),
     ]
 
 
-def _no_adjustment(subject: Subject) -> str:
-    if any(point.get("phase") == "as-left" for point in subject.points):
+def _adjustment(subject: Subject) -> str:
+    """What was typed, unless it denies an adjustment that the results show."""
+    typed, phases = subject.facts["session"]["adjustment"], {point.get("phase") for point in subject.points}
+    if "as-left" not in phases or not denies(typed):
+        return typed
+    if "as-found" in phases:
         return _("The results are given as found and as left")
-    return "" if subject.kind.verification else _("None was made")
+    return _("The results are given as left")
 
 
 def _method(subject: Subject, report: Report) -> list[Block]:
     method = subject.facts["method"]
     name = _("%(document_number)s, revision %(revision)s: %(title)s") % method
-    departures = joined((subject.facts["session"]["departures"], *_departures(subject)))
+    if not method["revision"].strip():
+        name = joined((method["document_number"], method["title"]), ": ")
     return [
         Fact(_("Procedure"), name),
-        Fact(_("Departures from the method"), departures or _("None")),
+        departures(subject),
+        Fact(_("Further terms in the uncertainty"), joined(_extra_terms(subject), "; ")),
         *([Paragraph(method["description"])] if method["description"] else []),
         *report.method,
     ]
 
 
-def _departures(subject: Subject) -> Iterator[str]:
-    """Those that the budget service found. A frozen result words them in English."""
+def _extra_terms(subject: Subject) -> Iterator[str]:
+    """What the technician added to the method's budget, by name."""
     visits = subject.worksheet.get("points", ())
-    for finding in subject.result["findings"]:
-        if finding["code"] == "departure-from-method":
-            unit = subject.facts["session"]["unit"]
-            places = dict.fromkeys(amount(visits[index]["nominal"], unit) for index in finding["points"])
-            yield joined(("; ".join(places), _(finding["message"])), ": ")
+    places: dict[str, list[str]] = {term["name"]: [] for term in subject.worksheet.get("extra_terms", ())}
+    for index in (point["point"] for point in subject.points):
+        for term in visits[index].get("extra_terms", ()):
+            places.setdefault(term["name"], []).append(subject.nominal_of(index))
+    for name, nominals in places.items():
+        yield f"{name} ({'; '.join(dict.fromkeys(nominals))})" if nominals else name
+
+
+def _ranges(report: Report) -> list[Fact]:
+    """Where the results hold: one line, or one for each table if they differ. Not before an adjustment."""
+    tables = [block for block in report.results if isinstance(block, Table)]
+    adjusted = {table.channel for table in tables if table.phase == "as-left"}
+    ranges = {}
+    for table in tables:
+        along = next((c for c in table.columns if c.role in (Role.NOMINAL, Role.REFERENCE)), None)
+        if along and (table.phase == "as-left" or table.channel not in adjusted):
+            ordered = sorted(filter(None, along.values), key=Decimal)
+            ranges[table.title] = ordered[0], ordered[-1], along.unit
+    if len(set(ranges.values())) == 1:
+        ranges = {"": ranges.popitem()[1]}
+    return [
+        Fact(
+            joined((_("Range covered"), title), " · "),
+            between(low, high, unit),
+            number=low,
+            up_to=high,
+            unit=unit,
+            ref_type="basic_validityRange",
+        )
+        for title, (low, high, unit) in ranges.items()
+    ]
 
 
 def _conditions(subject: Subject, report: Report) -> list[Block]:
     humidity = environment(subject, "humidity")
-    sources = (
-        f"{Source.Kind(source['kind']).label}: {_equipment(source)}" for source in subject.facts["sources"]
-    )
+    sources = (f"{Source.Kind(source['kind']).label}: {named(source)}" for source in subject.facts["sources"])
     return [
         Fact(_("Ambient temperature"), _ambient(subject), ref_type="basic_temperature"),
         Fact(
@@ -118,6 +144,7 @@ def _conditions(subject: Subject, report: Report) -> list[Block]:
             between(min(humidity), max(humidity), "%") if humidity else "",
             ref_type="basic_humidityRelative",
         ),
+        uncertified_monitors(subject),
         Fact(_("Temperature source"), joined(sources)),
         *report.conditions,
     ]
@@ -132,34 +159,3 @@ def _ambient(subject: Subject) -> str:
         # Adding the other's zero gives both the same number of decimals.
         return f"({spell(middle + 0 * half)} ± {spell(half + 0 * middle)})\xa0°C"
     return between(*ends, "°C")
-
-
-def _traceability(subject: Subject) -> list[Block]:
-    # A monitor's functions usually share one certificate.
-    lines = {(_equipment(s), s["function"], s["certificate_number"]): s for s in subject.facts["standards"]}
-    standards = list(lines.values())
-    if not standards:
-        return []
-    columns = [
-        Column(
-            Role.TEXT, _("Standard"), [joined((s["description"], s["function"]), ", ") for s in standards]
-        ),
-        Column(Role.TEXT, _("Identification"), [_identification(each) for each in standards]),
-        Column(Role.TEXT, _("Certificate no."), [each["certificate_number"] for each in standards]),
-        Column(Role.TEXT, _("Issued by"), [each["issuer"] for each in standards]),
-        Column(Role.NAME, _("Due date"), [formats.day(each["due_on"]) for each in standards]),
-    ]
-    statement = _(
-        "The results are traceable to the International System of Units (SI) through these standards "
-        "and their certificates."
-    )
-    return [Paragraph(statement), Table("", columns, keys=2)]
-
-
-def _identification(equipment: dict[str, str]) -> str:
-    return joined((joined((equipment["maker"], equipment["model"]), " "), equipment["identity"]))
-
-
-def _equipment(equipment: dict[str, str]) -> str:
-    make = joined((equipment["maker"], equipment["model"]), " ")
-    return joined((equipment["description"], make, equipment["identity"]), ", ")

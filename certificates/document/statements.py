@@ -1,17 +1,17 @@
 """Lines and sentences that several procedures print."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from certificates.document.front import joined
-from certificates.document.layout import Block, Fact, Paragraph, quantity
-from certificates.document.sections import between
+from certificates.document.layout import Block, Fact, Paragraph, amount, between, joined, quantity
 from certificates.document.subject import Subject
 from instruments.register.tolerances import describe
 from instruments.sessions import procedures
 from instruments.sessions.fields import described
+from labcal.metrology.rounding import round_uncertainty
 
 DECISION_RULES = {
     "simple": gettext_lazy(
@@ -48,7 +48,7 @@ def display_facts(subject: Subject) -> list[Fact]:
     return [
         Fact(_("Range"), between(*ends, item["unit"]) if all(ends) else ""),
         quantity(_("Resolution"), subject.setup.get("resolution"), session["unit"], difference=True),
-        Fact(_("Channel"), ", ".join(session["channels"]) or _("Single channel")),
+        Fact(_("Channel"), ", ".join(session["channels"])),
     ]
 
 
@@ -60,31 +60,79 @@ def scale() -> Paragraph:
     return Paragraph(_("Temperatures are given on the International Temperature Scale of 1990 (ITS-90)."))
 
 
-def uncertainty() -> Paragraph:
-    return Paragraph(
-        _(
+def uncertainty(*, drift_known: bool = True) -> Paragraph:
+    """Without `drift_known`, the laboratory chose the terms, so nothing is said of what they leave out."""
+    if drift_known:
+        words = _(
             "The expanded uncertainty U is the combined standard uncertainty multiplied by the coverage "
             "factor k, for the coverage probability p. It was evaluated according to JCGM 100 (GUM) and "
             "EA-4/02, and does not include the item's long-term drift."
-        ),
-        ref_type="basic_uncertainty",
-    )
+        )
+    else:
+        words = _(
+            "The expanded uncertainty U is the combined standard uncertainty multiplied by the coverage "
+            "factor k, for the coverage probability p. It was evaluated according to JCGM 100 (GUM) and "
+            "EA-4/02."
+        )
+    return Paragraph(words, ref_type="basic_uncertainty")
 
 
-def conformity(subject: Subject, unit: str) -> Sequence[Block]:
-    """The tolerance and the decision rule (ISO/IEC 17025:2017 §7.8.6.2), where there is a verdict."""
-    if not any(point.get("verdict") for point in subject.points):
+def of_uncertainty(subject: Subject) -> Iterator[Paragraph]:
+    """What U is, and the results for which that is not the whole truth."""
+    sheet = subject.worksheet
+    own = any(part.get("terms") or part.get("extra_terms") for part in (sheet, *sheet.get("points", ())))
+    yield uncertainty(drift_known=not own)
+    if floored := [subject.nominal_of(point["point"]) for point in subject.points if point["floored"]]:
+        words = _(
+            "At %(points)s that product is less than the laboratory's calibration and measurement "
+            "capability (CMC), and U is the CMC."
+        )
+        yield Paragraph(words % {"points": "; ".join(dict.fromkeys(floored))}, "basic_uncertainty")
+    if wider := list(dict.fromkeys(_understated(subject))):
+        words = _(
+            "At these points the coverage probability is less than p, and an interval for 95 percent is "
+            "wider than U: %(points)s."
+        )
+        yield Paragraph(words % {"points": "; ".join(wider)}, "basic_uncertainty")
+
+
+def _understated(subject: Subject) -> Iterator[str]:
+    findings = (each for each in subject.result["findings"] if each["code"] == "coverage-understated")
+    warned = {index for finding in findings for index in finding["points"]}
+    for point in subject.points:
+        needed = round_uncertainty(point["convolution"]["expanded"], 2, "up")
+        if point["point"] in warned and needed > Decimal(point["reported"]["expanded"]):
+            yield f"{subject.nominal_of(point['point'])} (±{amount(f'{needed:f}', point['unit'])})"
+
+
+def conformity(subject: Subject, unit: str, *, judged: str = "") -> Sequence[Block]:
+    """The tolerance and the decision rule (ISO/IEC 17025:2017 §7.8.6.2), where there is a verdict.
+
+    `judged` is the heading of the column that the tolerance bounds, if that is not “Error”.
+    """
+    points = [point for point in subject.points if point.get("verdict")]
+    if not points:
         return []
-    usual = subject.instrument.get("tolerance")
-    tolerances = [describe(point.get("tolerance") or usual, unit) for point in subject.worksheet["points"]]
-    rule = subject.worksheet.get("policy", {}).get("decision_rule", "guarded-nonbinary")
-    unjudged = not all(point.get("verdict") for point in subject.points)
-    return [
-        Fact(_("Tolerance"), joined(dict.fromkeys(tolerances), "; "), ref_type="basic_conformity"),
-        Fact(_("Decision rule"), str(DECISION_RULES[rule]), ref_type="basic_conformity"),
-        *(
-            [Paragraph(_("No tolerance applies to a result marked –."), "basic_conformity")]
-            if unjudged
-            else []
-        ),
+    places: dict[str, list[str]] = {}
+    for index in (point["point"] for point in points):
+        tolerance = subject.worksheet["points"][index].get("tolerance") or subject.instrument["tolerance"]
+        places.setdefault(describe(tolerance, unit), []).append(subject.nominal_of(index))
+    lines = [f"{'; '.join(dict.fromkeys(nominals))}: {words}" for words, nominals in places.items()]
+    sentences = [
+        _("The tolerance and the decision rule apply to the column “%(heading)s”.")
+        % {"heading": judged or _("Error")},
+        _("No tolerance applies to a result marked –.") if len(points) < len(subject.points) else "",
     ]
+    rule = DECISION_RULES[points[0]["conformity"]["rule"]]
+    return [
+        Fact(_("Tolerance"), joined(lines if len(places) > 1 else places), ref_type="basic_conformity"),
+        Fact(_("Decision rule"), str(rule), ref_type="basic_conformity"),
+        *(Paragraph(sentence, "basic_conformity") for sentence in sentences if sentence),
+    ]
+
+
+def rounding() -> str:
+    return _(
+        "The result is rounded once, from the unrounded means. The last digit of the reference is chosen so "
+        "that each row adds up."
+    )

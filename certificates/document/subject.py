@@ -9,6 +9,7 @@ from typing import Any
 
 from certificates.document.documents import STAMP_MONTHS, Kind
 from certificates.document.editions import Content
+from certificates.document.layout import amount, plain
 
 Facts = dict[str, Any]
 Point = dict[str, Any]
@@ -68,6 +69,19 @@ class Subject:
         usual = self.worksheet.get(key)
         return [point.get(key, usual) for point in self.worksheet.get("points") or [{}]]
 
+    def nominal_of(self, visit: int) -> str:
+        """Names one of the worksheet's points in a sentence."""
+        point = self.worksheet["points"][visit]
+        if "fixed_point" in point:
+            return point["fixed_point"]
+        unit = self.setup.get("term_list", {}).get("nominal_unit", self.facts["session"]["unit"])
+        return amount(plain(point["nominal"]), unit)
+
+    @property
+    def technicians(self) -> list[dict[str, str]]:
+        """Those who took the readings. The first release knew only who submitted them."""
+        return self.facts.get("technicians") or [self.facts["technician"]]
+
     @cached_property
     def period(self) -> tuple[date, date]:
         days = [date.fromisoformat(day) for day in self.at_each_visit("date")]
@@ -88,21 +102,35 @@ class Subject:
         left = {point.get("channel") for point in self.points if point.get("phase") == "as-left"}
         final = [p for p in self.points if p.get("phase") == "as-left" or p.get("channel") not in left]
         given = {point.get("verdict") for point in final}
-        return next((v for v in ("fail", "conditional-fail", "conditional-pass", "pass") if v in given), None)
+        worst = next(
+            (v for v in ("fail", "conditional-fail", "conditional-pass", "pass") if v in given), None
+        )
+        # A point that did not pass before the adjustment, and was not measured after it, is still in doubt.
+        measured = {_what(point) for point in final}
+        doubt = any(p.get("verdict") not in (None, "pass") and _what(p) not in measured for p in self.points)
+        return None if doubt and worst in ("pass", "conditional-pass") else worst
 
-    @property
+    @cached_property
     def accredited(self) -> bool:
         """Whether the document may carry the accreditation's mark and number (ILAC P8)."""
         laboratory = self.facts["laboratory"]
         if not (laboratory["accreditation_number"] or laboratory["accreditation_mark"]):
             return False
-        if not self.points:
-            return self.worksheet.get("cmc") != []
-        return not all(outside_scope(point) for point in self.points)
+        inside = [point.get("in_scope") is True for point in self.points]
+        # A stamped certificate has no table in which to mark the results that are outside.
+        return any(inside) and (all(inside) or not self.kind.stamped)
+
+    def unaccredited(self, point: Point) -> bool:
+        """Whether the result is marked. Under the accreditation's mark, one of unknown scope is too."""
+        return point.get("in_scope") is not True if self.accredited else outside_scope(point)
 
 
 def outside_scope(point: Point) -> bool:
     return point.get("in_scope") is False
+
+
+def _what(point: Point) -> tuple[object, ...]:
+    return tuple(point.get(key) for key in ("channel", "nominal", "function", "sensor"))
 
 
 def _months_after(day: date, months: int) -> date:

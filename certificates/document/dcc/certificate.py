@@ -10,6 +10,7 @@ from lxml import etree
 
 from certificates.document.dcc.elements import Element, dcc, labelled, name, optional, words
 from certificates.document.dcc.measurements import blocks_of, lines_of, measurement_results
+from certificates.document.dcc.quantities import Frozen, single
 from certificates.document.editions import Content, languages, paired
 from labcal import __version__
 
@@ -136,7 +137,8 @@ def _contact(tag: str, party: dict[str, str]) -> Element:
 
 def _people(content: Content, printed: Words) -> Iterator[Element]:
     technician, approver = printed["signatures"]
-    for person in (approver, technician) if content["approver"] else (technician,):
+    technicians = [technician | each for each in technician.get("people", [{}])]
+    for person in (approver, *technicians) if content["approver"] else technicians:
         yield dcc(
             "respPerson",
             dcc("person", name("name", person["name"])),
@@ -160,7 +162,8 @@ def _statements(content: Content, printed: Words) -> Iterator[Element]:
     yield from (dcc("statement", words("declaration", text)) for text in sentences if text)
     if traceability := lines_of(blocks_of(printed, "traceability")):
         yield dcc("statement", dcc("traceable", "true"), words("declaration", *traceability))
-    rules = [block for block in blocks_of(printed, "results") if block.get("ref_type") == "basic_conformity"]
+    yield from map(_validity, _of_type(printed, "basic_validityRange"))
+    rules = _of_type(printed, "basic_conformity")
     if rules or printed["conclusion"]:
         # Only a verification has one verdict for the whole item.
         whole = (
@@ -176,3 +179,16 @@ def _statements(content: Content, printed: Words) -> Iterator[Element]:
             dcc("date", content["due_on"]),
             refType="basic_recalibration",
         )
+
+
+def _of_type(printed: Words, ref_type: str) -> list[Frozen]:
+    return [block for block in blocks_of(printed, "results") if block.get("ref_type") == ref_type]
+
+
+def _validity(fact: Frozen) -> Element:
+    ends = [
+        single(label, fact[key], fact["unit"], fact["ref_type"] + suffix, difference=False)
+        for label, key, suffix in ((_("Lower limit"), "number", "Min"), (_("Upper limit"), "up_to", "Max"))
+    ]
+    declaration = words("declaration", labelled(fact["label"], fact["text"]))
+    return dcc("statement", declaration, dcc("data", ends), refType=fact["ref_type"])

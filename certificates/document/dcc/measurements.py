@@ -36,6 +36,8 @@ def measurement_results(content: Content, printed: dict[str, Any]) -> Element:
         for block in section["blocks"]
         if section["key"] in ("results", "annex") and block["type"] == "table"
     ]
+    if content["format"] == 1:
+        tables = [_as_first_released(table) for table in tables]
     # As in PTB's example of an adjustment, what was found before it is a condition, not a result.
     adjusted = {table["channel"] for table in tables if table["phase"] == "as-left"}
     found = [table for table in tables if table["phase"] == "as-found" and table["channel"] in adjusted]
@@ -75,6 +77,12 @@ def measurement_results(content: Content, printed: dict[str, Any]) -> Element:
     )
 
 
+def _as_first_released(table: Frozen) -> Frozen:
+    """A sealed PDF of that release holds this `refType`, which is in none of PTB's examples."""
+    nominal = {"ref_type": "basic_nominalValue"}
+    return table | {"columns": [c | nominal if c["role"] == "nominal" else c for c in table["columns"]]}
+
+
 def _datum(fact: Frozen) -> Element | None:
     if fact["number"]:
         return single(fact["label"], fact["number"], fact["unit"], difference=fact["difference"])
@@ -98,7 +106,7 @@ def _methods(subject: Subject, printed: dict[str, Any]) -> Iterator[Element]:
         name("name", method["title"]),
         words("description", *lines_of(blocks_of(printed, "method"))),
         optional("norm", method["document_number"]),
-        refType="" if subject.kind.verification else "gp_temperatureSensor",
+        refType=printed.get("method_type", "" if subject.kind.verification else "gp_temperatureSensor"),
     )
     stated = [
         block for block in blocks_of(printed, "results") if block.get("ref_type") == "basic_uncertainty"

@@ -13,16 +13,18 @@ from certificates.document.layout import Role
 Frozen = dict[str, Any]
 Values = Sequence[str | None]
 REF_TYPES = {
-    Role.NOMINAL: "basic_nominalValue",
     Role.REFERENCE: "basic_referenceValue",
     Role.INDICATION: "basic_measuredValue",
     Role.ERROR: "basic_measurementError",
     Role.LOWER_LIMIT: "basic_toleranceLimitLower",
     Role.UPPER_LIMIT: "basic_toleranceLimitUpper",
+    Role.LOWER_ACCEPTANCE: "basic_acceptanceLimitLower",
+    Role.UPPER_ACCEPTANCE: "basic_acceptanceLimitUpper",
 }
 RESULTS = (Role.CORRECTION, Role.ERROR, Role.VALUE, Role.DIFFERENCE)
 UNCERTAINTY = (Role.EXPANDED, Role.COVERAGE, Role.PROBABILITY)
-CONFORMITY = (Role.TOLERANCE, Role.LOWER_LIMIT, Role.UPPER_LIMIT, Role.VERDICT)
+ACCEPTANCE = (Role.LOWER_ACCEPTANCE, Role.UPPER_ACCEPTANCE)
+CONFORMITY = (Role.TOLERANCE, Role.LOWER_LIMIT, Role.UPPER_LIMIT, Role.VERDICT, *ACCEPTANCE)
 ABSOLUTE = (Role.NOMINAL, Role.REFERENCE, Role.INDICATION, Role.VALUE)
 VERDICTS = {
     "pass": "pass",
@@ -42,7 +44,10 @@ def single(label: str, number: str, unit: str, ref_type: str = "", *, difference
 
 def table_list(table: Frozen, number: int) -> Element:
     """Each column is a quantity, but uncertainty and conformity join the result that they belong to."""
-    columns = table["columns"]
+    columns = [*table["columns"], *table.get("implied", ())]
+    if any(column["role"] == Role.CORRECTION for column in columns):
+        # A correction brings its error with it, whether or not that is printed.
+        columns = [column for column in columns if column["role"] != Role.ERROR]
     first = {role: next((c for c in columns if c["role"] == role), None) for role in Role}
     quantities: list[Element] = []
     for column, own in _owners(columns):
@@ -82,7 +87,7 @@ def _quantities(column: Frozen, own: dict[Role, Frozen], nominal: Frozen | None)
         errors = _negated(values)
         yield _numbers(_("Error"), Role.ERROR, errors, column["unit"], uncertainty, notes)
         notes = []
-    yield _numbers(heading, role, values, column["unit"], uncertainty, notes)
+    yield _numbers(heading, role, values, column["unit"], uncertainty, notes, column.get("ref_type"))
     if expanded and not joins:
         for apart in (own[role] for role in UNCERTAINTY if role in own):
             yield _numbers(apart["heading"], apart["role"], apart["values"], apart["unit"])
@@ -142,6 +147,9 @@ def _conformity(own: dict[Role, Frozen]) -> Iterator[Element]:
         values, unit = tolerance["values"], tolerance["unit"]
         limits = [(Role.LOWER_LIMIT, _negated(values), unit), (Role.UPPER_LIMIT, values, unit)]
     headings = {Role.LOWER_LIMIT: _("Lower limit"), Role.UPPER_LIMIT: _("Upper limit")}
+    for role in (role for role in ACCEPTANCE if role in own):
+        limits.append((role, own[role]["values"], own[role]["unit"]))
+        headings[role] = own[role]["heading"]
     verdicts: list[Any] = own[Role.VERDICT]["values"] if Role.VERDICT in own else [None]
     element = optional(
         "metaData",

@@ -6,10 +6,21 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from certificates.document import results, statements
+from certificates.document.departures import departures
 from certificates.document.documents import VERIFICATION_CERTIFICATE, VERIFICATION_RECORD, Kind
-from certificates.document.front import joined
-from certificates.document.layout import Block, Column, Fact, Paragraph, Report, Role, Table, amount, spell
-from certificates.document.sections import between
+from certificates.document.layout import (
+    Block,
+    Column,
+    Fact,
+    Paragraph,
+    Report,
+    Role,
+    Table,
+    amount,
+    between,
+    joined,
+    spell,
+)
 from certificates.document.subject import Subject
 from instruments.sessions.procedures.blackbody import CHECKLIST
 
@@ -27,13 +38,14 @@ def report(subject: Subject) -> Report:
         Fact(_("Technical characteristics"), _characteristics(subject)),
         *statements.setup_facts(subject, "place_of_use"),
     ]
-    if subject.verdict == "pass":
-        conclusion = _("Passed: the item meets the requirements of %(regulation)s.")
-    else:
-        conclusion = _("Failed: the item does not meet the requirements of %(regulation)s.")
-    conclusion %= {"regulation": REGULATION}
+    conclusions = {
+        "pass": _("Passed: the item meets the requirements of %(regulation)s."),
+        "fail": _("Failed: the item does not meet the requirements of %(regulation)s."),
+    }
+    conclusion = conclusions.get(subject.verdict or "", "") % {"regulation": REGULATION}
     if subject.kind.stamped:
-        return Report(front=[*particulars, *occasion], conclusion=conclusion, front_only=True)
+        front = [*particulars, *occasion, departures(subject)]
+        return Report(front=front, conclusion=conclusion, front_only=True)
     method = _(
         "The blackbody's display was compared with a standard platinum resistance thermometer (SPRT) in its "
         "bath. Its emissivity was found from a radiation thermometer that was set to an emissivity of 1."
@@ -76,7 +88,8 @@ def _inspection(subject: Subject) -> Table:
 def _measurements(subject: Subject) -> Iterator[Block]:
     points = subject.points
     if not points:
-        yield Paragraph(_("The item failed the external inspection, so nothing was measured."))
+        if subject.verdict == "fail":
+            yield Paragraph(_("The item failed the external inspection, so no measurement is reported."))
         return
     columns = [
         results.nominal_column(points, "°C"),
@@ -87,14 +100,13 @@ def _measurements(subject: Subject) -> Iterator[Block]:
         *results.uncertainty_columns(points),
     ]
     yield statements.scale()
-    yield Paragraph(
-        _(
-            "Each temperature is a mean, with the standard's correction applied. The error is the "
-            "blackbody minus the SPRT."
-        )
+    meaning = _(
+        "Each temperature is a mean, with the standard's correction applied. The error is the "
+        "blackbody minus the SPRT."
     )
+    yield Paragraph(f"{meaning} {statements.rounding()}")
     yield results.table_of(subject, results.Group("", "", points), columns, title=_("Measurements"))
-    yield statements.uncertainty()
+    yield from statements.of_uncertainty(subject)
     yield _criteria(subject.result["criteria"])
 
 

@@ -6,8 +6,18 @@ from dataclasses import replace
 from django.utils.translation import gettext as _
 
 from certificates.document import results, statements
-from certificates.document.front import joined
-from certificates.document.layout import Block, Column, Fact, Paragraph, Report, Role, Table, amount, plain
+from certificates.document.layout import (
+    Block,
+    Column,
+    Fact,
+    Paragraph,
+    Report,
+    Role,
+    Table,
+    amount,
+    joined,
+    plain,
+)
 from certificates.document.subject import Point, Subject
 from instruments.sessions.procedures.calibrator import WIRES
 from instruments.sessions.procedures.common import sensor_words
@@ -35,8 +45,9 @@ def report(subject: Subject) -> Report:
         results=[
             statements.scale(),
             *(Paragraph(words) for function, words in meanings.items() if function in functions),
+            *([Paragraph(statements.rounding())] if "measure" in functions else []),
             *_tables(subject),
-            statements.uncertainty(),
+            *statements.of_uncertainty(subject),
             *statements.conformity(subject, "°C"),
         ],
     )

@@ -14,10 +14,11 @@ from labcal.metrology.sensors import LETTERS
 def report(subject: Subject) -> Report:
     stated = list(curves.stated_in(subject.result))
     groups, unit = [each.group for each in stated], subject.facts["session"]["unit"]
-    thermocouple = subject.instrument["sensor"] in LETTERS
+    sensor = subject.instrument["sensor"]
+    thermocouple = sensor in LETTERS
     meaning = _(
         "The deviation is the temperature that the reference function of %(standard)s gives for the measured "
-        "signal, minus the reference temperature. Each figure is rounded on its own."
+        "signal, minus the reference temperature."
     ) % {"standard": "IEC 60584-1" if thermocouple else "IEC 60751"}
     leads = subject.instrument.get("lead_resistance")
     return Report(
@@ -32,28 +33,32 @@ def report(subject: Subject) -> Report:
         ],
         conditions=[
             statements.immersion(subject),
-            *statements.setup_facts(subject, "wires", "current_ma"),
+            *statements.setup_facts(subject, "wires"),
+            quantity(_("Measuring current"), subject.setup.get("current_ma"), "mA", ref_type="gp_current"),
             quantity(_("Lead resistance, taken off"), leads, "Ω"),
             Fact(_("Reference junction"), "0 °C" if thermocouple else ""),
         ],
         results=[
             statements.scale(),
-            Paragraph(meaning),
-            *(results.table_of(subject, group, _columns(group.points, unit)) for group in groups),
-            statements.uncertainty(),
-            *statements.conformity(subject, unit),
+            Paragraph(f"{meaning} {statements.rounding()}"),
+            *(results.table_of(subject, group, _columns(group.points, unit, sensor)) for group in groups),
+            *statements.of_uncertainty(subject),
+            *statements.conformity(subject, unit, judged=_("Deviation")),
             *results.figures_of(groups, quantity=_("Deviation"), unit=unit),
-            *(block for each in stated for block in _fit(each)),
+            *(block for each in stated for block in _fit(subject, each)),
         ],
+        method_type="gp_temperatureSensor" if thermocouple else "gp_resistanceThermometer",
         annexes=curves.annexes(subject, stated),
     )
 
 
-def _columns(points: Sequence[Point], unit: str) -> list[Column]:
+def _columns(points: Sequence[Point], unit: str, sensor: str) -> list[Column]:
     name, _symbol, signal_unit = curves.headings(points[0]["signal_unit"])[1]
     return [
         results.nominal_column(points, unit),
-        results.shown_column(points, "reference", Role.REFERENCE, _("Reference temperature"), unit),
+        results.shown_column(
+            points, "reference", Role.REFERENCE, _("Reference temperature"), unit, sensor=sensor
+        ),
         results.shown_column(points, "signal", Role.INDICATION, name, signal_unit),
         results.value_column(points, Role.ERROR, _("Deviation")),
         *results.uncertainty_columns(points),
@@ -61,16 +66,21 @@ def _columns(points: Sequence[Point], unit: str) -> list[Column]:
     ]
 
 
-def _fit(stated: curves.Stated) -> Iterator[Block]:
+def _fit(subject: Subject, stated: curves.Stated) -> Iterator[Block]:
     if stated.described is None:
         return
     fit = stated.details["fit"]
-    yield Paragraph(
-        _(
+    if subject.worksheet.get("method_version", 1) == 1:
+        how = _(
             "The sensor's own curve was fitted by unweighted least squares. Its uncertainty is that of the "
             "points, joined by straight lines, combined with the scatter of the fit."
         )
-    )
+    else:
+        how = _(
+            "The sensor's own curve was fitted by unweighted least squares. Its uncertainty is that of the "
+            "points, propagated through the fit, combined with the scatter of the fit."
+        )
+    yield Paragraph(how)
     yield from curves.coefficients(stated.described, stated.group)
     if fit["spare_points"]:
         scatter = f"{1000 * fit['residual_u']:.1f}"

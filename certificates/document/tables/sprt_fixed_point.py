@@ -6,7 +6,6 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from certificates.document import curves, results, statements
-from certificates.document.front import joined
 from certificates.document.layout import (
     Block,
     Column,
@@ -16,6 +15,7 @@ from certificates.document.layout import (
     Role,
     Table,
     amount,
+    joined,
     plain,
     spell,
 )
@@ -35,8 +35,9 @@ def report(subject: Subject) -> Report:
             statements.scale(),
             Paragraph(meaning),
             *(block for each in stated for block in _results(subject, each)),
-            statements.uncertainty(),
+            *statements.of_uncertainty(subject),
         ],
+        method_type="gp_resistanceThermometer",
         annexes=curves.annexes(subject, stated),
     )
 

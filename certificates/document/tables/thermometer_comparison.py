@@ -10,12 +10,11 @@ from certificates.document.subject import Point, Subject
 
 
 def report(subject: Subject) -> Report:
-    stored = subject.setup.get("coefficients") or _("None")
     return Report(
         item=[
             *statements.setup_facts(subject, "sensor", "diameter"),
             *statements.display_facts(subject),
-            Fact(_("Coefficients stored in the indicator"), stored),
+            Fact(_("Coefficients stored in the indicator"), subject.setup.get("coefficients", "")),
         ],
         method=[
             Paragraph(
@@ -24,6 +23,7 @@ def report(subject: Subject) -> Report:
         ],
         conditions=[statements.immersion(subject), *statements.setup_facts(subject, "junction_test")],
         results=corrections(subject),
+        method_type="gp_temperatureSensor",
         missing=[]
         if subject.setup.get("immersion")
         else [_("The immersion depth: enter it in the session's set-up.")],
@@ -36,14 +36,14 @@ def corrections(subject: Subject) -> list[Block]:
     groups = results.groups_of(subject.points)
     meaning = _(
         "The correction is the reference temperature minus the indication: add it to a reading. The error is "
-        "its opposite. Each figure is rounded on its own."
+        "its opposite."
     )
     return [
         statements.scale(),
-        Paragraph(meaning),
+        Paragraph(f"{meaning} {statements.rounding()}"),
         *(results.table_of(subject, group, _columns(group.points, unit)) for group in groups),
         *results.figures_of(groups, quantity=_("Correction"), unit=unit),
-        statements.uncertainty(),
+        *statements.of_uncertainty(subject),
         *statements.conformity(subject, unit),
     ]
 

@@ -119,12 +119,18 @@ def test_an_amendment_names_what_it_replaces_and_what_changed():
         thermometer_worksheet([visit(0, -0.1)]), language="vi+en", item={"serial_number": "SN-321"}
     )
     second = issued(facts, amendment=document.Amendment(first, "Two slips"))
-    serial, changed, dropped = rows(tables(second, "amendment")[0])
+    serial, covered, changed, dropped = rows(tables(second, "amendment")[0])
     assert serial == ["Serial number", "SN-123", "SN-321"]
+    assert covered == ["Range covered", "0\xa0°C to 50\xa0°C", "0\xa0°C"]
     assert changed[0] == "Results: 0\xa0°C"
     assert changed[2] == "Indication: 0.110\xa0°C\nCorrection: −0.098\xa0°C"
     assert (dropped[0], dropped[2]) == ("Results: 50\xa0°C", "–")
-    assert [each.label for each in document.differences(first, second)] == [serial[0], changed[0], dropped[0]]
+    assert [each.label for each in document.differences(first, second)] == [
+        serial[0],
+        covered[0],
+        changed[0],
+        dropped[0],
+    ]
     html = document_html(second)
     assert "replaces C-2026-0042 of 2026-03-04" in html
     assert "Two slips" in html

@@ -85,8 +85,8 @@ def test_7_dates(pages):
 def test_8_results(pages):
     """u² = 0.01² + (2·0.01² + 0.005² + 0.005²)/3 + 0.001²/3, so U = 2u = 0.0271 °C."""
     assert "°C°C°C°CU/°Ckp/%°C" in pages[2].replace(" ", "")
-    assert "0 0.012 0.110 −0.098 0.027 2.00 95.45 ±0.3 Pass" in pages[2]
-    assert "100 100.012 100.410 −0.398 0.027 2.00 95.45 ±0.3 Fail" in pages[2]
+    assert "0 0.012 0.110 −0.098 0.027 2.00 95.45 0.098 ±0.3 Pass" in pages[2]
+    assert "100 100.012 100.410 −0.398 0.027 2.00 95.45 0.398 ±0.3 Fail" in pages[2]
     assert "ITS-90" in pages[2]
     assert "Temperature (°C)" in pages[2]
     assert "Correction at each temperature" in pages[2]

@@ -1,0 +1,54 @@
+"""The standards that the results rest on (ISO/IEC 17025:2017 §7.8.4.1 c)."""
+
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from certificates.document.layout import Block, Column, Fact, Paragraph, Role, Table, joined
+from certificates.document.subject import Subject
+from labcal.lab import formats
+
+Equipment = dict[str, Any]
+
+
+def is_certified(standard: Equipment) -> bool:
+    return all((standard[key] or "").strip() for key in ("certificate_number", "issuer", "due_on"))
+
+
+def traceability(subject: Subject) -> list[Block]:
+    """Only what has a certificate is listed, and the claim needs one for every standard behind a result."""
+    used = [each for each in subject.facts["standards"] if not each["monitor"]]
+    # A monitor's functions usually share one certificate.
+    lines = {(named(s), s["function"], s["certificate_number"]): s for s in subject.facts["standards"]}
+    standards = [each for each in lines.values() if is_certified(each)]
+    if not (used and all(map(is_certified, used))):
+        return []
+    columns = [
+        Column(
+            Role.TEXT, _("Standard"), [joined((s["description"], s["function"]), ", ") for s in standards]
+        ),
+        Column(Role.TEXT, _("Identification"), [_identification(each) for each in standards]),
+        Column(Role.TEXT, _("Certificate no."), [each["certificate_number"] for each in standards]),
+        Column(Role.TEXT, _("Issued by"), [each["issuer"] for each in standards]),
+        Column(Role.NAME, _("Due date"), [formats.day(each["due_on"]) for each in standards]),
+    ]
+    statement = _(
+        "The results are traceable to the International System of Units (SI) through these standards "
+        "and their certificates."
+    )
+    return [Paragraph(statement), Table("", columns, keys=2)]
+
+
+def uncertified_monitors(subject: Subject) -> Fact:
+    """They are named with the room that they measured, away from the claim of traceability."""
+    names = (named(s) for s in subject.facts["standards"] if s["monitor"] and not is_certified(s))
+    return Fact(_("Room monitor with no calibration"), joined(dict.fromkeys(names)))
+
+
+def named(equipment: Equipment) -> str:
+    make = joined((equipment["maker"], equipment["model"]), " ")
+    return joined((equipment["description"], make, equipment["identity"]), ", ")
+
+
+def _identification(equipment: Equipment) -> str:
+    return joined((joined((equipment["maker"], equipment["model"]), " "), equipment["identity"]))
