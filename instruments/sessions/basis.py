@@ -1,7 +1,8 @@
-"""What a worksheet takes from outside its session: policy, scope, and each standard and source on a day."""
+"""What a worksheet takes from outside its session: policy, limits, scope, standards and sources."""
 
 from collections.abc import Callable
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django.db.models import prefetch_related_objects
@@ -10,6 +11,7 @@ from instruments.sessions.models import Session
 from instruments.standards import blocks, selectors
 from instruments.standards.models import Source, StandardFunction
 from labcal.lab.models import Laboratory
+from labcal.lab.parsing.units import convert
 
 
 class Basis:
@@ -31,6 +33,34 @@ class Basis:
 
     def cmc(self, on: date) -> list[dict[str, Any]] | None:
         return self._take(f"cmc {on}", lambda: blocks.cmc_block(on, self.session.method.procedure))
+
+    def scope(self, on: date) -> list[dict[str, Any]] | None:
+        """Version 2's `cmc`. The ranges that were kept under version 1 still stand for their day."""
+
+        def look_up() -> list[dict[str, Any]] | None:
+            kept = self.session.basis.get(f"cmc {on}") if self.session.keeps_basis else None
+            return blocks.scope_block(on, self.session.method.procedure) if kept is None else kept
+
+        return self._take(f"scope {on}", look_up)
+
+    def environment_limits(self) -> dict[str, list[str]]:
+        return self._take("environment limits", lambda: self.session.method.environment_limits)
+
+    def instrument_range(self) -> list[str] | None:
+        """In °C. None unless the register has both ends."""
+        instrument = self.session.instrument
+        *ends, unit = self._take(
+            "instrument range", lambda: [instrument.range_from, instrument.range_to, instrument.unit]
+        )
+        if not all(ends):
+            return None
+        low, high = sorted(map(Decimal, ends))
+        # From °F they are rounded, and a nominal at either end must stay inside.
+        slack = Decimal("0.001") if unit == "°F" else 0
+        return [f"{convert(low, unit, '°C') - slack:f}", f"{convert(high, unit, '°C') + slack:f}"]
+
+    def reference_keys(self, function: StandardFunction) -> dict[str, Any]:
+        return self._take(f"reference {function.pk}", lambda: blocks.reference_keys(function))
 
     def source(self, source: Source, on: date) -> dict[str, Any]:
         return self._take(f"source {source.pk} {on}", lambda: blocks.source_block(source, on))

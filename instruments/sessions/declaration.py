@@ -1,8 +1,10 @@
 """What a procedure asks for at the bench. Pages, API and worksheet are all driven by this declaration."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, Any
+from copy import copy
+from dataclasses import KW_ONLY, dataclass, replace
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any, Self
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
@@ -12,10 +14,21 @@ from instruments.sessions.fields import Field
 from instruments.standards.models import StandardFunction
 from instruments.standards.selectors import functions_for
 from labcal.lab import formats
+from labcal.lab.parsing.units import canonical_unit, convert, convertible
+from labcal.metrology.units import DEGREE
 
 if TYPE_CHECKING:
     from instruments.sessions.models import Session
     from instruments.sessions.places import Place
+
+
+def difference_factor(unit: str, target: str) -> float | None:
+    """How many of `target` make a difference of one `unit`. None if they measure different things."""
+    unit, target = (canonical_unit(each) or each for each in (unit, target))
+    per_degree = {**DEGREE, "mK": 1000.0}
+    if unit in per_degree and target in per_degree:
+        return per_degree[target] / per_degree[unit]
+    return float(convert(Decimal(1), unit, target)) if convertible(unit, target) else None
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +42,8 @@ class Role:
     units: tuple[str, ...] = ()
     kinds: tuple[str, ...] = ()
     required: bool = True
+    # The version of the rules from which `required` holds.
+    required_since: int = 1
     help: StrOrPromise = ""
 
     def offered(self) -> QuerySet[StandardFunction]:
@@ -87,11 +102,26 @@ class Procedure:
     merges_repeats = False
     takes_tolerance = True
     takes_unit = False
+    # Whether the instrument's range in the register bounds the nominals.
+    takes_range = True
     takes_channels = True
     takes_phases = True
     shares_runs = True
     # Shown with the results, given `session` and `result`: for what the result holds besides its points.
     result_template = ""
+
+    def at_version(self, version: int) -> Self:
+        """A copy that asks for no more than that version of the rules did."""
+
+        def asked(fields: Sequence[Field]) -> list[Field]:
+            known = (field for field in fields if field.since <= version)
+            return [f if f.required_since <= version else replace(f, required=False) for f in known]
+
+        earlier = copy(self)
+        earlier.setup, earlier.conditions = asked(self.setup), asked(self.conditions)
+        earlier.point_fields = asked(self.point_fields)
+        earlier.roles = [r if r.required_since <= version else replace(r, required=False) for r in self.roles]
+        return earlier
 
     def series(self, place: "Place") -> Sequence[Series]:
         raise NotImplementedError
@@ -109,6 +139,10 @@ class Procedure:
 
     def tolerance_unit(self, session: "Session") -> str:
         return session.unit
+
+    def term_sensitivity(self, place: "Place", unit: str) -> float | None:
+        """What takes an extra term in `unit` to the unit of this point's U. None if nothing does."""
+        return difference_factor(unit, self.tolerance_unit(place.session))
 
     def nominal_of(self, values: Mapping[str, Any]) -> str:
         """The nominal that follows from a point's fields."""

@@ -1,7 +1,7 @@
 """A session's readings, results and budgets as plain tables, with numbers as numbers."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -14,6 +14,8 @@ from instruments.sessions.outcomes import DISTRIBUTIONS
 from instruments.sessions.places import Place
 from instruments.sessions.selectors import readings_at
 from labcal.lab import formats
+from labcal.metrology.result import PointResult
+from labcal.metrology.rows import agreeing
 
 Sheet = tuple[Sequence[str], list[list[Any]]]
 
@@ -42,7 +44,7 @@ def results(evaluation: Evaluation) -> Sheet:
     rows = [
         [
             *_point(outcome.place),
-            *(_exact(point.shown.get(name, "")) for name in ("reference", "indication")),
+            *(_exact(_columns(outcome.place, point).get(name, "")) for name in ("reference", "indication")),
             *(str(outcome.quantity), *map(Decimal, point.reported), point.unit),
             *(point.k, point.u, _dof(point.dof), str(outcome.verdict or "")),
         ]
@@ -73,6 +75,12 @@ TABLES: dict[str, tuple[StrOrPromise, Callable[[Evaluation], Sheet]]] = {
     "results": (gettext_lazy("Results"), results),
     "budgets": (gettext_lazy("Budgets"), budgets),
 }
+
+
+def _columns(place: Place, point: PointResult) -> Mapping[str, str]:
+    """As the certificate prints them, so that the row adds up."""
+    sensor = place.session.setup.get("sensor")
+    return agreeing(point.shown, point.reported.value, point.quantity, sensor=sensor, unit=point.unit)
 
 
 def _point_header() -> list[str]:

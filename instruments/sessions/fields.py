@@ -56,6 +56,11 @@ class Field:
     printed: bool = False
     # The heading that it stands under in its form.
     group: StrOrPromise = ""
+    # Edited on a page of its own, and not in the form with the others.
+    own_page: bool = False
+    # The versions of the rules from which it is asked for, and from which `required` holds.
+    since: int = 1
+    required_since: int = 1
 
     def applies(self, values: Mapping[str, Any]) -> bool:
         return all(_holds(condition, values) for condition in (self.when, self.and_when) if condition)

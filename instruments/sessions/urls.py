@@ -1,6 +1,6 @@
 from django.urls import path
 
-from instruments.sessions.pages import actions, editing, lists, live, session, starting
+from instruments.sessions.pages import actions, editing, lists, live, session, starting, terms
 
 app_name = "bench"
 urlpatterns = [
@@ -11,6 +11,7 @@ urlpatterns = [
     path("sessions/<int:pk>/live/", live.Live.as_view(), name="live"),
     path("sessions/<int:pk>/export/", session.Export.as_view(), name="export"),
     path("sessions/<int:pk>/set-up/", editing.SetUp.as_view(), name="set-up"),
+    path("sessions/<int:pk>/terms/", terms.EditTerms.as_view(), name="terms"),
     path("sessions/<int:pk>/conditions/", editing.EditConditions.as_view(), name="conditions"),
     path("sessions/<int:pk>/points/add/", editing.AddPoints.as_view(), name="add-points"),
     path("sessions/<int:pk>/points/edit/", editing.EditVisit.as_view(), name="edit-point"),

@@ -7,6 +7,7 @@ from datetime import date
 from typing import Any
 
 from instruments.sessions.basis import Basis
+from instruments.sessions.extra_terms.applying import add_extra_terms
 from instruments.sessions.fields import EMPTY, Field
 from instruments.sessions.models import Conditions, Session
 from instruments.sessions.places import Place, conditions_of, places_of
@@ -31,7 +32,10 @@ class Use:
 def build_worksheet(
     session: Session, places: Sequence[Place] | None = None, basis: Basis | None = None
 ) -> Worksheet:
-    """Its points are in the order of `places_of(session)`. The first one's conditions stand at the top."""
+    """Its points are in the order of `places_of(session)`. The first one's conditions stand at the top.
+
+    Approved sessions are verified by its hash, so what it gives for a `method_version` never changes.
+    """
     places = places_of(session) if places is None else places
     basis, procedure = basis or Basis(session), session.procedure
     all_conditions = {place.conditions.pk: place.conditions for place in places} or conditions_of(
@@ -39,7 +43,7 @@ def build_worksheet(
     )
     first = next(iter(all_conditions.values()))
     days = {pk: _day(session, conditions, basis) for pk, conditions in all_conditions.items()}
-    standards = [_standards(place, basis) for place in places]
+    standards = [_standards(place, basis, session.method_version) for place in places]
 
     rule = basis.agreed_rule()
     judged = procedure.takes_tolerance and rule != "none"
@@ -60,7 +64,10 @@ def build_worksheet(
     # A point can replace the source but not take it away.
     if any("source" not in day for day in days.values()):
         worksheet.pop("source", None)
-    if (cmc := basis.cmc(first.date)) is not None:
+    if session.method_version > 1:
+        _add_version_2(worksheet, session, basis)
+    scope = basis.scope if session.method_version > 1 else lambda _day: basis.cmc(first.date)
+    if (cmc := scope(first.date)) is not None:
         worksheet["cmc"] = cmc
 
     for place, own_standards in zip(places, standards, strict=True):
@@ -71,6 +78,7 @@ def build_worksheet(
             "tolerance": place.point.tolerance if judged else None,
             "standards": differing,
         }
+        own_cmc = scope(place.conditions.date)
         worksheet["points"].append(
             procedure.point(place)
             | _parts(
@@ -78,7 +86,10 @@ def build_worksheet(
             )
             | {key: value for key, value in days[place.conditions.pk].items() if value != worksheet.get(key)}
             | {key: value for key, value in optional.items() if value}
+            # A point can't take the scope away either, but with an empty one it lies outside it.
+            | ({} if own_cmc == cmc else {"cmc": own_cmc or []})
         )
+    add_extra_terms(worksheet, session, places)
     procedure.finish(worksheet, session, places)
     return {key: value for key, value in worksheet.items() if value != {}}
 
@@ -106,6 +117,13 @@ def serving(place: Place) -> dict[str, StandardFunction]:
     return {role.key: place.functions[role.key] for role in roles if role.key in place.functions}
 
 
+def _add_version_2(worksheet: Worksheet, session: Session, basis: Basis) -> None:
+    worksheet["method_version"] = session.method_version
+    worksheet["environment_limits"] = basis.environment_limits()
+    if session.procedure.takes_range and (ends := basis.instrument_range()):
+        worksheet["instrument"]["range"] = ends
+
+
 def _day(session: Session, conditions: Conditions, basis: Basis) -> dict[str, Any]:
     procedure = session.procedure
     fields, values = [*procedure.setup, *procedure.conditions], session.setup | conditions.values
@@ -120,10 +138,11 @@ def _day(session: Session, conditions: Conditions, basis: Basis) -> dict[str, An
     return day
 
 
-def _standards(place: Place, basis: Basis) -> dict[str, Any]:
-    blocks = {
-        role: basis.standard(function, place.conditions.date) for role, function in serving(place).items()
-    }
+def _standards(place: Place, basis: Basis, version: int) -> dict[str, Any]:
+    functions = serving(place)
+    blocks = {role: basis.standard(function, place.conditions.date) for role, function in functions.items()}
+    if version > 1 and "reference" in blocks:
+        blocks["reference"] = blocks["reference"] | basis.reference_keys(functions["reference"])
     # A multimeter may have a sensitivity for the days on which it serves as a readout.
     return {
         role: block if role == "readout" else {key: block[key] for key in block if key != "sensitivity"}
@@ -146,5 +165,5 @@ def _parts(fields: Iterable[Field], values: Mapping[str, Any], block: str) -> di
     return {
         field.to.removeprefix(prefix): field.in_worksheet(values[field.key])
         for field in fields
-        if field.to.startswith(prefix) and values.get(field.key) not in EMPTY
+        if field.to.startswith(prefix) and values.get(field.key) not in EMPTY and field.applies(values)
     }

@@ -36,7 +36,7 @@ class Declared(Form):
             self.groups.append((group, list(names)))
 
     def declare(self, fields: Iterable[Field], values: Mapping[str, Any], unit: str = "") -> None:
-        for field in fields:
+        for field in (each for each in fields if not each.own_page):
             made = field.form_field(unit or self.session.unit)
             if field.is_required(self.session.setup):
                 made.widget.attrs["data-needed"] = True

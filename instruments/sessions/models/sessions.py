@@ -100,7 +100,7 @@ class Session(Record):
     def procedure(self) -> "Procedure":
         from instruments.sessions import procedures
 
-        return procedures.named(self.method.procedure)
+        return procedures.named(self.method.procedure, self.method_version)
 
     @property
     def version(self) -> int:

@@ -13,5 +13,8 @@ def declared() -> dict[str, Procedure]:
     return {module.PROCEDURE.key: module.PROCEDURE for module in modules if hasattr(module, "PROCEDURE")}
 
 
-def named(key: str) -> Procedure:
-    return declared()[key]
+@cache
+def named(key: str, version: int | None = None) -> Procedure:
+    """As it stood in that version of the rules, or by default as it stands now."""
+    procedure = declared()[key]
+    return procedure if version is None else procedure.at_version(version)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from django.utils.translation import gettext_lazy as _
 
 from instruments.sessions.declaration import Procedure, Role, Series
+from instruments.sessions.extra_terms.field import EXTRA_TERMS
 from instruments.sessions.fields import Choice, Number, Text, YesNo
 from instruments.sessions.places import Place
 from instruments.sessions.procedures import common
@@ -54,13 +55,22 @@ class BlackbodyVerification(Procedure):
         # After a failed inspection these are not needed; otherwise the budget asks for them.
         replace(common.RESOLUTION, required=False, group=DATA_SHEET),
         *(
-            Number(key, label, to=f"instrument.{key}", unit="°C", minimum=0, group=DATA_SHEET)
+            Number(
+                key, label, to=f"instrument.{key}", unit="°C", minimum=0, individual=True, group=DATA_SHEET
+            )
             for key, label in (
                 ("stability", _("Stability, half-width")),
                 ("uniformity", _("Uniformity, half-width")),
             )
         ),
-        Text("characteristics", _("Other technical characteristics"), long=True, group=DATA_SHEET),
+        Text(
+            "characteristics",
+            _("Other technical characteristics"),
+            long=True,
+            individual=True,
+            group=DATA_SHEET,
+        ),
+        EXTRA_TERMS,
     )
     conditions = common.ENVIRONMENT
     roles = (SPRT, Role("readout", _("Readout")), RADIATION)

@@ -1,7 +1,7 @@
 """A method of the laboratory's own: a saved term list says what is read at each point."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from hashlib import sha256
 from typing import TYPE_CHECKING, Any
@@ -13,6 +13,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from instruments.sessions.declaration import Procedure, Role, Series
+from instruments.sessions.extra_terms.field import EXTRA_TERMS
 from instruments.sessions.fields import Field
 from instruments.sessions.places import Place
 from instruments.sessions.procedures import common
@@ -93,6 +94,7 @@ class OwnBudget(Procedure):
             help=_("Only for a tolerance class, or a scope that depends on it."),
             group=common.INSTRUMENT,
         ),
+        replace(EXTRA_TERMS, units=()),
     )
     conditions = common.ENVIRONMENT
     roles = (
@@ -106,7 +108,7 @@ class OwnBudget(Procedure):
             for n in range(2, MOST_STANDARDS + 1)
         ),
     )
-    there_and_back = nominal_is_temperature = shares_runs = False
+    there_and_back = nominal_is_temperature = takes_range = shares_runs = False
 
     def tolerance_unit(self, session: "Session") -> str:
         return session.setup.get("term_list", {}).get("unit", "")
@@ -142,12 +144,13 @@ class OwnBudget(Procedure):
         for point in worksheet["points"]:
             if own := point.pop("standards", None):
                 point["traceability"] = list((shared | own).values())
-        if "cmc" in worksheet and (unit := self.tolerance_unit(session)):
+        if unit := self.tolerance_unit(session):
             # The scope keeps a unit in its usual spelling, which need not be the list's.
             usual = canonical_unit(unit)
-            worksheet["cmc"] = [
-                row | {"unit": unit} if row["unit"] == usual else row for row in worksheet["cmc"]
-            ]
+            for holder in (each for each in (worksheet, *worksheet["points"]) if "cmc" in each):
+                holder["cmc"] = [
+                    row | {"unit": unit} if row["unit"] == usual else row for row in holder["cmc"]
+                ]
 
     def lacks(self, session: "Session", places: Sequence[Place]) -> Sequence[str]:
         chosen = session.setup.get("term_list")

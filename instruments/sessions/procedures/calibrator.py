@@ -7,7 +7,8 @@ from dataclasses import replace
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from instruments.sessions.declaration import Procedure, Role, Series
+from instruments.sessions.declaration import Procedure, Role, Series, difference_factor
+from instruments.sessions.extra_terms.field import EXTRA_TERMS
 from instruments.sessions.fields import Choice, Number, YesNo
 from instruments.sessions.places import Place
 from instruments.sessions.procedures import common
@@ -31,7 +32,11 @@ ROLES = {
 class Calibrator(Procedure):
     key = "calibrator"
     quantity = _("Result")
-    setup = (common.ACCLIMATISING, common.WARM_UP)
+    setup = (
+        common.ACCLIMATISING,
+        common.WARM_UP,
+        replace(EXTRA_TERMS, units=("°C", "Ω", "mΩ", "mV", "µV"), point_keys=("function", "sensor")),
+    )
     conditions = common.ENVIRONMENT
     roles = tuple(ROLES.values())
     point_fields = (
@@ -119,6 +124,16 @@ class Calibrator(Procedure):
                 "reference", role.label, unit, resolution=resolution, expected=expected, shows_expected=True
             )
         ]
+
+    def term_sensitivity(self, place: Place, unit: str) -> float | None:
+        """An output's U is in Ω or mV, to which the sensor's slope takes a temperature."""
+        degrees, t = difference_factor(unit, "°C"), float(place.nominal)
+        if place.values["function"] == "measure":
+            return degrees
+        function = sensors.sensor(place.values["sensor"])
+        if degrees is None:
+            return difference_factor(unit, function.unit)
+        return degrees * function.slope(t) if function.covers(t) else None
 
 
 def _standard_signal(place: Place) -> float | None:

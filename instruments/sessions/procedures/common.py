@@ -23,6 +23,7 @@ class Sensor(Field):
     """Any pt…, or a thermocouple's letter."""
 
     thermistor: bool = False
+    individual: bool = True
 
     def form_field(self, unit: str) -> forms.Field:
         names = ["", *USUAL_RTDS, *THERMOCOUPLES, *(["thermistor"] if self.thermistor else [])]
@@ -65,6 +66,7 @@ RESOLUTION = Number(
     positive=True,
     required=True,
     registered="resolution",
+    individual=True,
     group=INSTRUMENT,
 )
 DIAMETER = Number(
@@ -74,6 +76,7 @@ DIAMETER = Number(
     unit="mm",
     positive=True,
     registered="diameter",
+    individual=True,
     group=INSTRUMENT,
 )
 IMMERSION = Number(
@@ -121,6 +124,7 @@ STEM_CONDUCTION = Number(
     unit="°C",
     minimum=0,
     help=_("Needed for a probe over 6 mm that is not immersed or fitted as the method asks."),
+    individual=True,
     group=FURTHER_TERMS,
 )
 SHORT_TERM_STABILITY = Number(
@@ -130,6 +134,7 @@ SHORT_TERM_STABILITY = Number(
     unit="°C",
     minimum=0,
     help=_("Needed only if no point is measured twice."),
+    individual=True,
     group=FURTHER_TERMS,
 )
 INHOMOGENEITY = Number(
@@ -141,6 +146,7 @@ INHOMOGENEITY = Number(
     maximum=100,
     when=("sensor", THERMOCOUPLES),
     help=_("Left empty, it is 0.3 for types E, J, K, N and T. Types B, R and S need a figure."),
+    individual=True,
     group=FURTHER_TERMS,
 )
 
@@ -191,6 +197,8 @@ def reference_series(place: Place, *, minimum: int = 3) -> Series:
     """In °C, or in the signal's unit where the reference's calibration is a curve."""
     function = place.functions.get("reference")
     unit = function.unit if function else "°C"
+    # A radiation thermometer rightly reads low on a source whose emissivity is below its setting.
+    near_nominal = unit == "°C" and not (function and function.is_radiation_thermometer)
     return Series(
         "reference",
         _("Reference"),
@@ -198,7 +206,7 @@ def reference_series(place: Place, *, minimum: int = 3) -> Series:
         shared=True,
         minimum=minimum,
         resolution=function.resolution if function else "",
-        expected=float(place.nominal_in("°C")) if unit == "°C" else None,
+        expected=float(place.nominal_in("°C")) if near_nominal else None,
     )
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from django.utils.translation import gettext_lazy as _
 
 from instruments.sessions.declaration import Procedure, Series
+from instruments.sessions.extra_terms.field import EXTRA_TERMS
 from instruments.sessions.fields import Number, Text
 from instruments.sessions.places import Place
 from instruments.sessions.procedures import common
@@ -25,9 +26,22 @@ class RadiationThermometer(Procedure):
             maximum=100,
             required=True,
             help=_("For a band of 8 µm to 14 µm, about 10."),
+            individual=True,
             group=common.INSTRUMENT,
         ),
-        Text("spectral_band", _("Spectral band"), printed=True, group=common.INSTRUMENT),
+        Number(
+            "wavelength_half_width",
+            _("Effective wavelength is known within ±"),
+            to="instrument.wavelength_half_width",
+            unit="µm",
+            minimum=0,
+            maximum=100,
+            help=_("It matters where the source's emissivity and the setting differ."),
+            individual=True,
+            group=common.INSTRUMENT,
+            since=2,
+        ),
+        Text("spectral_band", _("Spectral band"), individual=True, printed=True, group=common.INSTRUMENT),
         Number(
             "emissivity",
             _("Emissivity setting"),
@@ -35,7 +49,8 @@ class RadiationThermometer(Procedure):
             minimum=0.01,
             maximum=1,
             required=True,
-            help=_("1 for an instrument that has no such setting and assumes none."),
+            help=_("As it is set today. 1 for an instrument that has no such setting and assumes none."),
+            carried=False,
             group=common.INSTRUMENT,
         ),
         Number(
@@ -60,14 +75,19 @@ class RadiationThermometer(Procedure):
             minimum=0,
             required=True,
             help=_("Enter 0 if it is negligible."),
+            individual=True,
             group=common.FURTHER_TERMS,
         ),
         common.SHORT_TERM_STABILITY,
+        EXTRA_TERMS,
     )
     # The source reflects the room, so how far the room's temperature moves is a term.
     conditions = tuple(replace(field, required=True) for field in common.ENVIRONMENT)
     roles = (
-        replace(common.REFERENCE, help=_("The blackbody's thermometer, or the lamp itself.")),
+        replace(
+            common.REFERENCE,
+            help=_("The blackbody's thermometer, a radiation thermometer aimed at it, or the lamp itself."),
+        ),
         common.READOUT,
     )
     source_kinds = ("blackbody", "lamp")

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Self
 
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from instruments.sessions.declaration import Procedure, Role, Series
+from instruments.sessions.extra_terms.field import EXTRA_TERMS
 from instruments.sessions.fields import Choice, Number
 from instruments.sessions.models import Session
 from instruments.sessions.places import Place
@@ -34,6 +35,16 @@ def _ohms(key: str, label: StrOrPromise, when: tuple[str, tuple[str, ...]], **op
         group=CONNECTION,
         **options,
     )
+
+
+LEADS = _ohms(
+    "lead_resistance_half_width",
+    _("Leads' resistance, half-width"),
+    ("wires", ("2", "3")),
+    minimum=0,
+    individual=True,
+    help=_("With 2 wires, how well their resistance is known. With 3, how far the leads may differ."),
+)
 
 
 def _unit(setup: Mapping[str, Any]) -> str:
@@ -75,6 +86,19 @@ class SensorComparison(Procedure):
         ),
         _ohms("arm_r1", _("Ratio arm R1"), WHEATSTONE, positive=True, help=_("R = R3 × R2 / R1")),
         _ohms("arm_r2", _("Ratio arm R2"), WHEATSTONE, positive=True),
+        Number(
+            "arm_ratio_half_width",
+            _("The arms' ratio is known within ±"),
+            to="instrument.arm_ratio_half_width",
+            minimum=0,
+            maximum=0.01,
+            required=True,
+            when=RTD,
+            and_when=WHEATSTONE,
+            help=_("As a fraction of the ratio: 0.0001 for 0.01 %."),
+            group=CONNECTION,
+            since=2,
+        ),
         Choice(
             "wires",
             _("Connection"),
@@ -86,7 +110,7 @@ class SensorComparison(Procedure):
             group=CONNECTION,
         ),
         _ohms("lead_resistance", _("Resistance of both leads"), TWO_WIRES, minimum=0, individual=True),
-        _ohms("lead_resistance_half_width", _("Its half-width"), TWO_WIRES, minimum=0),
+        LEADS,
         its90.current_field(when=RTD, printed=True, group=CONNECTION),
         Choice(
             "fit",
@@ -108,9 +132,36 @@ class SensorComparison(Procedure):
         ),
         *its90.subrange_fields(when=RTD, and_when=("fit", ("its90",))),
         its90.TABLE_STEP,
+        Number(
+            "junction_half_width",
+            _("Reference junction is at 0 °C within ±"),
+            to="instrument.junction_half_width",
+            unit="°C",
+            minimum=0,
+            maximum=50,
+            required=True,
+            when=THERMOCOUPLE,
+            help=_("Of the ice point or the junction box. Enter 0 if it is negligible."),
+            group=common.FURTHER_TERMS,
+            since=2,
+        ),
+        Number(
+            "self_heating",
+            _("Self-heating, half-width"),
+            to="instrument.self_heating",
+            unit="°C",
+            minimum=0,
+            maximum=50,
+            when=RTD,
+            help=_("From readings at two currents, or from the data sheet."),
+            individual=True,
+            group=common.FURTHER_TERMS,
+            since=2,
+        ),
         common.INHOMOGENEITY,
         common.STEM_CONDUCTION,
         common.SHORT_TERM_STABILITY,
+        EXTRA_TERMS,
     )
     conditions = common.ENVIRONMENT
     roles = (common.REFERENCE, common.READOUT, Role("meter", _("Meter")), RESISTOR)
@@ -118,6 +169,12 @@ class SensorComparison(Procedure):
     merges_repeats = True
     result_template = "bench/curves.html"
     points_help = _("A fit needs a temperature for each coefficient, and one to spare: 0 -40 100 200 300 0.")
+
+    def at_version(self, version: int) -> Self:
+        earlier = super().at_version(version)
+        if version == 1:  # It had no term for a 3-wire connection.
+            earlier.setup = [replace(f, and_when=TWO_WIRES) if f is LEADS else f for f in earlier.setup]
+        return earlier
 
     def series(self, place: Place) -> Sequence[Series]:
         setup, expected = place.session.setup, None

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from instruments.sessions.declaration import Procedure, Role, Series
+from instruments.sessions.extra_terms.field import EXTRA_TERMS
 from instruments.sessions.fields import Choice, Number
 from instruments.sessions.models import Session
 from instruments.sessions.places import Place
@@ -15,9 +16,10 @@ from instruments.sessions.procedures import common, its90
 from instruments.standards.models.standards import FIXED_POINTS
 from labcal.lab import formats
 from labcal.metrology.curves.subranges import CELL_TEMPERATURES, cells_of, subranges_of
+from labcal.metrology.sensors.its90 import FIXED_POINTS as WITH_A_HEAD
 
 CELLS = {name: Role(name, label) for name, label in FIXED_POINTS.items()}
-BRIDGE = Role("bridge", _("Resistance bridge"), required=False)
+BRIDGE = Role("bridge", _("Resistance bridge"), required_since=2)
 DEPTH = _("From the liquid's surface to the middle of the sensor, for the hydrostatic correction.")
 
 
@@ -50,9 +52,24 @@ class SprtFixedPoint(Procedure):
             unit="mm",
             minimum=0,
             maximum=2000,
+            required=True,
+            required_since=2,
             help=DEPTH,
+            individual=True,
             group=common.SET_UP,
         ),
+        Number(
+            "cell_immersion",
+            _("Immersion in the other cells"),
+            unit="mm",
+            minimum=0,
+            maximum=2000,
+            help=_("Needed unless every point has its own, which is entered with the point."),
+            individual=True,
+            group=common.SET_UP,
+            since=2,
+        ),
+        EXTRA_TERMS,
     )
     conditions = common.ENVIRONMENT
     point_fields = (
@@ -99,10 +116,10 @@ class SprtFixedPoint(Procedure):
         ]
 
     def roles_at(self, place: Place) -> Sequence[Role]:
-        return CELLS[place.values["fixed_point"]], CELLS["TPW"], BRIDGE
+        return CELLS[place.values["fixed_point"]], CELLS["TPW"], self.roles[-1]
 
     def roles_asked(self, setup: Mapping[str, Any]) -> Sequence[Role]:
-        return *(CELLS[name] for name in _cells(setup)), CELLS["TPW"], BRIDGE
+        return *(CELLS[name] for name in _cells(setup)), CELLS["TPW"], self.roles[-1]
 
     def title(self, place: Place) -> str:
         return f"{place.values['fixed_point']}, {super().title(place)}"
@@ -118,6 +135,9 @@ class SprtFixedPoint(Procedure):
 
     def finish(self, worksheet: dict[str, Any], session: Session, places: Sequence[Place]) -> None:
         its90.put_subrange(worksheet, session.setup)
+        if session.method_version > 1 and (usual := session.setup.get("cell_immersion")):
+            for point in worksheet["points"]:
+                point.setdefault("immersion", usual if point["fixed_point"] in WITH_A_HEAD else "0")
 
     def lacks(self, session: Session, places: Sequence[Place]) -> Sequence[StrOrPromise]:
         if not (needed := _cells(session.setup)):

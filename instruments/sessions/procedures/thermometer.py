@@ -6,6 +6,7 @@ from dataclasses import replace
 from django.utils.translation import gettext_lazy as _
 
 from instruments.sessions.declaration import Procedure, Series
+from instruments.sessions.extra_terms.field import EXTRA_TERMS
 from instruments.sessions.fields import Number, Text
 from instruments.sessions.places import Place
 from instruments.sessions.procedures import common
@@ -32,8 +33,11 @@ class ThermometerComparison(Procedure):
         Text(
             "coefficients",
             _("Coefficients stored in the indicator"),
-            help=_("As the indicator shows them today. Left empty, the certificate says that it has none."),
-            individual=True,
+            help=_(
+                "As the indicator shows them today, or “none” if it stores none. "
+                "Left empty, the certificate says nothing about them."
+            ),
+            carried=False,
             printed=True,
             group=common.INSTRUMENT,
         ),
@@ -50,6 +54,7 @@ class ThermometerComparison(Procedure):
             required=True,
             when=THERMOCOUPLE,
             help=_("From the data sheet, or from a test."),
+            individual=True,
             group=common.FURTHER_TERMS,
         ),
         common.INHOMOGENEITY,
@@ -65,6 +70,7 @@ class ThermometerComparison(Procedure):
             printed=True,
             group=common.FURTHER_TERMS,
         ),
+        EXTRA_TERMS,
     )
     # The internal junction's term needs to know how far the room moves.
     conditions = tuple(

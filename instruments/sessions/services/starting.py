@@ -16,6 +16,7 @@ from instruments.sessions import procedures, selectors
 from instruments.sessions.declaration import Procedure
 from instruments.sessions.fields import EMPTY, OWN_UNIT, clean_values, defaults
 from instruments.sessions.models import Plan, Point, Run, Session
+from instruments.sessions.models.sessions import METHOD_VERSION
 from instruments.sessions.outlines import Outline, outline_of
 from instruments.sessions.readiness import itself
 from instruments.sessions.services.conditions import save_conditions
@@ -77,6 +78,7 @@ def start_session(
         item=item,
         function=function,
         started_by=actor,
+        method_version=METHOD_VERSION,
         **_first_setup(procedure, instrument, outline, same),
     )
     audit.save(actor, session, gettext_noop("started"))

@@ -17,6 +17,7 @@ from labcal.site.demo.founding import FOUNDED_DAYS_AGO, USERNAMES, found
 from labcal.site.demo.stage import Stage
 
 
+@clock.staged()
 def build() -> dict[str, str]:
     """Fill an empty database. Gives each user's password."""
     now = clock.now()

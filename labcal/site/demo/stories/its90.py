@@ -14,6 +14,7 @@ from labcal.lab import clock
 from labcal.metrology.curves.sprt import Sprt
 from labcal.metrology.curves.subranges import CELL_TEMPERATURES, subranges_of
 from labcal.metrology.sensors import sensor
+from labcal.metrology.sensors.its90 import FIXED_POINTS
 from labcal.metrology.sensors.platinum import Platinum
 from labcal.site.demo.comparisons import SET_UP
 from labcal.site.demo.stage import Stage, points_of
@@ -70,7 +71,7 @@ def story(stage: Stage) -> Iterator[int]:
 
     yield 120
     session = start_session(actor=stage.tech, function=prt, method=bare)
-    values = IN_THE_BATH | {"wires": 4, "current_ma": "1", "fit": "cvd"}
+    values = IN_THE_BATH | {"wires": 4, "current_ma": "1", "fit": "cvd", "self_heating": "0.002"}
     standards = {"reference": sprt, "readout": bridge, "meter": bridge}
     _compare(
         stage,
@@ -104,7 +105,11 @@ def story(stage: Stage) -> Iterator[int]:
         stage.foods, "Oven thermocouple", "TC-0881", sensor="T", diameter="1.5", tolerance={"class": "1"}
     )
     [item] = stage.receive([wire], bare)
-    values = IN_THE_BATH | {"thermocouple_fit": "deviation", "inhomogeneity_percent": "0.05"}
+    values = IN_THE_BATH | {
+        "thermocouple_fit": "deviation",
+        "inhomogeneity_percent": "0.05",
+        "junction_half_width": "0.02",
+    }
     emf = (lambda t: sensor("T").signal(t) * 1.0012 + 0.001, 2e-4, 4)
     session = start_session(actor=stage.tech, item=item)
     _compare(
@@ -126,7 +131,7 @@ def _cell(stage: Stage, name: str) -> StandardFunction:
 
 
 def _in_cells(stage: Stage, session: Session, standards: Mapping[str, StandardFunction]) -> Session:
-    values = {"low_subrange": 4, "high_subrange": 9}
+    values = {"low_subrange": 4, "high_subrange": 9, "tpw_immersion": "250", "cell_immersion": "160"}
     set_up(
         actor=stage.tech,
         session=session,
@@ -136,10 +141,17 @@ def _in_cells(stage: Stage, session: Session, standards: Mapping[str, StandardFu
     add_usual_points(actor=stage.tech, session=session)
     stage.conditions(session, None, standards)
     for place in places_of(session):
-        for series, true in (("resistance", SPRT.signal(float(place.nominal))), ("tpw", SPRT.r_tpw)):
+        in_cell = _under_the_head(place.values["fixed_point"], place.values["cell_immersion"])
+        in_water = _under_the_head("TPW", place.values["tpw_immersion"])
+        for series, true in (("resistance", in_cell), ("tpw", in_water)):
             readings = stage.readings(true, 4e-6, 6, count=5)
             append_readings(actor=stage.tech, point=place.point, series=series, values=readings)
     return session
+
+
+def _under_the_head(cell: str, millimetres: str) -> float:
+    """The SPRT's resistance at that depth in the cell."""
+    return SPRT.signal(CELL_TEMPERATURES[cell] + FIXED_POINTS[cell].mk_per_metre * float(millimetres) * 1e-6)
 
 
 def _compare(

@@ -156,7 +156,7 @@ def _hygrometer(stage: Stage) -> None:
             {"name": "Indication", "form": "readings"},
             {"name": "Reference", "form": "readings", **reference},
             {
-                "name": "Correction",
+                "name": "Correction of the reference",
                 "form": "expanded",
                 "size": "0.8",
                 "k": "2",

@@ -13,6 +13,7 @@ from labcal.site.demo.stage import Stage
 
 SET_UP = {
     "wavelength": "10",
+    "wavelength_half_width": "1",
     "spectral_band": "8 µm to 14 µm",
     "emissivity": "0.95",
     "distance": "300",

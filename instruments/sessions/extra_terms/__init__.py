@@ -1,0 +1,1 @@
+"""The terms that a technician adds to a session's budgets: `field` reads them, and `applying` places them."""
