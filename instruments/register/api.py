@@ -14,12 +14,15 @@ from instruments.register.services import customers, equipment, jobs
 from labcal.lab.access import SIGNED_IN, STAFF, has_role
 from labcal.lab.api.base import Strict, StrictModel, WriteApi
 
+STAFF_ONLY = ("notes", "late_reason")
+
 
 class WithNotes(StrictModel):
     def to_representation(self, row: Any) -> dict[str, Any]:
         data = super().to_representation(row)
         if not has_role(self.context["request"].user, STAFF):
-            del data["notes"]
+            for name in STAFF_ONLY:
+                data.pop(name, None)
         return data
 
 
@@ -142,6 +145,7 @@ class JobSerializer(WithNotes):
         fields = [
             *("id", "number", "customer", "contact", "order_number", "received_on", "promised_on"),
             *("certificate_name", "certificate_address", "language", "notes", "closed_on", "items"),
+            "late_reason",
         ]
         read_only_fields = ["number", "closed_on"]
 

@@ -163,6 +163,12 @@ class Job(Record):
         help_text=_("Left empty, it is the customer's."),
     )
     notes = models.TextField(_("notes"), max_length=2000, blank=True, help_text=_("Only staff see these."))
+    late_reason = models.CharField(
+        _("reason for the late entry"),
+        max_length=500,
+        blank=True,
+        help_text=_("Only if the job is entered more than a week after its receipt. The reviewer sees it."),
+    )
     # Set when the last item has gone back.
     closed_on = models.DateField(_("closed"), null=True, blank=True, db_index=True)
 

@@ -6,11 +6,12 @@ from typing import Any
 
 import django_filters
 from django import forms
+from django.contrib import messages
 from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from instruments.register import tolerances
+from instruments.register import tolerances, units
 from instruments.register.models import Customer, Equipment
 from instruments.register.pages import columns
 from instruments.register.services.equipment import save_equipment
@@ -114,5 +115,7 @@ class InstrumentEdit(EditPage):
         return super().form_arguments() or {"initial": {"customer": self.asked_for("customer", Customer)}}
 
     def perform(self, form: InstrumentForm) -> Equipment | str:
-        instrument = save_equipment(actor=self.user, equipment=self.object, **form.cleaned_data)
+        instrument = save_equipment(actor=self.user, equipment=self.object, **units.retyped(form))
+        if self.object and "unit" in form.changed_data:
+            messages.info(self.request, str(units.CONVERTED))
         return receive_url(instrument) if "receive" in self.request.POST else instrument

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from instruments.register import tolerances
+from instruments.register import tolerances, units
 from instruments.register.models import Equipment
 from labcal.lab import audit
 from labcal.lab.access import STAFF, require_role
@@ -32,6 +32,8 @@ def save_equipment(*, actor: User, equipment: Equipment | None = None, **values:
         )
     if values.get("sensor"):
         values["sensor"] = _sensor_name(values["sensor"])
+    if equipment:
+        values = units.figures_in_new_unit(equipment, values) | values
     equipment = audit.save(actor, equipment or Equipment(), **values)
     _check(equipment)
     audit.save(actor, equipment, tolerance=tolerances.checked(equipment.tolerance, sensor=equipment.sensor))
