@@ -43,6 +43,8 @@ def next_calibration(worksheet: Json, result: Json) -> dict[str, Any]:
             raise NotAdoptable(
                 _("This result has neither corrections nor a curve. A bare sensor needs a fit.")
             )
+        # The rows of U are floored already, and without these keys a worksheet of any version takes it.
+        curve = {key: value for key, value in curve.items() if key not in ("cmc", "c_held")}
         return {"unit": UNITS[curve["kind"]], "date": date, "curve": curve, **adjusted}
     unit = worksheet.get("instrument", {}).get("unit", "°C")
     points = _points([point for point in result["points"] if point["phase"] == last], unit)

@@ -42,13 +42,16 @@ class Draft:
         self.lack("missing-term", _("A required term has no input: %(name)s.", name=name))
 
     def require_half_width(
-        self, key: str, name: Words, half_width: float | None, factor: float = 1.0
+        self, key: str, name: Words, half_width: float | None, factor: float = 1.0, *, unit: str = "°C"
     ) -> None:
-        """A rectangular term, in °C, that the worksheet must state."""
+        """A rectangular term that the worksheet must state."""
         if half_width is None:
             self.lack_term(name)
-        else:
-            self.add(rectangular(key, name, half_width, _("half-width %(a)s °C", a=half_width)).times(factor))
+            return
+        origin = (
+            _("half-width %(a)s °C", a=half_width) if unit == "°C" else _("half-width %(a)s", a=half_width)
+        )
+        self.add(rectangular(key, name, half_width, origin, unit).times(factor))
 
     def require_resolution(self, step: float | None, unit: str, factor: float = 1.0) -> None:
         name = _("Resolution of the instrument")

@@ -188,13 +188,18 @@ def _shown(found: Measurand, value: float, pattern: Decimal) -> dict[str, str]:
     return {name: plain(round_like(number, pattern)) for name, number in columns.items()}
 
 
-def _limits(draft: Draft, tolerance: Tolerance, found: Measurand, shown: Mapping[str, str]) -> Limits | None:
+def tolerance_limits(tolerance: Tolerance, found: Measurand, reading: Decimal) -> Limits | None:
+    """None outside the range of a class."""
     if not tolerance.grade:
-        reading = Decimal(shown["indication"]) if "indication" in shown else decimal(found.nominal)
         return stated_limits(tolerance, found.nominal, reading, found.resolution or 0.0)
     unit = found.equivalent.unit if found.equivalent else found.unit
     celsius = found.nominal if found.celsius is None else found.celsius
-    limits = class_limits(tolerance, found.sensor or "", celsius, DEGREE[unit])
+    return class_limits(tolerance, found.sensor or "", celsius, DEGREE[unit])
+
+
+def _limits(draft: Draft, tolerance: Tolerance, found: Measurand, shown: Mapping[str, str]) -> Limits | None:
+    reading = Decimal(shown["indication"]) if "indication" in shown else decimal(found.nominal)
+    limits = tolerance_limits(tolerance, found, reading)
     if limits is None:
         low, high = class_range(tolerance, found.sensor or "")
         message = _(

@@ -13,22 +13,26 @@ from labcal.metrology.curves.solving import MARGIN, NotACurve, require_rising
 from labcal.metrology.curves.sprt import Sprt
 from labcal.metrology.curves.subranges import Subrange, coefficient_names, subranges_of
 from labcal.metrology.phrases import phrase as _
+from labcal.metrology.scope import cmc_along, ends_of
 from labcal.metrology.sensors import LETTERS, Sensor, platinum, sensor
 from labcal.metrology.sensors.base import Array
 from labcal.metrology.sensors.its90 import WR_WITH_MARGIN
-from labcal.metrology.worksheet.blocks import require_distinct
+from labcal.metrology.units import DEGREE
+from labcal.metrology.worksheet.blocks import CmcRange, require_distinct
 from labcal.metrology.worksheet.errors import BRANCH, Invalid
 from labcal.metrology.worksheet.fields import (
     WHOLE,
     Block,
     Celsius,
     CoverageFactor,
+    Flag,
     Label,
     NotNegative,
     Number,
     Positive,
     StandardSensor,
     at_most,
+    since,
 )
 
 UNITS = {"its90": "Ω", "cvd": "Ω", "deviation": "mV", "lamp": "A"}
@@ -90,6 +94,9 @@ class Curve(Block):
     # The current that the coefficients hold for; 0 is zero power.
     current_ma: NotNegative | None = None
     check_points: Annotated[tuple[CheckPoint, ...], at_most(20)] = ()
+    # For the laboratory's own certificate: the ranges that floor its table, and whether C was not fitted.
+    cmc: tuple[CmcRange, ...] | None = since(2)
+    c_held: Flag | None = since(2)
 
     @property
     def unit(self) -> str:
@@ -126,6 +133,18 @@ class Curve(Block):
     def expanded(self, t: float | Array) -> Array:
         at, _u, k = self._rows
         return np.asarray(self.u(t) * np.interp(t, at, k))
+
+    def cmc_at(self, t: Array) -> Array:
+        """In °C, and NaN outside the scope."""
+        return cmc_along(self.cmc or (), t)
+
+    @property
+    def leaves_scope(self) -> bool:
+        """Whether its range has a gap in the scope, which can lie between points that are all inside."""
+        if self.cmc is None:
+            return False
+        ends = np.unique(np.clip([self.low, self.high, *ends_of(self.cmc)], self.low, self.high))
+        return bool(np.isnan(self.cmc_at((ends[:-1] + ends[1:]) / 2)).any())
 
     @cached_property
     def _rows(self) -> tuple[tuple[float, ...], ...]:
@@ -167,6 +186,8 @@ class Curve(Block):
                 raise Invalid(_("This key is required."), key)
             if key not in _KEYS[self.kind] and getattr(self, key) is not None:
                 raise Invalid(_("This kind of curve does not use this key."), key)
+        if any(row.unit not in DEGREE for row in self.cmc or ()):
+            raise Invalid(_("A curve's CMC is a temperature."), "cmc")
         if self.sensor and self.sensor not in LETTERS:
             raise Invalid(_("A deviation curve belongs to a thermocouple."), "sensor")
         require_distinct((row.at for row in self.uncertainty), "uncertainty", "at")

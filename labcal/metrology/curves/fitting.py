@@ -6,11 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from labcal.metrology.curves.functions import deviating_thermocouple
 from labcal.metrology.curves.solving import MARGIN, NotACurve, least_squares
 from labcal.metrology.curves.sprt import Deviation, Sprt
 from labcal.metrology.curves.subranges import Subrange, serving
+from labcal.metrology.sensors import platinum
 from labcal.metrology.sensors.base import Array, Sensor
 from labcal.metrology.sensors.its90 import TPW, WR_WITH_MARGIN
+from labcal.metrology.sensors.thermocouples import Thermocouple
 from labcal.metrology.wording import gettext as _
 
 # How near to the water point (°C) the point that gives R(TPW) must be.
@@ -24,10 +27,11 @@ class Fit:
     coefficients: dict[str, float]
     residuals: Array
     r_tpw: float | None = None
+    c_held: bool = False
 
     @property
     def spare_points(self) -> int:
-        return len(self.residuals) - len(self.coefficients) - (self.r_tpw is not None)
+        return len(self.residuals) - len(self.coefficients) - (self.r_tpw is not None) + self.c_held
 
     @property
     def u(self) -> float:
@@ -35,17 +39,26 @@ class Fit:
         return math.sqrt(self.residuals @ self.residuals / self.spare_points) if self.spare_points else 0.0
 
 
-def fit_callendar_van_dusen(t: Array, resistance: Array, *, below_zero: bool) -> Fit:
-    """R₀, A, B, and C if `below_zero`. The equation is linear in R₀, R₀A, R₀B and R₀C."""
+def fit_callendar_van_dusen(t: Array, resistance: Array, *, below_zero: bool, hold_c: bool = False) -> Fit:
+    """R₀, A, B, and C if `below_zero`. The equation is linear in R₀, R₀A, R₀B and R₀C.
+
+    With `hold_c`, that C is the value of IEC 60751 and is not fitted.
+    """
     columns = {"R0": (t**0, 0 * t), "A": (t, t**0), "B": (t**2, 2 * t)}
     if below_zero:
         columns["C"] = ((t < 0) * (t - 100) * t**3, (t < 0) * (4 * t - 300) * t**2)
+    held = {"C": platinum.C} if below_zero and hold_c else {}
+    if held:
+        term, term_slope = columns.pop("C")
+        columns["R0"] = (1 + platinum.C * term, platinum.C * term_slope)
     _require_points(len(t), len(columns))
     basis, basis_slope = (np.stack(each, axis=-1) for each in zip(*columns.values(), strict=True))
     products = least_squares(basis, resistance)
     coefficients = dict(zip(columns, [products[0], *(products[1:] / products[0])], strict=True))
     residuals = (resistance - basis @ products) / (basis_slope @ products)
-    return Fit({name: float(value) for name, value in coefficients.items()}, residuals)
+    return Fit(
+        {name: float(value) for name, value in coefficients.items()} | held, residuals, c_held=bool(held)
+    )
 
 
 def fit_deviation(t: Array, emf: Array, standard: Sensor) -> Fit:
@@ -78,6 +91,17 @@ def fit_its90(t: Array, resistance: Array, subranges: Sequence[Subrange]) -> Fit
         deviations.append(Deviation.through(subrange, w[here], wr[here]))
     sprt = Sprt(r_tpw, deviations, (float(t.min()), float(t.max())))
     return Fit(sprt.coefficients, (resistance - sprt.signal(t)) / sprt.slope(t), r_tpw)
+
+
+def function_of(fit: Fit, standard: Sensor, subranges: Sequence[Subrange]) -> Sensor:
+    """The fitted curve, unrounded, over the whole range of its kind of function."""
+    given = fit.coefficients
+    if fit.r_tpw is not None:
+        return Sprt.named(fit.r_tpw, subranges, given, (WR_WITH_MARGIN.t_min, WR_WITH_MARGIN.t_max))
+    if isinstance(standard, Thermocouple):
+        span = standard.inverse_min, standard.t_max
+        return deviating_thermocouple(standard.letter, list(given.values()), span)
+    return platinum.Platinum(given["R0"], given["A"], given["B"], given.get("C", 0.0))
 
 
 def _require_points(given: int, needed: int) -> None:

@@ -43,12 +43,16 @@ def tabulate(
     # The last digit is worth a twentieth of the smallest U or less, so that reading the table loses nothing.
     last_digit = Decimal(1).scaleb(math.floor(math.log10((expanded * slope).min() / 20)))
     slope_digit = Decimal(1).scaleb(math.floor(math.log10(slope.max())) - 5)
+    printed = [round_uncertainty(uncertainty, 2, rounding) for uncertainty in expanded]
+    for index, cmc in enumerate(curve.cmc_at(t)):
+        if cmc > 0:
+            printed[index] = max(printed[index], round_uncertainty(cmc, 2, "up"))
     return [
         Row(
             plain(at + 0),
             plain(round_like(value, last_digit)),
             plain(round_like(per_degree, slope_digit)),
-            plain(round_uncertainty(uncertainty, 2, rounding)),
+            plain(uncertainty),
         )
-        for at, value, per_degree, uncertainty in zip(temperatures, signal, slope, expanded, strict=True)
+        for at, value, per_degree, uncertainty in zip(temperatures, signal, slope, printed, strict=True)
     ]

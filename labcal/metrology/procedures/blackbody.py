@@ -7,12 +7,12 @@ import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from decimal import ROUND_FLOOR, Decimal
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
 from labcal.metrology.draft import Draft
-from labcal.metrology.findings import Findings
+from labcal.metrology.findings import Finding, Findings, blocker
 from labcal.metrology.nominal import warn_if_far
 from labcal.metrology.phrases import phrase as _
 from labcal.metrology.procedures.pointwise import Measured, measured
@@ -69,6 +69,8 @@ class BlackbodyPoint(BudgetedPoint):
 
 
 class BlackbodySheet(BudgetedWorksheet[BlackbodyPoint]):
+    default_environment_limits: ClassVar = {"temperature": (21.0, 25.0), "humidity": (30.0, 70.0)}
+
     procedure: Literal["blackbody-verification"]
     instrument: Blackbody = Field(default_factory=Blackbody)
     standards: Standards = Field(default_factory=dict)
@@ -94,6 +96,9 @@ def evaluate(sheet: Sheet, only: Collection[int] | None = None) -> Result:
     visits = [measured(setting, measure) for setting in settings]
     for setting, visit in zip(settings, visits, strict=True):
         findings.add_at(setting.index, visit.label, visit.draft.findings)
+    if sheet.rules.checks_plausibility and len(visits) == len(NOMINALS):
+        for visit, due in zip(visits, NOMINALS, strict=True):
+            findings.add_at(visit.visit.point, visit.label, _missed(visit.visit.reference, due))
     usable = [visit for visit in visits if visit.found and visit.draft.complete]
     budget = _budget(sheet, usable)
     for finding in budget.findings:
@@ -119,7 +124,9 @@ def evaluate(sheet: Sheet, only: Collection[int] | None = None) -> Result:
 
 def measure(setting: Setting[Sheet, BlackbodyPoint]) -> Measured:
     point, draft = setting.point, Draft()
-    reference = read_reference(draft, setting, point.reference, least=CONTACT_READINGS, type_a="mean")
+    reference = read_reference(
+        draft, setting, point.reference, nominal=point.nominal, least=CONTACT_READINGS, type_a="mean"
+    )
     draft.scale(-1)
     indication = add_readings(
         draft,
@@ -142,7 +149,8 @@ def measure(setting: Setting[Sheet, BlackbodyPoint]) -> Measured:
     )
     correction = use_standard(draft, "radiation", thermometer, setting.date, mean)
     warn_if_far(draft, reference, point.nominal)
-    _check_room(draft, setting.environment)
+    if not setting.rules.checks_plausibility:
+        _check_room(draft, setting.environment)
 
     details: dict[str, Any] = {"radiation": None, "emissivity": None}
     if reference is not None and mean is not None and correction is not None:
@@ -173,7 +181,21 @@ def emissivity_of(radiation: float, reference: float) -> float:
     return math.exp(C2_UM_K * (t_rad - t_ref) / (WAVELENGTH_UM * t_rad * t_ref))
 
 
+def _missed(reached: float | None, due: float) -> list[Finding]:
+    if reached is None or abs(reached - due) <= NOMINAL_LATITUDE + _NOISE:
+        return []
+    message = _(
+        "The reference is at %(t)s °C, but this point must lie within 0.5 °C of %(due)s °C.",
+        t=round(reached, 3),
+        due=due,
+    )
+    return [
+        blocker("wrong-points", message, _("Bring the blackbody to that temperature, and read it again."))
+    ]
+
+
 def _check_room(draft: Draft, room: Environment) -> None:
+    """Version 1. Later ones check every procedure's room alike."""
     if room.temperature is not None and not 21 <= room.temperature <= 25:
         draft.warn("environment-outside-limits", _("The room is outside (23 ± 2) °C."))
     if room.humidity is not None and not 30 <= room.humidity <= 70:

@@ -87,6 +87,8 @@ def compare(sheet: ComparisonSheet[Any], measure: Measure, only: Collection[int]
             for index in repeats:
                 if sheet.points[index].extra_terms and _differ(sheet.points[index], sheet.points[first]):
                     findings.add_at(index, visits[index].label, [_TERMS_NOT_USED])
+                if sheet.rules.checks_plausibility and _other_tolerance(settings[index], settings[first]):
+                    findings.add_at(index, visits[index].label, [_TOLERANCE_NOT_USED])
             if only is None or any(index in only for index in (first, *repeats)):
                 inherited = tuple(
                     f for i in repeats for f in visits[i].draft.findings if f.severity == "blocker"
@@ -120,6 +122,16 @@ _TERMS_NOT_USED = warning(
     _("A repeated visit has extra terms of its own, but only the first visit's join the budget."),
     _("Give them to the first visit."),
 )
+_TOLERANCE_NOT_USED = warning(
+    "terms-not-used",
+    _("A repeated visit has a tolerance of its own, but only the first visit is judged."),
+    _("Give it to the first visit."),
+)
+
+
+def _other_tolerance(repeat: Setting[Any, ComparisonPoint], first: Setting[Any, ComparisonPoint]) -> bool:
+    own, judged = repeat.point.tolerance, first.tolerance
+    return own is not None and (judged is None or own.digest != judged.digest)
 
 
 def _differ(one: ComparisonPoint, other: ComparisonPoint) -> bool:

@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 from labcal.metrology.draft import Draft
 from labcal.metrology.findings import Findings, blocker
 from labcal.metrology.phrases import phrase as _
+from labcal.metrology.plausibility import check_conditions, check_result
 from labcal.metrology.reporting import Measurand, Outcome, report
 from labcal.metrology.result import Result, Visit
 from labcal.metrology.setting import AnySetting, by_channel_and_phase, remembered, settings_of
+from labcal.metrology.units import DEGREE, to_celsius
 from labcal.metrology.worksheet.sheets import Worksheet
 
 NO_POINTS = blocker(
@@ -30,7 +32,18 @@ Measure = Callable[[Any], Measured]
 
 @remembered
 def measured(setting: AnySetting, measure: Measure) -> Measured:
-    return measure(setting)
+    visit = measure(setting)
+    if setting.rules.checks_plausibility:
+        check_conditions(visit.draft, setting, _nominal_in_celsius(setting, visit.visit))
+        if visit.found and visit.visit.value is not None:
+            check_result(visit.draft, setting, visit.found)
+    return visit
+
+
+def _nominal_in_celsius(setting: AnySetting, visit: Visit) -> float:
+    """A calibrator's output is a signal, but its nominal is in the instrument's unit."""
+    unit = getattr(getattr(setting.sheet, "instrument", None), "unit", visit.unit)
+    return to_celsius(visit.nominal, unit) if unit in DEGREE else visit.nominal
 
 
 @remembered

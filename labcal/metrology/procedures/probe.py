@@ -8,7 +8,7 @@ from labcal.metrology.draft import Draft
 from labcal.metrology.phrases import phrase as _
 from labcal.metrology.procedures.comparison import ComparedInstrument
 from labcal.metrology.sensors import LETTERS
-from labcal.metrology.terms import rectangular
+from labcal.metrology.standards.thermocouple import inhomogeneity
 from labcal.metrology.worksheet.blocks import Environment, Source
 from labcal.metrology.worksheet.errors import Invalid
 from labcal.metrology.worksheet.fields import AnySensor, NotNegative, Percent, Positive
@@ -16,7 +16,6 @@ from labcal.metrology.worksheet.fields import AnySensor, NotNegative, Percent, P
 LEAST_DIAMETERS = 15
 THICK_PROBE_MM = 6
 BASE_METAL_INHOMOGENEITY_PERCENT = dict.fromkeys("EJKNT", 0.3)
-ROOM_CELSIUS = 23.0
 _NOISE_MM = 1e-9
 
 
@@ -91,7 +90,4 @@ def _add_inhomogeneity(draft: Draft, probe: Probe, environment: Environment, t: 
     if percent is None:
         draft.lack_term(name)
         return
-    room = ROOM_CELSIUS if environment.temperature is None else environment.temperature
-    span = max(abs(t), abs(t - room))
-    origin = _("%(percent)s %% of %(span)s °C", percent=percent, span=span)
-    draft.add(rectangular("instrument.inhomogeneity", name, percent / 100 * span, origin))
+    draft.add(inhomogeneity("instrument.inhomogeneity", name, percent, environment, t))

@@ -6,7 +6,12 @@ correction = what an ideal instrument would read − mean instrument
 from collections.abc import Collection
 from typing import Annotated, Literal
 
-from labcal.metrology.curves.emissivity import IdealReading, ideal_reading
+from labcal.metrology.curves.emissivity import (
+    IdealReading,
+    SourceTemperature,
+    ideal_reading,
+    source_temperature,
+)
 from labcal.metrology.draft import Draft
 from labcal.metrology.nominal import check_nominal
 from labcal.metrology.phrases import phrase as _
@@ -18,7 +23,6 @@ from labcal.metrology.procedures.comparison import (
     compare,
 )
 from labcal.metrology.procedures.pointwise import Measured
-from labcal.metrology.procedures.probe import ROOM_CELSIUS
 from labcal.metrology.procedures.thermometer import WARM_UP_MINUTES
 from labcal.metrology.readings import add_readings
 from labcal.metrology.reporting import Measurand
@@ -27,6 +31,8 @@ from labcal.metrology.sensors import OutsideRange
 from labcal.metrology.setting import Setting
 from labcal.metrology.sources import add_source
 from labcal.metrology.standards.reference import read_reference
+from labcal.metrology.standards.thermocouple import ROOM_CELSIUS
+from labcal.metrology.standards.use import called
 from labcal.metrology.terms import rectangular
 from labcal.metrology.units import DEGREE, from_celsius, to_celsius
 from labcal.metrology.worksheet.blocks import Source
@@ -81,9 +87,11 @@ def measure(setting: PointSetting) -> Measured:
     nominal = to_celsius(point.nominal, unit)
 
     # The terms of the source's temperature, and then of the ideal reading, in °C.
-    reference = read_reference(draft, setting, point.reference, least=LEAST_READINGS)
+    reference = read_reference(draft, setting, point.reference, nominal=nominal, least=LEAST_READINGS)
+    source = _source_temperature(draft, setting, reference)
+    draft.scale(source.per_reference_degree if source else 1.0)
     add_source(draft, setting.source, nominal, setting.date)
-    ideal = _ideal_reading(draft, setting, reference)
+    ideal = _ideal_reading(draft, setting, source)
     draft.scale(ideal.per_source_degree if ideal else 1.0)
     _add_radiation_terms(draft, setting, ideal)
     draft.scale(DEGREE[unit])
@@ -100,14 +108,16 @@ def measure(setting: PointSetting) -> Measured:
         factor=-1,
     )
     draft.require_resolution(thermometer.resolution, unit, factor=-1)
-    check_nominal(draft, setting.rules, nominal, unit, reference)
+    if source and reference is not None:
+        check_nominal(draft, setting.rules, nominal, unit, source.t, reference)
     check_preparation(draft, thermometer.acclimatising_hours, thermometer.warm_up_minutes, WARM_UP_MINUTES)
 
     true = from_celsius(ideal.t, unit) if ideal else None
-    source = None if reference is None else from_celsius(reference, unit)
-    details = {"source_temperature": source}
+    details = {"source_temperature": from_celsius(source.t, unit) if source else None}
+    if setting.standards["reference"].radiation:
+        details["reference_reading"] = None if reference is None else from_celsius(reference, unit)
     found = None
-    if source is not None and true is not None and indication is not None:
+    if true is not None and indication is not None:
         found = Measurand(
             nominal=point.nominal,
             value=true - indication,
@@ -116,7 +126,7 @@ def measure(setting: PointSetting) -> Measured:
             celsius=nominal,
             indication=indication,
             resolution=thermometer.resolution,
-            also_shown={"source_temperature": (source, 1.0)},
+            also_shown={name: (t, 1.0) for name, t in details.items() if t is not None},
             details=details,
         )
     value = found.value if found else None
@@ -126,7 +136,39 @@ def measure(setting: PointSetting) -> Measured:
     return Measured(setting.label(point.nominal, unit), visit, draft, found)
 
 
-def _ideal_reading(draft: Draft, setting: PointSetting, reference: float | None) -> IdealReading | None:
+def _source_temperature(
+    draft: Draft, setting: PointSetting, reading: float | None
+) -> SourceTemperature | None:
+    """A radiation thermometer as the reference sees the grey source and the room, as the instrument does."""
+    reference, source = setting.standards["reference"], setting.source
+    if (own := reference.radiation) is None:
+        return None if reading is None else SourceTemperature(reading)
+    if own.wavelength is None:
+        message = _("The wavelength of %(name)s is not given.", name=called("reference", reference))
+        draft.lack("missing-term", message, _("Enter it with the standard."))
+    if reading is None or own.wavelength is None or source is None or source.emissivity is None:
+        return None
+    try:
+        return source_temperature(
+            reading=reading,
+            room=_room(setting),
+            source_emissivity=source.emissivity,
+            setting=own.emissivity,
+            wavelength=own.wavelength,
+        )
+    except OutsideRange:
+        message = _("No temperature of a source with this emissivity gives the reference's reading.")
+        draft.lack("outside-sensor-range", message, _("Check the wavelength and both emissivities."))
+        return None
+
+
+def _room(setting: PointSetting) -> float:
+    return ROOM_CELSIUS if setting.environment.temperature is None else setting.environment.temperature
+
+
+def _ideal_reading(
+    draft: Draft, setting: PointSetting, true: SourceTemperature | None
+) -> IdealReading | None:
     thermometer, source, room = setting.sheet.instrument, setting.source, setting.environment.temperature
     if thermometer.wavelength is None:
         draft.lack("missing-term", _("The instrument's wavelength is not given."))
@@ -137,12 +179,12 @@ def _ideal_reading(draft: Draft, setting: PointSetting, reference: float | None)
         draft.warn("lamp-emissivity", message, _("Set the source's emissivity to 1."))
     if room is None:
         draft.warn("room-not-given", _("The room's temperature is not given, so 23 °C is assumed."))
-    if reference is None or thermometer.wavelength is None or source is None or source.emissivity is None:
+    if true is None or thermometer.wavelength is None or source is None or source.emissivity is None:
         return None
     try:
-        return ideal_reading(
-            source=reference,
-            room=ROOM_CELSIUS if room is None else room,
+        ideal = ideal_reading(
+            source=true.t,
+            room=_room(setting),
             source_emissivity=source.emissivity,
             setting=thermometer.emissivity,
             wavelength=thermometer.wavelength,
@@ -151,6 +193,7 @@ def _ideal_reading(draft: Draft, setting: PointSetting, reference: float | None)
         message = _("At this wavelength and emissivity setting, no temperature gives the source's radiance.")
         draft.lack("outside-sensor-range", message, _("Check the wavelength and both emissivities."))
         return None
+    return true.seen_as(ideal)
 
 
 def _add_radiation_terms(draft: Draft, setting: PointSetting, ideal: IdealReading | None) -> None:
@@ -165,5 +208,9 @@ def _add_radiation_terms(draft: Draft, setting: PointSetting, ideal: IdealReadin
     draft.require_half_width(
         "environment.temperature", _("Reflected radiation of the room"), swing, per_degree
     )
+    if (half_width := setting.sheet.instrument.wavelength_half_width) is not None:
+        name, origin = _("Wavelength of the instrument"), _("half-width %(a)s", a=half_width)
+        term = rectangular("instrument.wavelength", name, half_width, origin, "µm")
+        draft.add(term.times(ideal.per_micrometre if ideal else 0.0))
     size = setting.sheet.instrument.size_of_source
     draft.require_half_width("instrument.size_of_source", _("Size-of-source effect"), size)

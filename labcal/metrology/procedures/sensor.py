@@ -26,7 +26,7 @@ from labcal.metrology.procedures.thermometer import LEAST_READINGS, WARM_UP_MINU
 from labcal.metrology.reporting import Measurand
 from labcal.metrology.result import Result
 from labcal.metrology.sensors import OutsideRange, Sensor, sensor
-from labcal.metrology.setting import Setting
+from labcal.metrology.setting import Setting, settings_of
 from labcal.metrology.sources import add_source
 from labcal.metrology.standards.reference import REFERENCE_ROLES, read_reference
 from labcal.metrology.units import DEGREE, from_celsius, to_celsius
@@ -73,7 +73,7 @@ def evaluate(sheet: Sheet, only: Collection[int] | None = None) -> Result:
     if sheet.instrument.fit is None:
         return compare(sheet, measure, only)
     result = compare(sheet, measure, None)
-    details, findings = with_fits(sheet.instrument, result)
+    details, findings = with_fits(sheet.instrument, settings_of(sheet), result)
     gathered = sorted((*result.findings, *findings), key=lambda finding: finding.severity)
     return replace(result, details=details, findings=tuple(gathered))
 
@@ -83,7 +83,9 @@ def measure(setting: Setting[Sheet, SensorPoint]) -> Measured:
     unit, function = bare.unit, sensor(bare.sensor)
     nominal = to_celsius(point.nominal, unit)
 
-    reference = read_reference(draft, setting, point.reference, least=LEAST_READINGS, sensor=bare.sensor)
+    reference = read_reference(
+        draft, setting, point.reference, nominal=nominal, least=LEAST_READINGS, sensor=bare.sensor
+    )
     add_source(draft, setting.source, nominal, setting.date)
     draft.scale(-1)
     add_probe(draft, bare, setting.source, setting.environment, nominal)
@@ -92,6 +94,8 @@ def measure(setting: Setting[Sheet, SensorPoint]) -> Measured:
     signal = read_signal(electrical, setting, bare, point.instrument, least=LEAST_READINGS)
     slope, indicated = _convert(draft, function, nominal if reference is None else reference, signal)
     draft.include(electrical, 1 / slope)
+    if bare.self_heating is not None:
+        draft.require_half_width("instrument.self_heating", _("Self-heating"), bare.self_heating)
     draft.scale(DEGREE[unit])
 
     check_nominal(draft, setting.rules, nominal, unit, reference)

@@ -5,22 +5,36 @@ from typing import Any
 
 import numpy as np
 
-from labcal.metrology.curves.fitting import Fit, fit_callendar_van_dusen, fit_deviation, fit_its90
+from labcal.metrology.curves.fitting import (
+    Fit,
+    fit_callendar_van_dusen,
+    fit_deviation,
+    fit_its90,
+    function_of,
+)
 from labcal.metrology.curves.functions import callendar_form
-from labcal.metrology.curves.solving import MARGIN, NotACurve
-from labcal.metrology.curves.stating import by_letter, claimed, stated_curve, with_groups
+from labcal.metrology.curves.solving import NotACurve
+from labcal.metrology.curves.stating import by_letter, with_groups
 from labcal.metrology.curves.subranges import subranges_of
 from labcal.metrology.draft import Draft
 from labcal.metrology.findings import Finding
 from labcal.metrology.phrases import phrase as _
+from labcal.metrology.procedures.sensor_curve import FittedRun, joined_curve, propagated_curve
 from labcal.metrology.procedures.sensor_signal import BareSensor
 from labcal.metrology.result import PointResult, Result, Visit
-from labcal.metrology.sensors import sensor
+from labcal.metrology.sensors import Sensor, sensor
 from labcal.metrology.sensors.base import Array
-from labcal.metrology.units import DEGREE, to_celsius
+from labcal.metrology.setting import AnySetting
+from labcal.metrology.units import to_celsius
+from labcal.metrology.versions import Rules
+
+# Above this, in °C, C changes too little to be found: its whole term is 4 mK at −30 °C.
+COLD_ENOUGH_FOR_C = -30
 
 
-def with_fits(bare: BareSensor, result: Result) -> tuple[dict[str, Any], list[Finding]]:
+def with_fits(
+    bare: BareSensor, settings: Sequence[AnySetting], result: Result
+) -> tuple[dict[str, Any], list[Finding]]:
     """The result's `fit`, which is None until every first visit has its value, and the findings about it."""
     runs: dict[tuple[str | None, str | None], dict[float, Visit]] = {}
     for visit in result.visits:
@@ -29,7 +43,7 @@ def with_fits(bare: BareSensor, result: Result) -> tuple[dict[str, Any], list[Fi
     for (channel, phase), firsts in runs.items():
         visits = [firsts[nominal] for nominal in sorted(firsts)]
         try:
-            fit = _fitted(draft, bare, visits, points)
+            fit = _fitted(draft, bare, [settings[visit.point] for visit in visits], visits, points)
         except NotACurve as error:
             draft.block("wrong-points", _("The curve cannot be fitted: %(cause)s.", cause=str(error)))
             fit = None
@@ -38,24 +52,34 @@ def with_fits(bare: BareSensor, result: Result) -> tuple[dict[str, Any], list[Fi
 
 
 def _fitted(
-    draft: Draft, bare: BareSensor, visits: Sequence[Visit], points: Mapping[int, PointResult]
+    draft: Draft,
+    bare: BareSensor,
+    settings: Sequence[AnySetting],
+    visits: Sequence[Visit],
+    points: Mapping[int, PointResult],
 ) -> dict[str, Any] | None:
-    standard = sensor(bare.sensor)
+    standard, rules = sensor(bare.sensor), settings[0].rules
+    subranges = subranges_of(bare.subrange) if bare.subrange else ()
     nominals = np.array([to_celsius(visit.nominal, bare.unit) for visit in visits])
     if any(visit.value is None for visit in visits):
         # Tried on an ideal sensor, so that the wrong points are found before they are measured.
         t = nominals.clip(standard.inverse_min, standard.t_max)
-        _fit(bare, nominals, t, standard.signal(t))
+        _fit(bare, rules, nominals, t, standard.signal(t))
         return None
     t = np.array([to_celsius(visit.reference or 0.0, bare.unit) for visit in visits])
+    signals = np.array([visit.details["signal"] for visit in visits])
+
+    def refitted(temperatures: Array) -> Sensor:
+        return function_of(_fit(bare, rules, nominals, temperatures, signals), standard, subranges)
+
     with np.errstate(all="ignore"):
-        fit = _fit(bare, nominals, t, np.array([visit.details["signal"] for visit in visits]))
+        fit = _fit(bare, rules, nominals, t, signals)
     if not fit.spare_points:
         message = _("The fit has no spare point, so it cannot show a bad reading.")
         draft.warn("no-spare-point", message, _("Measure at one more temperature."))
     found: dict[str, Any] = {
         "kind": bare.fit,
-        "coefficients": by_letter(fit.coefficients, subranges_of(bare.subrange) if bare.subrange else ()),
+        "coefficients": by_letter(fit.coefficients, subranges),
         "temperatures": t.tolist(),
         "residuals": fit.residuals.tolist(),
         "residual_u": fit.u,
@@ -66,6 +90,10 @@ def _fitted(
         found["callendar"] = callendar_form(
             fit.coefficients["A"], fit.coefficients["B"], fit.coefficients.get("C")
         )
+        if rules.holds_c:
+            found["c_held"] = fit.c_held
+    if rules.propagates_curves:
+        found["propagated"] = None
     if bare.fit == "its90":
         found["r_tpw"] = fit.r_tpw
     if all(visit.point in points for visit in visits):
@@ -74,47 +102,22 @@ def _fitted(
             draft.warn(
                 "estimates-not-fitted", _("Extra terms shift the deviations, but not the fitted curve.")
             )
+        run, scopes = FittedRun(bare, fit, nominals, t, reported), [setting.scope for setting in settings]
         try:
-            found["curve"] = _curve(bare, fit, nominals, t, reported)
+            found |= (
+                propagated_curve(draft, run, refitted, scopes)
+                if rules.propagates_curves
+                else joined_curve(run)
+            )
         except NotACurve as error:
             draft.block("wrong-points", str(error), _("Check the readings and the sensor's type."))
     return found
 
 
-def _fit(bare: BareSensor, nominals: Array, t: Array, signals: Array) -> Fit:
+def _fit(bare: BareSensor, rules: Rules, nominals: Array, t: Array, signals: Array) -> Fit:
     if bare.subrange:
         return fit_its90(t, signals, subranges_of(bare.subrange))
     if bare.fit == "cvd":
-        return fit_callendar_van_dusen(t, signals, below_zero=bool((nominals < 0).any()))
+        hold_c = rules.holds_c and bool(nominals.min() > COLD_ENOUGH_FOR_C)
+        return fit_callendar_van_dusen(t, signals, below_zero=bool((nominals < 0).any()), hold_c=hold_c)
     return fit_deviation(t, signals, sensor(bare.sensor))
-
-
-def _curve(
-    bare: BareSensor, fit: Fit, nominals: Array, t: Array, points: Sequence[PointResult]
-) -> dict[str, Any]:
-    # A bath that stood within 2 °C of its nominal has calibrated the sensor at that nominal.
-    standard = sensor(bare.sensor)
-    reached = np.where(np.abs(t - nominals) <= MARGIN, nominals, t.round(2)).clip(
-        standard.inverse_min, standard.t_max
-    )
-
-    if bare.subrange:
-        subranges = subranges_of(bare.subrange)
-        reached = reached.clip(subranges[0].t_min - 1, subranges[-1].t_max + 1)
-    elif bare.fit == "cvd" and "C" not in fit.coefficients:
-        reached = reached.clip(min=0)
-    rows = {
-        at: {"at": at, "expanded": claimed(point) / DEGREE[bare.unit], "k": point.k}
-        for at, point in zip(t.round(6).tolist(), points, strict=True)
-    }
-    return stated_curve(
-        kind=bare.fit,
-        **{"from": float(reached.min()), "to": float(reached.max())},
-        r_tpw=fit.r_tpw,
-        subrange=list(bare.subrange) if isinstance(bare.subrange, tuple) else bare.subrange,
-        sensor=bare.sensor if bare.is_thermocouple else None,
-        coefficients=fit.coefficients,
-        uncertainty=list(rows.values()),
-        residual_u=fit.u,
-        current_ma=bare.current_ma,
-    )

@@ -11,6 +11,7 @@ from labcal.metrology.phrases import phrase as _
 from labcal.metrology.procedures.probe import Probe
 from labcal.metrology.readings import add_readings
 from labcal.metrology.setting import AnySetting
+from labcal.metrology.standards.thermocouple import ice_point
 from labcal.metrology.standards.use import use_artefact, use_standard
 from labcal.metrology.terms import rectangular
 from labcal.metrology.versions import RULES
@@ -89,7 +90,30 @@ def read_signal(
     signal = _in_signal_unit(draft, setting, bare, signal)
     if meter.unit != "Ω/Ω":
         signal = _plus(signal, use_standard(draft, "meter", meter, day, signal, bare.sensor))
+    if setting.rules.requires_all_terms:
+        _add_connection(draft, bare, signal)
     return _plus(signal, _lead_correction(draft, bare)) if bare.wires == 2 else signal
+
+
+def _add_connection(draft: Draft, bare: BareSensor, signal: float | None) -> None:
+    """The terms of a thermocouple's ice point, a third lead and a bridge's arms. Each may be 0."""
+    if bare.is_thermocouple:
+        name = _("Reference junction")
+        if bare.junction_half_width is None:
+            draft.lack_term(name)
+        else:
+            draft.add(ice_point("instrument.junction", name, bare.junction_half_width, bare.sensor).times(-1))
+    elif bare.wires is None:
+        message = _("The RTD's connection is not recorded, so the budget has no term for its leads.")
+        draft.warn("wiring-not-given", message, _("Say whether it had 2, 3 or 4 wires."))
+    if bare.wires == 3:
+        name = _("Difference between the leads")
+        draft.require_half_width("instrument.leads", name, bare.lead_resistance_half_width, unit="Ω")
+    if bare.measured_as == "wheatstone":
+        name = _("Ratio of the bridge's arms")
+        draft.require_half_width(
+            "instrument.arm_ratio", name, bare.arm_ratio_half_width, signal or 1.0, unit=""
+        )
 
 
 def _in_signal_unit(draft: Draft, setting: AnySetting, bare: BareSensor, mean: float | None) -> float | None:

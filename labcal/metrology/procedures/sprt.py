@@ -4,6 +4,7 @@ W = R(cell) / R(0.01 °C), and W − Wr = the sub-range's deviation function of 
 """
 
 from collections.abc import Collection, Mapping, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -14,11 +15,16 @@ from labcal.metrology.curves.propagation import propagated, sensitivities
 from labcal.metrology.curves.solving import NotACurve
 from labcal.metrology.curves.stating import by_letter, claimed, stated_curve, with_groups
 from labcal.metrology.curves.subranges import CELL_TEMPERATURES, cells_of, subranges_of
+from labcal.metrology.curves.uncertainty_rows import uncertainty_rows
 from labcal.metrology.findings import Findings, blocker, warning
 from labcal.metrology.phrases import phrase as _
+from labcal.metrology.plausibility import check_conditions, check_units_of_terms
 from labcal.metrology.procedures.sprt_cell import WATER_SLOPE, CellSetting, InCell, SprtSheet, measure
+from labcal.metrology.procedures.sprt_checks import consistency
 from labcal.metrology.reporting import Measurand, report
 from labcal.metrology.result import PointResult, Result, Visit
+from labcal.metrology.scope import ranges_for_curve
+from labcal.metrology.sensors.base import Array
 from labcal.metrology.sensors.its90 import TPW, WR_WITH_MARGIN
 from labcal.metrology.setting import Setting, by_channel_and_phase, settings_of
 
@@ -45,13 +51,16 @@ def evaluate(sheet: Sheet, only: Collection[int] | None = None) -> Result:
                 points.append(point)
                 reported[setting.point.fixed_point] = point
         details = _NO_CURVE | _water(findings, run, cells)
+        if run and sheet.rules.checks_plausibility:
+            for finding in consistency(visits[-len(run) :], details["r_tpw_spread"]):
+                findings.add(finding)
         if sorted(setting.point.fixed_point for setting in run) != sorted(cells_of(subranges)):
             message = _(
                 "This sub-range needs one point in each of: %(cells)s.", cells=", ".join(cells_of(subranges))
             )
             findings.add(blocker("wrong-points", message))
         elif len(reported) == len(run):
-            details |= _interpolation(findings, sheet, reported, details["water"])
+            details |= _interpolation(findings, run, reported, details["water"])
         groups.append((run[0].channel if run else None, run[0].phase if run else None, details))
     visits.sort(key=lambda visit: visit.point)
     return Result(tuple(points), findings.gathered(), tuple(visits), with_groups(groups))
@@ -63,6 +72,9 @@ def _report(findings: Findings, setting: CellSetting, cell: InCell) -> tuple[Vis
     w = cell.resistance / cell.r_tpw if cell.resistance and cell.r_tpw else None
     details = {"fixed_point": name, "temperature": cell.t, "resistance": cell.resistance, "r_tpw": cell.r_tpw}
     visit = setting.visit(nominal, "°C", cell.draft, reference=cell.t, value=w, details=details)
+    if setting.rules.checks_plausibility:
+        check_conditions(cell.draft, setting, nominal)
+        check_units_of_terms(cell.draft, setting, "°C")
     findings.add_at(setting.index, label, cell.draft.findings)
     if w is None or cell.t is None:
         return visit, None
@@ -98,9 +110,12 @@ def _water(findings: Findings, run: Sequence[CellSetting], cells: Sequence[InCel
 
 
 def _interpolation(
-    findings: Findings, sheet: Sheet, points: Mapping[str, PointResult], water: PointResult | None
+    findings: Findings,
+    run: Sequence[CellSetting],
+    points: Mapping[str, PointResult],
+    water: PointResult | None,
 ) -> dict[str, Any]:
-    subranges, details = subranges_of(sheet.instrument.subrange), {}
+    subranges, details = subranges_of(run[0].sheet.instrument.subrange), {}
     t = {name: point.details["temperature"] for name, point in points.items()}
     try:
         deviations = [
@@ -115,7 +130,7 @@ def _interpolation(
         details["coefficients"] = by_letter(sprt.coefficients, subranges)
         details["purity"] = _purity(sprt)
         if water:
-            details |= _uncertainty(sheet, sprt, t, {**points, "TPW": water})
+            details |= _uncertainty(run, sprt, t, {**points, "TPW": water})
     except (NotACurve, np.linalg.LinAlgError):
         message = _("These resistances are not those of a platinum thermometer in these cells.")
         findings.add(
@@ -140,9 +155,12 @@ def _purity(sprt: curves.Sprt) -> dict[str, Any]:
 
 
 def _uncertainty(
-    sheet: Sheet, sprt: curves.Sprt, cells: Mapping[str, float], points: Mapping[str, PointResult]
+    run: Sequence[CellSetting],
+    sprt: curves.Sprt,
+    cells: Mapping[str, float],
+    points: Mapping[str, PointResult],
 ) -> dict[str, Any]:
-    instrument = sheet.instrument
+    instrument = run[0].sheet.instrument
     knots = sorted({sprt.t_min, sprt.t_max, *(p.nominal for p in points.values() if sprt.covers(p.nominal))})
     between = [np.linspace(low, high, STEPS + 1 if high - low > 1 else 2) for low, high in pairwise(knots)]
     t = np.unique(np.concatenate(between).round(6))
@@ -151,16 +169,37 @@ def _uncertainty(
     expanded = propagated(sensitivity, {name: point.expanded for name, point in points.items()})
     stated = propagated(sensitivity, {name: claimed(point) for name, point in points.items()})
     rows = list(zip(t.tolist(), u.tolist(), expanded.tolist(), stated.tolist(), strict=True))
+    uncertainty, cmc = (
+        [{"at": at, "expanded": float(f"{c:.5g}"), "k": round(b / a, 2)} for at, a, b, c in rows],
+        None,
+    )
+    if run[0].rules.propagates_curves:
+        cmc = ranges_for_curve([setting.scope for setting in run], None, "°C", (sprt.t_min, sprt.t_max))
+    if cmc:
+        uncertainty = _floored(uncertainty, cmc)
     curve = stated_curve(
         kind="its90",
         **{"from": sprt.t_min, "to": sprt.t_max},
         r_tpw=sprt.r_tpw,
         subrange=list(instrument.subrange) if isinstance(instrument.subrange, tuple) else instrument.subrange,
         coefficients=sprt.coefficients,
-        uncertainty=[{"at": at, "expanded": float(f"{c:.5g}"), "k": round(b / a, 2)} for at, a, b, c in rows],
+        uncertainty=uncertainty,
+        cmc=cmc,
         current_ma=0.0 if instrument.second_current_ma else instrument.current_ma,
     )
     return {"propagated": [{"at": at, "u": a, "expanded": b} for at, a, b, _c in rows], "curve": curve}
+
+
+def _floored(rows: Sequence[Mapping[str, float]], cmc: Sequence[Mapping[str, Any]]) -> list[dict[str, float]]:
+    """Between two cells the propagated U can dip below the CMC that each of them meets."""
+    at = [row["at"] for row in rows]
+
+    def along(key: str, t: Array) -> Array:
+        return np.asarray(np.interp(t, at, [row[key] for row in rows]))
+
+    return uncertainty_rows(
+        partial(along, "expanded"), lambda t: along("k", t).round(2), span=(at[0], at[-1]), knots=at, cmc=cmc
+    )
 
 
 def _label(setting: CellSetting, name: str) -> str:

@@ -128,11 +128,25 @@ def measure(setting: CellSetting, previous_r_tpw: float | None) -> InCell:
         draft.include(here, per_ohm if in_ohms else 1.0)
         draft.include(Draft(findings=there.findings, complete=there.complete))
         water.include(there, 1 / ((r_tpw or 1.0) * WATER_SLOPE) if in_ohms else 1.0)
+    if setting.rules.requires_all_terms:
+        _require_inputs(draft, setting)
+        water.complete &= bridge is not None and point.tpw_immersion is not None
     if r_tpw and previous_r_tpw:
         origin = _("from %(before)s Ω at the previous point", before=f"{previous_r_tpw:.7f}")
         change = rectangular("r_tpw.change", _("Change of R(TPW)"), abs(r_tpw - previous_r_tpw), origin, "Ω")
         draft.add(change.times(-w * per_ohm))
     return InCell(draft, water, t, resistance, r_tpw)
+
+
+def _require_inputs(draft: Draft, setting: CellSetting) -> None:
+    if "bridge" not in setting.standards:
+        message = _("No resistance bridge is given, so the budget has no terms for it.")
+        draft.lack("missing-term", message, _("Choose the bridge among the standards."))
+    remedy = _("Enter it with the point, or 0 for no hydrostatic correction.")
+    if setting.point.immersion is None:
+        draft.lack("missing-term", _("The immersion in the cell is not given."), remedy)
+    if setting.point.tpw_immersion is None:
+        draft.lack("missing-term", _("The immersion in the water cell is not given."), remedy)
 
 
 def _zero_power(draft: Draft, setting: CellSetting, key: str, name: Words) -> float | None:

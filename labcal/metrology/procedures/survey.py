@@ -1,15 +1,19 @@
 """`source-survey`: the stability and uniformity of a bath or block, from probes read at the same instants."""
 
 from collections.abc import Collection
+from statistics import fmean
 from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field
 
-from labcal.metrology.findings import Findings, blocker
-from labcal.metrology.phrases import Words, figure
+from labcal.metrology.findings import Finding, Findings, blocker, warning
+from labcal.metrology.nominal import is_off_nominal
+from labcal.metrology.phrases import Words
 from labcal.metrology.phrases import phrase as _
 from labcal.metrology.procedures.pointwise import NO_POINTS
 from labcal.metrology.result import Result
+from labcal.metrology.room import room_findings
+from labcal.metrology.setting import settings_of
 from labcal.metrology.worksheet.fields import Celsius, Label, Readings, at_most
 from labcal.metrology.worksheet.sheets import Point, Worksheet
 
@@ -40,9 +44,13 @@ def evaluate(sheet: Sheet, only: Collection[int] | None = None) -> Result:
     findings, results = Findings(), []
     if not sheet.points:
         findings.add(NO_POINTS)
-    for index, point in enumerate(sheet.points):
+    for setting in settings_of(sheet):
+        index, point = setting.index, setting.point
+        label = setting.label(point.nominal, "°C")
+        if sheet.rules.checks_plausibility:
+            findings.add_at(index, label, [*room_findings(setting), *_far_from_nominal(point)])
         if shortfall := _shortfall(point):
-            findings.add_at(index, f"{figure(point.nominal)} °C", [blocker("too-few-readings", shortfall)])
+            findings.add_at(index, label, [blocker("too-few-readings", shortfall)])
             continue
         placements = [list(placement.values()) for placement in point.placements]
         stability = max((max(series) - min(series)) / 2 for placement in placements for series in placement)
@@ -51,6 +59,15 @@ def evaluate(sheet: Sheet, only: Collection[int] | None = None) -> Result:
         # The difference of two readings has no more decimals than they have.
         results.append(SurveyResult(index, point.nominal, round(stability, 11), round(uniformity, 11)))
     return Result(tuple(results), findings.gathered())
+
+
+def _far_from_nominal(point: SurveyedPoint) -> list[Finding]:
+    """Only a warning: a survey's probes need no corrections."""
+    readings = [x for placement in point.placements for series in placement.values() for x in series]
+    if not readings or not is_off_nominal(mean := fmean(readings), point.nominal):
+        return []
+    message = _("The readings, at %(t)s °C, are far from the nominal.", t=round(mean, 2))
+    return [warning("far-from-nominal", message, _("Check the nominal and the readings."))]
 
 
 def _shortfall(point: SurveyedPoint) -> Words | None:

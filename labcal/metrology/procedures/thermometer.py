@@ -59,7 +59,7 @@ def measure(setting: Setting[Sheet, ComparisonPoint]) -> Measured:
 
     # The terms in °C.
     reference = read_reference(
-        draft, setting, point.reference, least=LEAST_READINGS, sensor=thermometer.sensor
+        draft, setting, point.reference, nominal=nominal, least=LEAST_READINGS, sensor=thermometer.sensor
     )
     add_source(draft, setting.source, nominal, setting.date)
     add_probe(draft, thermometer, setting.source, setting.environment, nominal)

@@ -10,6 +10,7 @@ from labcal.metrology.readings import add_readings
 from labcal.metrology.setting import AnySetting
 from labcal.metrology.standards.drift import change_of_correction, drift
 from labcal.metrology.standards.signal import temperature_of_signal
+from labcal.metrology.standards.thermocouple import add_reference_thermocouple
 from labcal.metrology.standards.use import (
     add_drift,
     add_resolution,
@@ -31,11 +32,12 @@ def read_reference(
     setting: AnySetting,
     readings: Sequence[float],
     *,
+    nominal: float,
     least: int,
     sensor: str | None = None,
     type_a: TypeA | None = None,
 ) -> float | None:
-    """The corrected reference temperature in °C. Every term that it adds contributes in °C."""
+    """The corrected reference temperature in °C. The nominal, and every term that it adds, is in °C."""
     reference, readout = setting.standards["reference"], setting.standards.get("readout")
     own = Draft()
     mean = add_readings(
@@ -49,14 +51,15 @@ def read_reference(
     )
     if reference.unit != "°C":
         t = temperature_of_signal(own, reference, readout, setting.date, mean)
-        draft.include(own)
-        return t
-    draft.include(own)
-    correction = use_standard(draft, "reference", reference, setting.date, mean, sensor)
-    if readout:
+    else:
         day = setting.date
-        draft.include(remember((_readout_terms, readout.digest, day), lambda: _readout_terms(readout, day)))
-    return None if mean is None or correction is None else mean + correction
+        correction = use_standard(own, "reference", reference, day, mean, sensor)
+        if readout:
+            own.include(remember((_readout_terms, readout.digest, day), lambda: _readout_terms(readout, day)))
+        t = None if mean is None or correction is None else mean + correction
+    draft.include(own)
+    add_reference_thermocouple(draft, setting, nominal, t)
+    return t
 
 
 def _readout_terms(readout: Standard, day: datetime.date) -> Draft:

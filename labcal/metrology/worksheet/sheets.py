@@ -92,6 +92,8 @@ P = TypeVar("P", bound=Point)
 
 
 class Worksheet(Block, Generic[P]):
+    default_environment_limits: ClassVar[dict[str, tuple[float, float]]] = {}
+
     format: Annotated[Literal[1], WHOLE]
     method_version: Annotated[Literal[1, 2], WHOLE] = 1
     procedure: str
