@@ -19,7 +19,7 @@ from certificates.document.layout import (
     Table,
     quantity,
 )
-from certificates.document.subject import Subject, outside_scope
+from certificates.document.subject import Subject
 from instruments.standards.curves import Described
 from labcal.metrology.curves.stating import curve_of, groups_of
 from labcal.metrology.curves.tabulation import Row, tabulate
@@ -112,8 +112,15 @@ def _table(subject: Subject, described: Described, group: results.Group, step: D
             roles, headings(described.curve.unit), values, strict=True
         )
     ]
-    unaccredited = subject.accredited and any(map(outside_scope, group.points))
-    notes = [
-        _("This table rests partly on results outside the laboratory's accredited scope.")
-    ] * unaccredited
+    notes = _scope_notes(subject, described, group)
     return Table(group.title, columns, notes, channel=group.channel, phase=group.phase)
+
+
+def _scope_notes(subject: Subject, described: Described, group: results.Group) -> list[str]:
+    if not subject.accredited:
+        return []
+    if any(map(subject.unaccredited, group.points)):
+        return [_("This table rests partly on results outside the laboratory's accredited scope.")]
+    if described.curve.leaves_scope:
+        return [_("Part of this table's range lies outside the laboratory's accredited scope.")]
+    return []

@@ -111,7 +111,11 @@ class Described:
         if self.curve.kind == "cvd":
             words = _("t is in °C. R0 is the resistance at 0 °C, not at the triple point of water.")
             below = {"C", "beta"} & set(self.curve.coefficients or ())
-            return f"{words} {_('The last term applies only below 0 °C.')}" if below else words
+            if below:
+                words += " " + _("The last term applies only below 0 °C.")
+            if self.curve.c_held:
+                words += " " + _("C was not fitted: it is held at the value of IEC 60751.")
+            return words
         if self.curve.kind == "deviation":
             return _(
                 "t is in °C, and Eref is the reference function of IEC 60584-1 for type %(letter)s. "
