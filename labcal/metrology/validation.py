@@ -1,7 +1,8 @@
 """The published examples that ship with the product, run through the installed engine (ISO/IEC 17025 §7.11).
 
 An example is a JSON file in `examples/` with a worksheet and its result as calculated independently
-(with GTC), or with rows of a published table, or with the data of a fitted line.
+(with GTC), or with rows of a published table, or with the data of a fitted line. Those named
+`rules-…` are made up, to try each rule that no publication has an example of.
 """
 
 import json
@@ -71,6 +72,10 @@ def _worksheet(example: Json) -> Iterator[Comparison]:
     due = sorted(expected.pop("blockers"))
     found = sorted({finding["code"] for finding in result["findings"] if finding["severity"] == "blocker"})
     yield Comparison("blockers", None, due, found, due == found)
+    given = {finding["code"] for finding in result["findings"] if finding["severity"] == "warning"}
+    for code, is_due in expected.pop("warnings", {}).items():
+        wanted, seen = ("given" if each else "not given" for each in (is_due, code in given))
+        yield Comparison(f"warning {code}", None, wanted, seen, wanted == seen)
     for path, want, got, point in _leaves(expected, result, "", {}):
         in_its_unit = re.search(r"\](\.reported)?\.(value|u|expanded)$", path)
         unit = point.get("unit", "") if in_its_unit else ""
@@ -98,6 +103,9 @@ def _agrees(path: str, want: Any, got: Any, point: Json) -> bool:
         return want == got
     if key == "value":
         return math.isclose(got, want, rel_tol=1e-11, abs_tol=1e-5 * point.get("expanded", 0) + 1e-12)
+    if "propagated" in path and key == "u":
+        # Its sensitivities are numerical derivatives, here and in the independent calculation.
+        return math.isclose(got, want, rel_tol=1e-3)
     usual = 1e-4 if "coefficients" in path else 1e-5
     return math.isclose(got, want, rel_tol=_AGREEMENT.get(key, usual), abs_tol=0 if usual > 1e-5 else 1e-12)
 

@@ -103,11 +103,13 @@ def rows_of(trial: Trial) -> list[Row]:
     nominals = {
         each.path.partition(".")[0]: each.expected for each in trial.comparisons if _is(each, "nominal")
     }
+    expected_at = {each.path: each.expected for each in trial.comparisons}
     rows, last = [], ""
     for each in trial.comparisons:
         idle = (
             _is(each, "nominal")
             or _is(each, "unit")
+            or _is(each, "at")
             or (each.expected in (None, []) and not _is(each, "dof"))
         )
         if each.agrees and idle:
@@ -116,6 +118,8 @@ def rows_of(trial: Trial) -> list[Row]:
         point, name = (
             (_shown(nominals.get(found[1], int(found[2]) + 1)), found[3]) if found else ("", each.path)
         )
+        if _is(each, "u") and (at := expected_at.get(each.path.removesuffix("u") + "at")) is not None:
+            point, name = _shown(at), _("u of the curve")
         expected, computed = (
             "∞" if v is None and name == "dof" else _shown(v) for v in (each.expected, each.computed)
         )
