@@ -15,6 +15,8 @@ from tests.fixtures.standards import make_source, make_standard, points_of
 from tests.metrology.curves.sheets import cvd, ratio
 
 R_TPW, ZINC = 25.5, {"a": -2e-4, "b": -1e-5}
+# With no immersion there is no hydrostatic correction, so each cell is at its defined temperature.
+IN_CELLS = {"high_subrange": 8, "tpw_immersion": "0", "cell_immersion": "0"}
 BARE = {"sensor": "pt100", "immersion": "200", "wires": 4, "short_term_stability": "0.002"}
 
 
@@ -41,6 +43,10 @@ def make_meter(lab, unit="Ω", correction="0"):
     return make_standard(
         lab, description="Bridge", kind="bridge", unit=unit, drift_specification="0.00001", points=points
     )
+
+
+def cells_and_bridge(lab):
+    return make_cells(lab) | {"bridge": make_meter(lab)}
 
 
 def receive(lab, procedure, **instrument):

@@ -10,7 +10,7 @@ from tests.fixtures.browser import serious_violations, sign_in
 from tests.fixtures.certificates import rendered
 from tests.fixtures.laboratory import PASSWORD
 from tests.fixtures.standards import make_source, make_standard, points_of
-from tests.its90.bench import R_TPW, make_cells, make_meter, receive, sprt_ohms
+from tests.its90.bench import IN_CELLS, R_TPW, cells_and_bridge, make_meter, receive, sprt_ohms
 from tests.metrology.curves.sheets import cvd, cvd_curve
 
 pytestmark = pytest.mark.browser
@@ -58,8 +58,8 @@ def customers_pdf(page, url):
 
 
 def test_an_sprt_in_its_cells(lab, live_server, page):
-    make_cells(lab)
-    set_up = {"inspection": "No damage", "high_subrange": 8, "table_step": 100}
+    cells_and_bridge(lab)
+    set_up = {"inspection": "No damage", **IN_CELLS, "table_step": 100}
     readings = [f"{r:.12f}" for t in (419.527, 231.928) for r in (sprt_ohms(t), R_TPW) for _ in range(3)]
     calibrate(page, live_server.url, receive(lab, "sprt-fixed-point"), [set_up, ROOM], readings)
     expect(page.get_by_role("row", name="a8")).to_contain_text("−2.0000")

@@ -13,8 +13,9 @@ from tests.fixtures.documents import ROOM, assert_valid_dcc, facts_of, issued
 from tests.fixtures.standards import make_standard, points_of
 from tests.its90.bench import (
     BARE,
+    IN_CELLS,
     R_TPW,
-    make_cells,
+    cells_and_bridge,
     make_meter,
     measured,
     prt_certificate,
@@ -127,9 +128,7 @@ def test_an_sprt_through_the_api_says_what_it_lacks_and_then_gives_its_coefficie
     item = receive(lab, "sprt-fixed-point")
     heated = {"resistance": lambda t: sprt_ohms(t) + 1e-4, "tpw": lambda _t: R_TPW + 1e-4}
     heated |= {f"{key}_second_current": lambda t, cold=cold: cold(t) + 3e-4 for key, cold in heated.items()}
-    session = measured(
-        lab, {"high_subrange": 8, "second_current_ma": "2"}, make_cells(lab), heated, item=item
-    )
+    session = measured(lab, IN_CELLS | {"second_current_ma": "2"}, cells_and_bridge(lab), heated, item=item)
     answer = api_of(lab.tech).get(f"/api/v1/sessions/{session.pk}/result/").json()
     assert answer["result"]["coefficients"] == pytest.approx({"a": -2e-4, "b": -1e-5}, rel=1e-3)
     set_up(actor=lab.tech, session=session, values={"high_subrange": 9})

@@ -7,19 +7,19 @@ from certificates.traceability.chain import chain_of
 from tests.fixtures.laboratory import make_item, make_method
 from tests.fixtures.sessions import SETUP
 from tests.fixtures.standards import make_standard
-from tests.its90.bench import BARE, R_TPW, issue, make_cells, make_meter, measured, sprt_ohms
+from tests.its90.bench import BARE, IN_CELLS, R_TPW, cells_and_bridge, issue, make_meter, measured, sprt_ohms
 from tests.metrology.curves.sheets import cvd
 
 
 def test_cells_calibrate_an_sprt_that_a_prt_and_that_a_customers_thermometer(lab, client_of):
-    cells, bridge = make_cells(lab), make_meter(lab, correction="0.002")
+    cells, bridge = cells_and_bridge(lab), make_meter(lab, correction="0.002")
     sprt, prt = (
         make_standard(lab, description=name, unit="Ω", drift_specification="0.0001", calibrated=False)
         for name in ("Own SPRT", "Own PRT")
     )
     in_cells = {"resistance": sprt_ohms, "tpw": lambda _t: R_TPW}
     method = make_method(lab, "sprt-fixed-point")
-    first = issue(lab, measured(lab, {"high_subrange": 8}, cells, in_cells, function=sprt, method=method))
+    first = issue(lab, measured(lab, IN_CELLS, cells, in_cells, function=sprt, method=method))
 
     # The bridge reads 2 mΩ low, which is 20 mK on the SPRT.
     readers = {"reference": lambda t: sprt_ohms(t) - 0.002, "instrument": lambda t: cvd(t) - 0.002}
