@@ -71,6 +71,14 @@ class GrantSerializer(Strict):
 
 class MethodSerializer(StrictModel):
     authorisations = AuthorisationSerializer(many=True, read_only=True)
+    environment_limits = serializers.JSONField(
+        required=False,
+        allow_null=True,
+        help_text='{"temperature": [low, high], "humidity": [low, high]}, in °C and %: either or neither.',
+    )
+    correction = serializers.BooleanField(
+        required=False, write_only=True, help_text="The edit puts a typing mistake right: it is no revision."
+    )
 
     class Meta:
         model = Method
@@ -81,7 +89,9 @@ class MethodSerializer(StrictModel):
             "document_number",
             "revision",
             "description",
+            "environment_limits",
             "retired",
+            "correction",
             "authorisations",
         ]
 

@@ -4,15 +4,17 @@ from typing import Any
 
 import django_filters
 from django import forms
+from django.core.exceptions import ValidationError
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from labcal.lab.access import MANAGER
 from labcal.lab.models import Method, User
 from labcal.lab.models.laboratory import procedures
+from labcal.lab.room_limits import QUANTITIES, limits_in_words
 from labcal.lab.service import writing
 from labcal.lab.services.methods import save_method, set_authorised
-from labcal.lab.ui.forms import ModelForm
+from labcal.lab.ui.forms import ModelForm, NumberField
 from labcal.lab.ui.lists import Column, ListPage, in_use, retired_filter
 from labcal.lab.ui.views import DetailPage, EditPage, Link
 
@@ -50,7 +52,10 @@ class MethodPage(DetailPage):
 
     def context(self) -> dict[str, Any]:
         granted = self.object.authorisations.exclude(may_perform=False, may_approve=False)
-        return {"authorisations": granted.filter(user__is_active=True).select_related("user")}
+        return {
+            "authorisations": granted.filter(user__is_active=True).select_related("user"),
+            "room": limits_in_words(self.object.procedure, self.object.environment_limits),
+        }
 
 
 def _people(label: Any, **role: bool) -> forms.ModelMultipleChoiceField:
@@ -62,10 +67,36 @@ def _people(label: Any, **role: bool) -> forms.ModelMultipleChoiceField:
     )
 
 
+def _ends(key: str) -> tuple[str, str]:
+    return f"{key}_from", f"{key}_to"
+
+
 class MethodForm(ModelForm):
     performers = _people(_("Technicians who may perform it"), is_technician=True)
     approvers = _people(_("Reviewers who may approve it"), is_reviewer=True)
-    groups = [(_("Who is authorised"), ["performers", "approvers"])]
+    correction = forms.BooleanField(
+        label=_("This only corrects a typing mistake"),
+        required=False,
+        help_text=_("Work that has begun then prints the corrected number and revision, not the earlier."),
+    )
+    temperature_from = NumberField(
+        label=_("Lowest temperature (°C)"),
+        required=False,
+        unit="°C",
+        help_text=_("Left empty, it is not checked, but a blackbody is verified at 21 °C to 25 °C."),
+    )
+    temperature_to = NumberField(label=_("Highest temperature (°C)"), required=False, unit="°C")
+    humidity_from = NumberField(
+        label=_("Lowest relative humidity (%)"),
+        required=False,
+        unit="%",
+        help_text=_("Left empty, it is not checked, but a blackbody is verified at 30 % to 70 %."),
+    )
+    humidity_to = NumberField(label=_("Highest relative humidity (%)"), required=False, unit="%")
+    groups = [
+        (_("Limits of the room"), [name for key in QUANTITIES for name in _ends(key)]),
+        (_("Who is authorised"), ["performers", "approvers"]),
+    ]
 
     class Meta(ModelForm.Meta):
         model = Method
@@ -75,11 +106,25 @@ class MethodForm(ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if not self.instance.pk:
+            del self.fields["correction"]
             return
+        for key, ends in self.instance.environment_limits.items():
+            self.initial.update(zip(_ends(key), ends, strict=True))
         self.fields["procedure"].disabled = True
         granted = self.instance.authorisations.values_list("user", flat=True)
         self.initial["performers"] = list(granted.filter(may_perform=True))
         self.initial["approvers"] = list(granted.filter(may_approve=True))
+
+    def clean(self) -> dict[str, Any]:
+        limits = {}
+        for key, quantity in QUANTITIES.items():
+            ends = [self.cleaned_data.pop(name, None) for name in _ends(key)]
+            if any(ends) and None not in ends:
+                try:
+                    limits[key] = quantity.checked(ends)
+                except ValidationError as error:
+                    self.add_error(_ends(key)[bool(ends[0])], error)
+        return (super().clean() or {}) | {"environment_limits": limits}
 
 
 class MethodEdit(EditPage):

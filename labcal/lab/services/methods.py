@@ -5,19 +5,31 @@ from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from labcal.lab import audit
 from labcal.lab.access import MANAGER, REVIEWER, TECHNICIAN, has_role, require_role
 from labcal.lab.models import Authorisation, Laboratory, Method, User
+from labcal.lab.room_limits import checked_limits
 from labcal.lab.service import refuse, service
+
+CORRECTED = gettext_noop("corrected")
 
 
 @service
-def save_method(*, actor: User, method: Method | None = None, **values: Any) -> Method:
+def save_method(
+    *, actor: User, method: Method | None = None, correction: bool = False, **values: Any
+) -> Method:
+    """A `correction` is no new revision, so work that has begun takes it in.
+
+    With nothing else changed, it is said of the edit before.
+    """
     require_role(actor, MANAGER)
     if method and values.get("procedure", method.procedure) != Method.objects.get(pk=method.pk).procedure:
         refuse(_("A method keeps its procedure. Add another method instead."), "procedure")
-    return audit.save(actor, method or Method(), **values)
+    if "environment_limits" in values:
+        values["environment_limits"] = checked_limits(values["environment_limits"])
+    return audit.save(actor, method or Method(), CORRECTED if method and correction else "", **values)
 
 
 @service
