@@ -8,6 +8,7 @@ from typing import Any
 from certificates.models import Certificate, Standing
 from certificates.review import Review
 from instruments.importing.earlier import earlier_calibrations
+from instruments.sessions.models import Session
 
 SHOWN = 3
 Point = dict[str, Any]
@@ -23,6 +24,9 @@ class Occasion:
     number: str
     url: str
     points: dict[tuple[object, ...], Point]
+
+    def point_like(self, point: Point) -> Point | None:
+        return self.points.get(_key(point))
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,18 +58,24 @@ class Comparison:
 
 
 def compare(review: Review) -> Comparison:
-    occasions = sorted([*_issued(review), *_imported(review)], key=lambda each: each.day, reverse=True)[
-        :SHOWN
-    ]
+    shown = occasions(review.session, count=SHOWN)
     points = review.facts["result"]["points"] if review.facts else []
-    rows = [Row(point, [each.points.get(_key(point)) for each in occasions]) for point in points]
-    return Comparison(occasions, [row for row in rows if any(row.before)])
+    rows = [Row(point, [each.point_like(point) for each in shown]) for point in points]
+    return Comparison(shown, [row for row in rows if any(row.before)])
 
 
-def _issued(review: Review) -> list[Occasion]:
+def occasions(session: Session, *, count: int, until: date = date.max) -> list[Occasion]:
+    """The latest calibrations by the session's procedure, or from before labcal. Newest first."""
+    found = [*_issued(session, count, until), *_imported(session, count, until)]
+    return sorted(found, key=lambda each: each.day, reverse=True)[:count]
+
+
+def _issued(session: Session, count: int, until: date) -> list[Occasion]:
     certificates = (
-        review.session.instrument.certificates.filter(standing__state=Standing.State.IN_FORCE)
-        .exclude(approval__session=review.session)
+        session.instrument.certificates.filter(standing__state=Standing.State.IN_FORCE)
+        .filter(procedure=session.method.procedure, approval__session__function=session.function_id)
+        .filter(calibrated_on__lte=until)
+        .exclude(approval__session=session)
         .exclude(kind=Certificate.Kind.VERIFICATION_CERTIFICATE)
         .select_related("frozen")
         .order_by("-calibrated_on", "-pk")
@@ -74,21 +84,28 @@ def _issued(review: Review) -> list[Occasion]:
         Occasion(
             each.calibrated_on, each.number, each.get_absolute_url(), _as_left(each.frozen.result["points"])
         )
-        for each in certificates[:SHOWN]
+        for each in certificates[:count]
     ]
 
 
-def _imported(review: Review) -> list[Occasion]:
-    occasions = []
-    for each in earlier_calibrations(review.session.instrument)[-SHOWN:]:
+def _imported(session: Session, count: int, until: date) -> list[Occasion]:
+    found = []
+    before = [each for each in earlier_calibrations(session.instrument) if each.calibrated_on <= until]
+    for each in before[-count:]:
         points = [
             row
             | {"quantity": "correction", "unit": each.unit}
             | {"reported": {"value": row["correction"], "expanded": row["expanded"]}}
             for row in each.results
         ]
-        occasions.append(Occasion(each.calibrated_on, each.certificate_number, "", _as_left(points)))
-    return occasions
+        found.append(Occasion(each.calibrated_on, each.certificate_number, "", _as_left(points)))
+    return found
+
+
+def alike(points: list[Point], others: list[Point]) -> list[tuple[Point, Point]]:
+    """Each of `points` that `others` have too, beside it. Both are as the instrument was left."""
+    theirs = _as_left(others)
+    return [(point, theirs[key]) for key, point in _as_left(points).items() if key in theirs]
 
 
 def _as_left(points: list[Point]) -> dict[tuple[object, ...], Point]:

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from certificates.models import Amendment, Approval
+from certificates.monitoring import monitors_kept
 from instruments.register.models import certificate_languages
 from instruments.register.services.equipment import MAX_INTERVAL_MONTHS
 from instruments.sessions.selectors import own_events
@@ -117,9 +118,7 @@ def corrections(frozen: Facts, values: Mapping[str, Any]) -> dict[str, Any]:
         else:
             if cleaned != _plain(known[name].read(frozen)):
                 differing[name] = cleaned
-    first_day = min(
-        point.get("date", frozen["worksheet"]["date"]) for point in frozen["worksheet"]["points"] or [{}]
-    )
+    first_day = min(days_of(frozen)).isoformat()
     if differing.get("job.received_on", "") > first_day:
         errors["job.received_on"] = [str(_("The item cannot have been received after it was measured."))]
     if errors:
@@ -135,11 +134,18 @@ def amended(amendment: Amendment, current: Facts) -> Facts:
         for key, names in IDENTITIES.items():
             kept = {tuple(entry[name] for name in names): entry for entry in frozen[key]}
             facts[key] = [kept.get(tuple(entry[name] for name in names), entry) for entry in current[key]]
+        measuring = [entry for entry in facts["standards"] if not entry["monitor"]]
+        facts["standards"] = measuring + monitors_kept(amendment, frozen["standards"], days_of(frozen))
     for name, value in amendment.corrections.items():
         holder = PARTICULARS[name].holder(facts)
         assert holder is not None
         holder[name.rpartition(".")[2]] = value
     return facts | _technicians(amendment, facts, current)
+
+
+def days_of(facts: Facts) -> set[date]:
+    worksheet = facts["worksheet"]
+    return {date.fromisoformat(each.get("date", worksheet["date"])) for each in worksheet["points"] or [{}]}
 
 
 def _technicians(amendment: Amendment, corrected: Facts, current: Facts) -> Facts:

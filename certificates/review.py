@@ -1,7 +1,8 @@
 """A session as its reviewer sees it. Approval freezes this same object, so nothing unseen is signed."""
 
 import copy
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,14 +11,17 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from certificates import document, particulars
-from certificates.models import Amendment, Certificate
+from certificates.independence import Change, changes_in_review
+from certificates.models import Amendment, Certificate, Showing
 from instruments.sessions.evaluation import evaluate_session
 from instruments.sessions.models import Session
-from instruments.sessions.selectors import contributors
+from instruments.sessions.places import places_of
+from instruments.sessions.selectors import contributors, own_events
 from instruments.sessions.worksheets import build_worksheet, worksheet_hash
-from labcal.lab import canonical
+from labcal.lab import canonical, clock, formats
 from labcal.lab.models import Laboratory, User
 from labcal.lab.services.methods import require_approver
+from labcal.metrology.findings import Finding
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,10 +36,38 @@ class Review:
     def __init__(self, session: Session) -> None:
         self.session = session
         # Read before the rest, so that a change in between makes it stale and not wrongly current.
-        self.version = session.version
+        self.session_version = session.version
         self.evaluation = evaluate_session(session)
         self.worksheet_hash = worksheet_hash(self.evaluation.worksheet)
         self.amendment = Amendment.objects.filter(amends__session=session, state=Amendment.State.OPEN).first()
+
+    @property
+    def version(self) -> int:
+        """What an approval must name. It is the session's own, while that stands for this snapshot."""
+        return self.session_version if self.is_as_versioned else self.particular_version
+
+    @cached_property
+    def showing(self) -> Showing | None:
+        return Showing.objects.filter(session=self.session).first()
+
+    @property
+    def is_as_versioned(self) -> bool:
+        if self.session.state != Session.State.SUBMITTED:
+            return True
+        if self.showing and self.showing.version == self.session_version:
+            return self.showing.particulars_hash == self.particulars_hash
+        return all(change.event.id < self.session_version for change in self.changes)
+
+    @property
+    def particular_version(self) -> int:
+        """A number that only this submission with these particulars has. JavaScript holds its 52 bits."""
+        submission = own_events(self.session).filter(action="submitted").values_list("id", flat=True).last()
+        return int(canonical.sha256(f"{submission} {self.particulars_hash}")[:13], 16)
+
+    @cached_property
+    def changes(self) -> list[Change]:
+        """What has reached the snapshot from outside the session since its first submission."""
+        return changes_in_review(self.session, self.evaluation.places, self.amendment)
 
     @property
     def changed_since_submission(self) -> bool:
@@ -73,11 +105,15 @@ class Review:
 
     @cached_property
     def particulars_hash(self) -> str:
-        """Of the names and wording, which the worksheet's hash does not cover."""
-        printed = {
-            key: value for key, value in (self.facts or {}).items() if key not in ("worksheet", "result")
-        }
-        return canonical.sha256(canonical.dumps(printed))
+        """Of all that the worksheet's hash does not cover: names, wording and the warnings' texts."""
+        with translation.override("en"), formats.using(Laboratory.current().style):
+            # Worded afresh, so that the reader's language makes no difference.
+            warnings = [asdict(caution) for caution in _cautions(replace(self.evaluation).findings)]
+        return canonical.sha256(canonical.dumps([self.particulars, warnings]))
+
+    @property
+    def particulars(self) -> dict[str, Any]:
+        return {key: value for key, value in (self.facts or {}).items() if key not in ("worksheet", "result")}
 
     @cached_property
     def kinds(self) -> list[document.Kind]:
@@ -98,8 +134,13 @@ class Review:
     @cached_property
     def obstacles(self) -> list[str]:
         """Why nobody could approve this now: a blocker, a standard out of service or a missing item."""
-        found = self.evaluation.obstacles
-        found += [item for draft in self.drafts.values() for item in document.missing_items(draft)]
+        return list(dict.fromkeys([*self.evaluation.obstacles, *self.flaws]))
+
+    @cached_property
+    def flaws(self) -> list[str]:
+        """The obstacles that lie in the documents themselves."""
+        found = [item for draft in self.drafts.values() for item in document.missing_items(draft)]
+        found += self._later_days()
         if self.amendment and self.facts:
             frozen = particulars.frozen_facts(self.amendment)
             if canonical.dumps(self.facts) == canonical.dumps(frozen) and not self._was_withdrawn():
@@ -110,25 +151,57 @@ class Review:
 
     @cached_property
     def cautions(self) -> list[Caution]:
-        found: dict[str, list[str]] = {}
-        for finding in self.evaluation.findings:
-            if finding.severity == "warning":
-                where = f"{finding.where}: " if finding.where else ""
-                found.setdefault(finding.code, []).append(f"{where}{finding.message}")
-        return [Caution(code, list(dict.fromkeys(messages))) for code, messages in found.items()]
+        return _cautions(self.evaluation.findings)
+
+    def _later_days(self) -> Iterator[str]:
+        """No document is dated before its own readings, or before the one that it replaces."""
+        days = [(each.issued_on, each.number) for each in self.previous.values()]
+        if self.facts:
+            days.append((max(particulars.days_of(self.facts)), _("the last day of the calibration")))
+        for day, what in days:
+            if clock.today() < day:
+                yield _(
+                    "The server's clock says %(today)s, which is before %(what)s (%(day)s). Have the clock "
+                    "put right, or correct the date that is wrong."
+                ) % {"today": formats.day(clock.today()), "what": what, "day": formats.day(day)}
 
     def _was_withdrawn(self) -> bool:
         return any(each.standing.state == "withdrawn" for each in self.previous.values())
 
 
+def _cautions(findings: Iterable[Finding]) -> list[Caution]:
+    found: dict[str, list[str]] = {}
+    for finding in findings:
+        if finding.severity == "warning":
+            where = f"{finding.where}: " if finding.where else ""
+            found.setdefault(finding.code, []).append(f"{where}{finding.message}")
+    return [Caution(code, list(dict.fromkeys(messages))) for code, messages in found.items()]
+
+
+def involvement(reviewer: User, session: Session) -> str:
+    """How this person has taken part in the session, or "" if they are independent."""
+    if contributors(session).filter(pk=reviewer.pk).exists():
+        return _("You worked on this session, so another reviewer must approve it.")
+    amendment = Amendment.objects.filter(amends__session=session, state=Amendment.State.OPEN).first()
+    changes = changes_in_review(session, places_of(session), amendment)
+    own = [each for each in changes if each.takes_part and each.event.actor_id == reviewer.pk]
+    if not own:
+        return ""
+    return _(
+        "After this session was submitted you changed what it uses or prints: %(subjects)s. So another "
+        "reviewer must approve it, whom a manager can authorise. Next time, return the session and leave the "
+        "change to its technician."
+    ) % {"subjects": "; ".join(dict.fromkeys(each.summary for each in own))}
+
+
 def is_independent(reviewer: User, session: Session) -> bool:
-    return not contributors(session).filter(pk=reviewer.pk).exists()
+    return not involvement(reviewer, session)
 
 
 def require_reviewer(reviewer: User, session: Session) -> None:
     require_approver(reviewer, session.method)
-    if Laboratory.current().second_person and not is_independent(reviewer, session):
-        raise PermissionDenied(_("You worked on this session, so another reviewer must approve it."))
+    if Laboratory.current().second_person and (reason := involvement(reviewer, session)):
+        raise PermissionDenied(reason)
 
 
 def objection(reviewer: User, session: Session) -> str:

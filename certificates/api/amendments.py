@@ -1,3 +1,4 @@
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -7,8 +8,10 @@ from certificates.api import shapes
 from certificates.api.certificates import CONFLICT, given
 from certificates.models import Amendment
 from certificates.services import amending
+from instruments.sessions.services.workflow import take_newer_data
 from labcal.lab.access import TECHNICIAN
 from labcal.lab.api.base import ReadApi
+from labcal.lab.service import Conflict
 
 RESPONSES = {200: shapes.AmendmentSerializer, 409: CONFLICT}
 
@@ -26,6 +29,16 @@ class AmendmentApi(ReadApi):
         amendment = self.get_object()
         values = given(shapes.CorrectionsSerializer, request)["corrections"]
         amending.correct_particulars(actor=self.actor, amendment=amendment, values=values)
+        return Response(self.get_serializer(amendment).data)
+
+    @extend_schema(request=None, responses=RESPONSES)
+    @action(detail=True, methods=["post"], write_roles=TECHNICIAN, url_path="newer-data")
+    def newer_data(self, request: Request, pk: str) -> Response:
+        """Use the standards, sources, scope and policy as they are now."""
+        amendment = self.get_object()
+        if amendment.state != Amendment.State.OPEN:
+            raise Conflict(_("This amendment is no longer open."))
+        take_newer_data(actor=self.actor, session=amendment.session)
         return Response(self.get_serializer(amendment).data)
 
     @extend_schema(request=shapes.GroundsSerializer, responses=RESPONSES)

@@ -17,6 +17,7 @@ from certificates.api.certificates import CONFLICT, JOINED, AnyAccept, given
 from certificates.models import Certificate
 from certificates.review import Review
 from certificates.services.approving import Seen, sign
+from certificates.services.showing import show
 from instruments.sessions.models import Session
 from instruments.sessions.services.workflow import return_session
 from labcal.lab.access import REVIEWER, STAFF, visible
@@ -47,7 +48,8 @@ class ReviewApi(viewsets.GenericViewSet):
     @action(detail=True)
     def review(self, request: Request, pk: str) -> Response:
         """What there is to sign, with the version and hash that approve/ must name."""
-        return Response(shapes.ReviewSerializer(Review(self.get_object())).data)
+        review = show(actor=self.actor, session=self.get_object())
+        return Response(shapes.ReviewSerializer(review, context={"user": self.actor}).data)
 
     @extend_schema(
         parameters=[OpenApiParameter("kind", enum=Certificate.Kind.values)],

@@ -7,6 +7,7 @@ from rest_framework import serializers
 
 from certificates import changes
 from certificates.models import Amendment, Certificate, Standing
+from certificates.review import objection
 from labcal.lab.access import STAFF, has_role
 from labcal.lab.api.base import Strict
 
@@ -83,16 +84,29 @@ class CautionSerializer(serializers.Serializer):
     messages = serializers.ListField(child=serializers.CharField())
 
 
+class ChangeSerializer(serializers.Serializer):
+    by = serializers.IntegerField(source="event.actor_id", allow_null=True)
+    at = serializers.DateTimeField(source="event.at")
+    what = serializers.CharField(source="summary")
+    takes_part = serializers.BooleanField(help_text="Whether its author is no longer independent.")
+
+
 class ReviewSerializer(serializers.Serializer):
     version = serializers.IntegerField()
     worksheet_hash = serializers.CharField()
     particulars_hash = serializers.CharField()
     changed_since_submission = serializers.BooleanField()
+    changes = ChangeSerializer(many=True, help_text="What has reached the review since submission.")
+    objection = serializers.SerializerMethodField(help_text="Why you may not approve it, or empty.")
+    particulars = serializers.DictField(help_text="The names and wording that would be printed.")
     obstacles = serializers.ListField(child=serializers.CharField())
     warnings = CautionSerializer(source="cautions", many=True)
     worksheet = serializers.DictField(source="evaluation.worksheet")
     result = serializers.DictField(source="evaluation.result.to_dict", allow_null=True)
     differences = serializers.SerializerMethodField(help_text="What an amendment changes.")
+
+    def get_objection(self, review: Any) -> str:
+        return objection(self.context["user"], review.session)
 
     def get_differences(self, review: Any) -> list[dict[str, str]]:
         return [asdict(row) for _heading, rows in changes.of_amendment(review) for row in rows]
@@ -104,7 +118,7 @@ class SignatureSerializer(Strict):
     particulars_hash = serializers.CharField(
         max_length=64,
         default="",
-        help_text="If given, a name or address that has changed since is a 409 too.",
+        help_text="As review/ gave it. Without it, `version` stands for the printed names and the warnings.",
     )
     acknowledged = serializers.ListField(
         child=serializers.CharField(max_length=100),

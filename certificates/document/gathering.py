@@ -3,22 +3,35 @@
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
+from datetime import date
 from typing import Any
 
 from certificates.document.subject import Facts
-from instruments.register.models import Equipment, Job
+from instruments.register.models import Contact, Equipment, Job
 from instruments.sessions.authorship import technicians
-from instruments.sessions.models import Session
+from instruments.sessions.models import Conditions, Session
 from instruments.sessions.places import Place, conditions_of, places_of
+from instruments.sessions.revisions import method_used
 from instruments.sessions.worksheets import uses
-from instruments.standards.models import Calibration, Source, StandardFunction
+from instruments.standards.models import Calibration, Source, Standard, StandardFunction
 from instruments.standards.selectors import calibration_in_force
 from labcal import __version__
 from labcal.lab import canonical
 from labcal.lab.models import Laboratory
 
+OF_THE_LABORATORY = (
+    *("name", "address", "country", "phone", "email", "website"),
+    *("accreditation_body", "accreditation_number"),
+)
+OF_THE_ITEM = (
+    *("description", "maker", "model", "serial_number", "asset_number"),
+    *("range_from", "range_to", "unit"),
+)
+OF_THE_JOB = ("number", "order_number", "received_on")
+
 
 def gather(session: Session, *, worksheet: dict[str, Any], result: dict[str, Any]) -> Facts:
+    """`certificates.origins` names the rows that this reads: a new fact needs its line there."""
     laboratory, item, places = Laboratory.current(), session.item, places_of(session)
     job = item.job if item else None
     people = technicians(session, places)
@@ -36,16 +49,15 @@ def gather(session: Session, *, worksheet: dict[str, Any], result: dict[str, Any
         "customer": job and _customer(job),
         "job": item
         and {
-            **_copy(item.job, "number", "order_number", "received_on"),
+            **_copy(item.job, *OF_THE_JOB),
             "due_date_months": item.due_date_months,
         },
         "item": {
-            **_copy(session.instrument, "description", "maker", "model", "serial_number", "asset_number"),
-            **_copy(session.instrument, "range_from", "range_to", "unit"),
+            **_copy(session.instrument, *OF_THE_ITEM),
             "condition": item.condition if item else "",
             "accessories": item.accessories if item else "",
         },
-        "method": _copy(session.method, "title", "document_number", "revision", "description"),
+        "method": method_used(session, places).words,
         "session": {
             **_copy(session, "place", "inspection", "departures", "adjustment", "remarks"),
             **_copy(session, "unit", "channels", "setup"),
@@ -54,16 +66,25 @@ def gather(session: Session, *, worksheet: dict[str, Any], result: dict[str, Any
         "technicians": [_copy(each, "name", "function") for each in people],
         # By these an amendment knows them again.
         "technician_ids": [each.pk for each in people],
-        "standards": _once_each([*_standards(session, places), *_monitors(session, places)]),
+        "standards": once_each([*_standards(session, places), *_monitors(session, places)]),
         "sources": [_source(source) for source in sources if source],
     }
     return json.loads(canonical.dumps(facts))
 
 
+def conditions_used(session: Session, places: Sequence[Place]) -> list[Conditions]:
+    """A session with no point has those of its run."""
+    used = {place.conditions for place in places} or set(conditions_of(session.run_id).values())
+    return sorted(used, key=lambda each: each.pk)
+
+
+def contact_of(job: Job) -> Contact | None:
+    return job.contact or job.customer.contacts.filter(retired=False).order_by("pk").first()
+
+
 def _laboratory(laboratory: Laboratory) -> dict[str, Any]:
     return {
-        **_copy(laboratory, "name", "address", "country", "phone", "email", "website"),
-        **_copy(laboratory, "accreditation_body", "accreditation_number"),
+        **_copy(laboratory, *OF_THE_LABORATORY),
         # A stored file never changes, so its hash stands for it.
         "logo": laboratory.logo and laboratory.logo.sha256,
         "accreditation_mark": laboratory.accreditation_mark and laboratory.accreditation_mark.sha256,
@@ -71,7 +92,7 @@ def _laboratory(laboratory: Laboratory) -> dict[str, Any]:
 
 
 def _customer(job: Job) -> dict[str, str]:
-    contact = job.contact or job.customer.contacts.filter(retired=False).order_by("pk").first()
+    contact = contact_of(job)
     return {
         "name": job.certificate_name or job.customer.name,
         "address": job.certificate_address or job.customer.address,
@@ -86,13 +107,22 @@ def _standards(session: Session, places: Sequence[Place]) -> Iterator[dict[str, 
 
 def _monitors(session: Session, places: Sequence[Place]) -> Iterator[dict[str, Any]]:
     """A monitor enters no budget, so one with no calibration is named all the same."""
-    used = {place.conditions for place in places} or set(conditions_of(session.run_id).values())
-    for conditions in sorted(used, key=lambda each: each.pk):
+    for conditions in conditions_used(session, places):
         if conditions.monitor:
-            functions = list(conditions.monitor.functions.filter(retired=False))
-            found = [(each, calibration_in_force(each, conditions.date)) for each in functions]
-            for function, calibration in [pair for pair in found if pair[1]] or found[:1]:
-                yield {**_certified(function, calibration, monitor=True), "function": ""}
+            yield from monitor_on(conditions.monitor, conditions.date)
+
+
+def monitor_on(monitor: Standard, day: date) -> Iterator[dict[str, Any]]:
+    """A function that has been retired since is kept if its calibration covered the day."""
+    found = [(each, calibration_in_force(each, day)) for each in monitor.functions.all()]
+    serving = [(each, held) for each, held in found if not each.retired or (held and held.due >= day)]
+    # Where only some functions are calibrated, each is named, so that no certificate seems to cover the rest.
+    partly = len({calibration is None for _function, calibration in serving}) > 1
+    if not any(calibration for _function, calibration in serving):
+        serving = [(function, None) for function, _held in (serving or found)[:1]]
+    for function, calibration in serving:
+        name = (function.name or function.unit) if partly else ""
+        yield {**_certified(function, calibration, monitor=True), "function": name}
 
 
 def _certified(
@@ -118,7 +148,7 @@ def _equipment(equipment: Equipment) -> dict[str, str]:
     return _copy(equipment, "description", "maker", "model", "identity")
 
 
-def _once_each(entries: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def once_each(entries: list[dict[str, Any]]) -> list[dict[str, Any]]:
     return list({canonical.dumps(entry): entry for entry in entries}.values())
 
 

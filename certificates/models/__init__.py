@@ -1,6 +1,7 @@
 from certificates.models.amendments import Amendment
 from certificates.models.issued import Approval, Certificate, FrozenContent, StandardUse, Standing
 from certificates.models.renditions import RenderOrder, Rendition
+from certificates.models.showings import Showing
 
 __all__ = [
     "Amendment",
@@ -9,6 +10,7 @@ __all__ = [
     "FrozenContent",
     "RenderOrder",
     "Rendition",
+    "Showing",
     "StandardUse",
     "Standing",
 ]

@@ -26,6 +26,8 @@ class Approval(Record):
     version = models.BigIntegerField(_("version reviewed"))
     worksheet_hash = models.CharField(_("worksheet's hash"), max_length=64)
     acknowledged = models.JSONField(_("warnings acknowledged"), default=list, blank=True)
+    # Their texts as the reviewer saw them. Empty in an approval by release 1.0.0.
+    warnings = models.JSONField(_("warnings seen"), default=list, blank=True)
     # False where the reviewer worked on the session, as a one-person laboratory allows.
     independent = models.BooleanField(_("independent"))
 

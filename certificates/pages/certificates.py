@@ -110,6 +110,14 @@ class ZipPage(Page):
         return ""
 
 
+def _accepted(certificate: Certificate) -> list[str]:
+    """Release 1.0.0 kept only the warnings' codes, but then all their texts were in the result."""
+    if seen := certificate.approval.warnings:
+        return [message for caution in seen for message in caution["messages"]]
+    findings = certificate.frozen.result["findings"]
+    return [": ".join(filter(None, (each.get("where"), each["message"]))) for each in findings]
+
+
 class CertificatePage(DetailPage):
     roles = SIGNED_IN
     model = Certificate
@@ -142,7 +150,7 @@ class CertificatePage(DetailPage):
             return shared
         order = rendering.failing().filter(pk=certificate.pk).first()
         return shared | {
-            "warnings": certificate.frozen.result["findings"],
+            "warnings": _accepted(certificate),
             "failure": rendering.cause(order) if order else "",
             "open_amendment": certificate.approval.amendments.filter(state=Amendment.State.OPEN).first(),
         }

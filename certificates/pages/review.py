@@ -1,6 +1,6 @@
 """The reviewer's queue, and the one page on which a session is approved or returned."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -16,8 +16,11 @@ from django_stubs_ext import StrOrPromise
 
 from certificates import changes, downloads, earlier
 from certificates.pages.batch import Batch, PasswordForm, announce
-from certificates.review import Review, objection
+from certificates.review import Caution, Review, objection
 from certificates.services.approving import Seen, require_approvable, sign
+from certificates.services.showing import show
+from instruments.sessions.checklist import Checklist
+from instruments.sessions.crosschecks import Concern
 from instruments.sessions.models import Session
 from instruments.sessions.services.workflow import return_session
 from labcal.lab.access import REVIEWER, visible
@@ -92,13 +95,25 @@ class ReturnForm(Form):
     comment = forms.CharField(label=_("What must be put right"), widget=forms.Textarea, max_length=2000)
 
 
+def _is_of(concern: Concern, caution: Caution) -> bool:
+    return (concern.finding.severity, concern.finding.code) == ("warning", caution.code)
+
+
+def _by_remedy(concerns: Iterable[Concern]) -> list[list[Concern]]:
+    """So that a remedy which several points share is read once."""
+    groups: dict[tuple[object, ...], list[Concern]] = {}
+    for each in concerns:
+        groups.setdefault((str(each.finding.remedy), *(link.url for link in each.links)), []).append(each)
+    return list(groups.values())
+
+
 class ReviewPage(Page):
     model = Session
     template_name = "certificates/review.html"
 
     @cached_property
     def review(self) -> Review:
-        return Review(self.object)
+        return show(actor=self.user, session=self.object)
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         if self.object.state != Session.State.SUBMITTED:
@@ -128,7 +143,16 @@ class ReviewPage(Page):
 
     def context(self) -> dict[str, Any]:
         review = self.review
+        checklist = Checklist(review.evaluation)
+        linked = {each.finding: each for each in (*checklist.blockers, *checklist.warnings)}
+        concerns = [linked.get(each, Concern(each)) for each in review.evaluation.findings]
         return {
+            "blockers": [each for each in concerns if each.finding.severity == "blocker"],
+            "warnings": {
+                caution.code: _by_remedy(each for each in concerns if _is_of(each, caution))
+                for caution in review.cautions
+            }.items(),
+            "changes_in_review": [each for each in review.changes if not each.issued],
             "review": review,
             "evaluation": review.evaluation,
             "objection": objection(self.user, self.object),

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import date
 from typing import Any
 
@@ -13,7 +13,7 @@ from django.utils.translation import gettext_noop
 from certificates import codes, document, particulars
 from certificates.models import Amendment, Approval, Certificate, FrozenContent, StandardUse, Standing
 from certificates.review import Review, is_independent, require_reviewer
-from certificates.services import rendering, standing
+from certificates.services import rendering, showing, standing
 from instruments.sessions.models import Session
 from instruments.sessions.services.guards import require_state
 from instruments.sessions.services.workflow import mark_approved
@@ -75,9 +75,10 @@ def approve(*, actor: User, session: Session, seen: Seen) -> Approval:
         Approval(
             session=session,
             reviewer=actor,
-            version=review.version,
+            version=review.session_version,
             worksheet_hash=review.worksheet_hash,
             acknowledged=[caution.code for caution in review.cautions],
+            warnings=[asdict(caution) for caution in review.cautions],
             independent=is_independent(actor, session),
         ),
         gettext_noop("approved"),
@@ -106,7 +107,7 @@ def require_approvable(actor: User, session: Session, seen: Seen) -> Review:
     require_reviewer(actor, session)
     require_state(session, Session.State.SUBMITTED)
     review = Review(session)
-    if seen.version != review.version:
+    if seen.version not in (review.session_version, review.particular_version):
         raise Conflict(_("The session has changed since you opened it. Look at it again."))
     if seen.worksheet_hash != review.worksheet_hash:
         raise Conflict(
@@ -117,9 +118,16 @@ def require_approvable(actor: User, session: Session, seen: Seen) -> Review:
         )
     if review.obstacles:
         raise ValidationError(review.obstacles)
-    if seen.particulars_hash and seen.particulars_hash != review.particulars_hash:
+    if seen.particulars_hash:
+        unseen = seen.particulars_hash != review.particulars_hash
+    else:
+        unseen = not showing.was_shown(actor, review, seen.version)
+    if unseen:
         raise Conflict(
-            _("A name or other printed detail has changed since you opened this. Look at it again.")
+            _(
+                "A warning, a name or another printed detail has changed since you opened the review. "
+                "Look at it again."
+            )
         )
     if unread := [caution for caution in review.cautions if caution.code not in seen.acknowledged]:
         refuse(

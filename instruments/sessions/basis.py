@@ -8,6 +8,7 @@ from typing import Any
 from django.db.models import prefetch_related_objects
 
 from instruments.sessions.models import Session
+from instruments.sessions.revisions import method_used
 from instruments.standards import blocks, selectors
 from instruments.standards.models import Source, StandardFunction
 from labcal.lab.models import Laboratory
@@ -44,7 +45,7 @@ class Basis:
         return self._take(f"scope {on}", look_up)
 
     def environment_limits(self) -> dict[str, list[str]]:
-        return self._take("environment limits", lambda: self.session.method.environment_limits)
+        return self._take("environment limits", lambda: method_used(self.session).limits)
 
     def instrument_range(self) -> list[str] | None:
         """In °C. None unless the register has both ends."""

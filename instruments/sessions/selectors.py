@@ -47,9 +47,10 @@ def contributors(session: Session) -> QuerySet[User]:
     """Everyone who changed the session, or what it shares with others in its run."""
     changes = history(session).exclude(action__in=REVIEW_ACTIONS)
     authors = Q(pk__in=changes.order_by().values("actor"))
-    if session.item and session.submitted_at:
+    submission = own_events(session).filter(action="submitted").values_list("id", flat=True).last()
+    if session.item and submission:
         # The item is not locked with the session, and its decision rule decides the verdicts.
-        since = audit.history(session.item).filter(action="changed", at__gt=session.submitted_at)
+        since = audit.history(session.item).filter(action="changed", id__gt=submission)
         authors |= Q(pk__in=since.filter(changes__contains='"decision_rule":').order_by().values("actor"))
     return User.objects.filter(authors)
 
