@@ -10,8 +10,10 @@ from certificates.models import Certificate
 from certificates.traceability.chain import Link, chain_of
 from certificates.traceability.impact import Inquiry
 from certificates.traceability.pages import InquiryForm
-from instruments.standards.models import Standard
-from labcal.lab.access import SIGNED_IN
+from certificates.traceability.reinstating import reinstate_calibration
+from instruments.standards.models import Calibration, Standard
+from instruments.standards.serializers import CalibrationSerializer, VoidingSerializer
+from labcal.lab.access import MANAGER, SIGNED_IN
 from labcal.lab.api.base import ReadApi
 
 
@@ -86,7 +88,26 @@ class ImpactApi(ReadApi):
         return self.get_paginated_response(ImpactSerializer(list(inquiry.impacts(page)), many=True).data)
 
 
+class ReinstateApi(ReadApi):
+    model = Calibration
+    roles = write_roles = MANAGER
+    serializer_class = CalibrationSerializer
+
+    @extend_schema(request=VoidingSerializer)
+    def reinstate(self, request: Request, pk: int) -> Response:
+        """Bring back a calibration that release 1.0.0 voided for an in-house one of the same day."""
+        calibration, given = self.get_object(), VoidingSerializer(data=request.data)
+        given.is_valid(raise_exception=True)
+        calibration = reinstate_calibration(actor=self.actor, calibration=calibration, **given.validated_data)
+        return Response(self.get_serializer(calibration).data)
+
+
 urlpatterns = [
+    path(
+        "standard-calibrations/<int:pk>/reinstate/",
+        ReinstateApi.as_view({"post": "reinstate"}),
+        name="standard-calibration-reinstate",
+    ),
     path("certificates/<int:pk>/traceability/", ChainApi.as_view({"get": "chain"}), name="certificate-chain"),
     path("standards/<int:pk>/impact/", ImpactApi.as_view({"get": "impact"}), name="standard-impact"),
 ]

@@ -15,11 +15,13 @@ from certificates.traceability import impact
 from certificates.traceability.chain import chain_of
 from certificates.traceability.exporting import export_impacts
 from certificates.traceability.moves import Impact, compare
+from certificates.traceability.reinstating import reinstate_calibration
 from instruments.register.models import Customer
 from instruments.standards.models import Calibration, Standard
+from instruments.standards.pages.entries import ActionPage
 from labcal.lab import formats
-from labcal.lab.access import SIGNED_IN
-from labcal.lab.ui.forms import DateField, Form
+from labcal.lab.access import MANAGER, SIGNED_IN
+from labcal.lab.ui.forms import DateField, Form, ReasonForm
 from labcal.lab.ui.paging import PAGE_ROWS, page_of
 from labcal.lab.ui.views import Page
 
@@ -34,6 +36,18 @@ class ChainPage(Page):
 
     def context(self) -> dict[str, Any]:
         return {"links": chain_of(self.object)}
+
+
+class ReinstatePage(ActionPage):
+    model = Calibration
+    roles = MANAGER
+    form_class = ReasonForm
+    service = reinstate_calibration
+    argument = "calibration"
+    title = _("Reinstate this calibration")
+    intro = _("It counts again from its own day. Issued certificates do not change.")
+    submit_label = _("Reinstate")
+    done = _("Reinstated. See its impact on the certificates that were issued without it.")
 
 
 class ImpactList(Page):

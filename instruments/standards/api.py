@@ -128,10 +128,23 @@ class CalibrationApi(ConfirmedEntryApi):
     model = models.Calibration
     serializer_class = serializers.CalibrationSerializer
     filterset_fields = ["function", "function__standard", "certificate_number", "in_house"]
+    prefetch_related = ("function__calibrations", "function__checks")
     enter_service = calibrations.enter_calibration
     confirm_service = calibrations.confirm_calibration
     void_service = calibrations.void_calibration
     argument = "calibration"
+
+    @extend_schema(request=serializers.VoidingSerializer)
+    @action(["post"], detail=True, write_roles=MANAGER)
+    def reserve(self, request: Request, pk: str) -> Response:
+        """Keep the wider calibration before this one in force until that is due."""
+        return self.act(calibrations.hold_in_reserve, **_given(serializers.VoidingSerializer, request.data))
+
+    @extend_schema(request=serializers.VoidingSerializer)
+    @action(["post"], detail=True, url_path="put-in-force", write_roles=MANAGER)
+    def put_in_force(self, request: Request, pk: str) -> Response:
+        """Let a calibration that is held in reserve take over."""
+        return self.act(calibrations.put_in_force, **_given(serializers.VoidingSerializer, request.data))
 
 
 class CheckApi(EntryApi):

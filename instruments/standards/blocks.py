@@ -82,11 +82,10 @@ def cmc_block(on: date, procedure: str = "") -> list[Block] | None:
 
 
 def scope_block(on: date, procedure: str = "") -> list[Block] | None:
-    """Version 2: None only for a laboratory that is not accredited, so no other day escapes the scope."""
+    """Version 2: where accreditation is claimed, a day before the first range lies outside the scope."""
     if (ranges := cmc_block(on, procedure)) is not None:
         return ranges
-    accredited = selectors.claims_accreditation() or ScopeRange.objects.filter(voided_at=None).exists()
-    return [] if accredited else None
+    return [] if selectors.claims_accreditation() else None
 
 
 def range_block(scope_range: ScopeRange) -> Block:

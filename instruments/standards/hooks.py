@@ -3,12 +3,12 @@ from typing import Any
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from instruments.standards import due
+from instruments.standards import due, selectors
 from instruments.standards.models import Calibration, Source, Standard, Survey
 from instruments.standards.pages.due import INSTRUMENT_COLUMNS, OWN_COLUMNS
 from instruments.standards.services.entries import may_confirm
 from labcal.lab import clock, search
-from labcal.lab.access import CUSTOMER, visible
+from labcal.lab.access import CUSTOMER, MANAGER, visible
 from labcal.lab.ui.hooks import menu, panel
 from labcal.lab.ui.lists import Column, found_panel
 from labcal.lab.ui.views import Link
@@ -21,6 +21,11 @@ menu("equipment", _("Standards"), "standards:standards", order=10)
 menu("equipment", _("Sources"), "standards:sources", order=20)
 menu("equipment", _("Due dates"), "standards:due", order=30)
 menu("equipment", _("Scope"), "standards:scope", order=40)
+
+
+@panel("home", "standards/unscoped.html", roles=MANAGER, order=5)
+def unscoped(request: Any, subject: None) -> Context:
+    return {"linked": True} if selectors.lacks_scope(clock.today()) else None
 
 
 @panel("home", "ui/panel.html", order=35)

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterable
 from datetime import date, timedelta
+from zoneinfo import ZoneInfo
 
 from django.db import models
 from django.utils.translation import gettext as _
 
+from instruments.register.models import Equipment
+from instruments.standards.coverage import covers
 from instruments.standards.models import (
     Calibration,
     Check,
@@ -16,7 +19,7 @@ from instruments.standards.models import (
     Survey,
 )
 from labcal.lab import clock, formats
-from labcal.lab.models import Laboratory
+from labcal.lab.models import AuditEvent, Laboratory
 from labcal.lab.service import refuse
 
 Kind = Standard.Kind
@@ -52,9 +55,53 @@ def functions_for(role: str) -> models.QuerySet[StandardFunction]:
     return offered.filter(standard__kind__in=kinds, unit__in=units or StandardFunction.UNITS)
 
 
+def can_serve(function: StandardFunction, role: str) -> bool:
+    """As `functions_for`, of one function that is at hand, retired or not."""
+    standard = function.standard
+    if role not in ROLES:
+        return standard.kind == Kind.CELL and standard.fixed_point == role
+    kinds, units = ROLES[role]
+    return standard.kind in kinds and function.unit in (units or StandardFunction.UNITS)
+
+
+def retired_on(row: Equipment | StandardFunction) -> date:
+    """Of a row that is retired. The audit trail has the day."""
+    events = AuditEvent.objects.filter(subject_type=row._meta.label_lower, subject_id=row.pk)
+    latest = events.filter(changes__contains='"retired":').order_by("-id").first()
+    return latest.at.astimezone(ZoneInfo(formats.current().time_zone)).date() if latest else date.min
+
+
+def voided_by_in_house(calibration: Calibration) -> bool:
+    """Whether release 1.0.0 voided it for an in-house calibration of its day, and nobody entered it again."""
+    if calibration.voided_at is None:
+        return False
+    same_day = [each for each in calibration.function.calibrations.all() if each.date == calibration.date]
+    if not calibration.in_house and any(not each.in_house and each.pk > calibration.pk for each in same_day):
+        return False
+    return any(
+        each.in_house
+        and each.session_id is None
+        and each.pk > calibration.pk
+        and each.confirmed_by_id == calibration.voided_by_id
+        # The reason is in the reviewer's language, and was given in the same transaction.
+        and each.certificate_number in calibration.void_reason
+        and abs(each.entered_at - calibration.voided_at) < timedelta(minutes=1)
+        for each in same_day
+    )
+
+
 def calibrations_until(function: StandardFunction, on: date) -> list[Calibration]:
-    """Those that are confirmed and not voided, oldest first."""
-    return [each for each in function.calibrations.all() if each.counts and each.date <= on]
+    """Those that are confirmed and not voided, oldest first. One in reserve counts once it has taken over."""
+    entered = [each for each in function.calibrations.all() if each.counts and each.date <= on]
+    entered.sort(key=lambda each: each.order)
+    history: list[Calibration] = []
+    for index, each in enumerate(entered):
+        if each.in_reserve and history:
+            until = next((later.date for later in entered[index:] if not later.in_reserve), on)
+            if until <= history[-1].due and not covers(each, history[-1]):
+                continue
+        history.append(each)
+    return history
 
 
 def calibration_in_force(function: StandardFunction, on: date) -> Calibration | None:
@@ -62,9 +109,9 @@ def calibration_in_force(function: StandardFunction, on: date) -> Calibration | 
     return history[-1] if history else None
 
 
-def checks_that_count(function: StandardFunction, on: date) -> list[Check]:
-    """From the calibration in force up to `on`, both days included."""
-    calibration = calibration_in_force(function, on)
+def checks_that_count(function: StandardFunction, on: date, since: Calibration | None = None) -> list[Check]:
+    """From the calibration in force, or from `since`, up to `on`. Both days are included."""
+    calibration = since or calibration_in_force(function, on)
     if calibration is None:
         return []
     return [each for each in function.checks.all() if each.counts and calibration.date <= each.date <= on]
@@ -116,3 +163,7 @@ def scope_in_force(on: date) -> models.QuerySet[ScopeRange]:
 def claims_accreditation() -> bool:
     laboratory = Laboratory.current()
     return bool(laboratory.accreditation_number or laboratory.accreditation_mark_id)
+
+
+def lacks_scope(on: date) -> bool:
+    return claims_accreditation() and not scope_in_force(on).exists()

@@ -4,7 +4,7 @@ from typing import Any
 
 from rest_framework import serializers
 
-from instruments.standards import selectors
+from instruments.standards import displacing, selectors
 from instruments.standards.models import (
     Calibration,
     Check,
@@ -120,11 +120,15 @@ class SourceSerializer(OwnEquipmentSerializer):
 class CalibrationSerializer(StrictModel):
     points = _rows(CertifiedPointSerializer)
     as_found = _rows(AsFoundPointSerializer)
+    notice = serializers.SerializerMethodField(help_text="What it does to a valid calibration before it.")
 
     class Meta:
         model = Calibration
         fields = "__all__"
-        read_only_fields = [*CONFIRMED, "in_house"]
+        read_only_fields = [*CONFIRMED, "in_house", "in_reserve", "session_id", "amends"]
+
+    def get_notice(self, calibration: Calibration) -> str:
+        return displacing.notice(calibration)
 
 
 class CheckSerializer(StrictModel):

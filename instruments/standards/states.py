@@ -67,6 +67,8 @@ def entry_state(entry: Calibration | Survey) -> Badge:
         else selectors.survey_in_force(entry.source, today)
     )
     if entry != in_force:
+        if isinstance(entry, Calibration) and in_force and entry.in_reserve and entry.date >= in_force.date:
+            return Badge(_("In reserve"), "info")
         return Badge(_("Earlier"))
     return Badge(_("Overdue"), "bad") if entry.due and entry.due < today else Badge(_("In force"), "good")
 

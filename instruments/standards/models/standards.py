@@ -1,3 +1,5 @@
+import datetime
+import math
 from decimal import Decimal
 
 from django.db import models
@@ -26,6 +28,10 @@ FIXED_POINTS = {
     "Al": _("Freezing point of aluminium"),
     "Ag": _("Freezing point of silver"),
 }
+
+# The fields of a function that only one kind of reference has.
+RADIATION_FIGURES = ("wavelength", "emissivity_setting")
+THERMOCOUPLE_FIGURES = ("inhomogeneity_percent", "junction_half_width")
 
 
 class Standard(Record):
@@ -139,6 +145,19 @@ class StandardFunction(Record):
         thermometer = self.standard.kind == Standard.Kind.THERMOMETER and self.unit in ("°C", "mV")
         return thermometer and self.standard.equipment.sensor in tuple(LETTERS)
 
+    @property
+    def own_figures(self) -> tuple[str, ...]:
+        """The names of those fields that its kind has."""
+        if self.is_radiation_thermometer:
+            return RADIATION_FIGURES
+        return THERMOCOUPLE_FIGURES if self.is_thermocouple else ()
+
+    @property
+    def stray_figures(self) -> list[str]:
+        """Those that are filled in although its kind has none. No budget would use them."""
+        filled = (name for name in (*RADIATION_FIGURES, *THERMOCOUPLE_FIGURES) if getattr(self, name))
+        return [name for name in filled if name not in self.own_figures]
+
 
 class Calibration(ConfirmedEntry):
     """What one certificate says of one function: corrections at points, or a curve."""
@@ -165,6 +184,14 @@ class Calibration(ConfirmedEntry):
     fit_degree = models.PositiveSmallIntegerField(_("degree of the fit"), null=True, blank=True)
     interpolation_half_width = NumberText(_("interpolation error (±)"), blank=True)
 
+    # It covers less than the calibration before it, which stays in force until that is due.
+    in_reserve = models.BooleanField(_("held in reserve"), default=False)
+    # Of an in-house calibration. Release 1.0.0 did not note it.
+    session_id = models.PositiveBigIntegerField(_("session"), null=True, blank=True)
+    amends = models.ForeignKey(
+        "self", models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("amends")
+    )
+
     history_parent = "standard"
     searched = ("certificate_number", "issuer")
 
@@ -177,6 +204,11 @@ class Calibration(ConfirmedEntry):
 
     def get_absolute_url(self) -> str:
         return reverse("standards:calibration", args=[self.pk])
+
+    @property
+    def order(self) -> tuple[datetime.date, bool, int, float]:
+        """That of the measurements, not of their entry. On one day, a standard is calibrated here last."""
+        return self.date, self.in_house, self.session_id or 0, self.pk or math.inf
 
     @property
     def standard(self) -> Standard:

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from instruments.standards import displacing
 from instruments.standards.behaviour import group_name, movements, places
 from instruments.standards.blocks import calibration_block
 from instruments.standards.curves import Described
@@ -19,6 +20,7 @@ def calibration_context(calibration: Calibration) -> dict[str, Any]:
     moved = movements(calibration)
     context = {"calibration": calibration, "unit": calibration.function.unit, "moved": moved}
     context["exceeded"] = any(each.exceeded for each in moved)
+    context["displacing"] = displacing.notice(calibration)
     context["places"] = places(calibration)
     if calibration.curve:
         return context | {"described": Described(calibration.curve)}

@@ -8,7 +8,7 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from instruments.standards import validation
+from instruments.standards import displacing, validation
 from instruments.standards.models import Calibration, StandardFunction
 from instruments.standards.pages import entries
 from instruments.standards.pages.calibration_curve import calibration_context
@@ -23,6 +23,7 @@ from instruments.standards.services.calibrations import (
 )
 from instruments.standards.services.entries import SCAN_MEGABYTES, store
 from labcal.lab import clock, files
+from labcal.lab.access import MANAGER
 from labcal.lab.models import StoredFile
 from labcal.lab.parsing.errors import FileError
 from labcal.lab.service import refuse
@@ -218,13 +219,21 @@ class CalibrationPage(entries.EntryPage):
         return _("Calibration %(number)s") % {"number": self.object}
 
     def actions(self) -> list[Link]:
+        links = self._reserve_actions() if self.object.counts and self.can(MANAGER) else []
         if self.object.in_house:
-            return []
-        links = super().actions()
+            return links
+        links += super().actions()
         if self.object.voided_at:
             url = reverse("standards:calibration-add", args=[self.object.function_id])
             links.append(Link(_("Enter it again"), f"{url}?copy={self.object.pk}", primary=True))
         return links
+
+    def _reserve_actions(self) -> list[Link]:
+        if self.object.in_reserve:
+            return [Link(_("Put it in force now"), self.url("put-in-force"))]
+        wider = displacing.wider_before(self.object)
+        usable = wider and not displacing.why_unusable(wider, self.object)
+        return [Link(_("Keep the wider one in force"), self.url("reserve"))] if usable else []
 
     def context(self) -> dict[str, Any]:
         others = self.object.standard.functions.filter(retired=False).exclude(

@@ -36,6 +36,7 @@ class ScopeFilter(django_filters.FilterSet):
 class ScopePage(ListPage):
     model = ScopeRange
     title = _("Accredited scope")
+    template_name = "standards/scope.html"
     filterset_class = ScopeFilter
     ordering = ("-valid_from", "pk")
     empty = _(
@@ -60,6 +61,9 @@ class ScopePage(ListPage):
             else []
         )
         return [Link(_("CMC calculator"), reverse("standards:capability")), *add]
+
+    def context(self) -> dict[str, Any]:
+        return {"unscoped": selectors.lacks_scope(clock.today())}
 
 
 class ScopeRangePage(DetailPage):

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from instruments.standards import selectors, states
 from instruments.standards.models import Standard, StandardFunction
+from instruments.standards.models.standards import RADIATION_FIGURES, THERMOCOUPLE_FIGURES
 from instruments.standards.pages import equipment
 from instruments.standards.pages.entries import TableField, read_into
 from instruments.standards.pages.function_history import function_context
@@ -17,12 +18,14 @@ from instruments.standards.services.standards import save_function, save_standar
 from labcal.lab.ui.forms import Form
 from labcal.lab.ui.lists import Column, ListPage
 from labcal.lab.ui.views import EditPage, FormPage, Link
+from labcal.metrology.sensors.thermocouples import LETTERS
 
 MEASURES = ["name", "unit", "resolution", "sensitivity"]
 DRIFT = ["drift_specification", "correction_limit", "drift_ranges"]
 CHECKS = ["check_limit", "check_interval_days"]
+FIGURES = [*RADIATION_FIGURES, *THERMOCOUPLE_FIGURES]
 FUNCTION_GROUPS = [
-    (_("What it measures. Every number below is in this unit"), MEASURES),
+    (_("What it measures. Every number below is in this unit"), [*MEASURES, *FIGURES]),
     (_("Drift"), DRIFT),
     (_("Intermediate checks"), CHECKS),
 ]
@@ -105,23 +108,25 @@ class FunctionFields(Form):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields |= fields_for_model(StandardFunction, [*MEASURES, *DRIFT[:2], *CHECKS])
+        self.fields |= fields_for_model(StandardFunction, [*MEASURES, *FIGURES, *DRIFT[:2], *CHECKS])
         self.fields["sensitivity"].widget.attrs["data-shown-for"] = "unit=Ω,mV"
 
 
 class FunctionForm(FunctionFields):
     groups = [*FUNCTION_GROUPS, (_("Use"), ["retired"])]
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, function: StandardFunction | None = None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        for name in set(FIGURES) - {*function.own_figures, *function.stray_figures} if function else ():
+            del self.fields[name]
         if self.initial:
             self.fields |= fields_for_model(StandardFunction, ["retired"])
 
 
 class StandardForm(equipment.EquipmentForm):
     groups = [
-        (_("Identity"), ["kind", "fixed_point", *equipment.IDENTITY, "interval_months"]),
-        (_("For its own calibration here"), ["sensor", "diameter", "range_from", "range_to"]),
+        (_("Identity"), ["kind", "fixed_point", *equipment.IDENTITY, "sensor", "interval_months"]),
+        (_("For its own calibration here"), ["diameter", "range_from", "range_to"]),
         (_("Other"), ["notes", "retired"]),
     ]
 
@@ -146,6 +151,13 @@ class NewStandardForm(FunctionFields, StandardForm):
         self.fields["drift_ranges"].widget.attrs["data-shown-for"] = (
             "kind=readout,multimeter,bridge,simulator"
         )
+        letters = ",".join((*LETTERS, *(letter.lower() for letter in LETTERS)))
+        for name in FIGURES:
+            self.fields[name].widget.attrs["data-shown-for"] = (
+                "kind=radiation-thermometer"
+                if name in RADIATION_FIGURES
+                else f"kind=thermometer;sensor={letters}"
+            )
 
 
 class StandardAddPage(equipment.EquipmentEditPage):
@@ -160,7 +172,7 @@ class StandardAddPage(equipment.EquipmentEditPage):
 
     def perform(self, form: Any) -> Standard:
         values = dict(form.cleaned_data)
-        function = {name: values.pop(name) for name in (*MEASURES, *DRIFT, *CHECKS)}
+        function = {name: values.pop(name) for name in (*MEASURES, *FIGURES, *DRIFT, *CHECKS)}
         if function["unit"] == "°C" and function["resolution"]:
             values["resolution"] = function["resolution"]
         return save_standard(actor=self.user, equipment=self.equipment(), functions=[function], **values)
@@ -182,6 +194,9 @@ class FunctionAddPage(FormPage):
     def get_title(self) -> str:
         return _("Add a function to %(name)s") % {"name": self.object}
 
+    def form_arguments(self) -> dict[str, Any]:
+        return {"function": StandardFunction(standard=self.object)}
+
     def perform(self, form: Any) -> StandardFunction:
         return save_function(actor=self.user, standard=self.object, **form.cleaned_data)
 
@@ -193,8 +208,11 @@ class FunctionEditPage(EditPage):
     intro = _("The resolution and the drift specification enter every budget that is not yet approved.")
 
     def form_arguments(self) -> dict[str, Any]:
-        initial = {name: getattr(self.object, name) for name in (*MEASURES, *DRIFT, *CHECKS, "retired")}
-        return {"initial": initial | {"drift_ranges": as_text(self.object.drift_ranges, RANGE_HEADINGS)}}
+        initial = {
+            name: getattr(self.object, name) for name in (*MEASURES, *FIGURES, *DRIFT, *CHECKS, "retired")
+        }
+        initial["drift_ranges"] = as_text(self.object.drift_ranges, RANGE_HEADINGS)
+        return {"initial": initial, "function": self.object}
 
     def perform(self, form: Any) -> StandardFunction:
         return save_function(actor=self.user, function=self.object, **form.cleaned_data)

@@ -49,10 +49,14 @@ def void(actor: User, entry: E, reason: str) -> E:
 def mark_voided(actor: User, entry: E, reason: str) -> E:
     if entry.voided_at:
         raise Conflict(_("This entry has been voided already."))
-    if not reason.strip():
-        refuse(_("Give the reason."), "reason")
+    require_reason(reason)
     values = {"voided_by": actor, "voided_at": clock.now(), "void_reason": reason}
     return audit.save(actor, entry, gettext_noop("voided"), reason=reason, **values)
+
+
+def require_reason(reason: str) -> None:
+    if not reason.strip():
+        refuse(_("Give the reason."), "reason")
 
 
 def require_past(day: date, field: str = "date") -> None:

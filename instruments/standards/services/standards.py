@@ -9,6 +9,7 @@ from instruments.register.models import Equipment
 from instruments.register.services.equipment import save_equipment
 from instruments.standards import selectors, validation
 from instruments.standards.models import Check, Standard, StandardFunction
+from instruments.standards.models.standards import RADIATION_FIGURES, THERMOCOUPLE_FIGURES
 from instruments.standards.services import entries
 from labcal.lab import audit
 from labcal.lab.access import STAFF, require_role
@@ -93,7 +94,22 @@ def _check_function(function: StandardFunction) -> None:
         refuse(_("A standard has at most %(limit)d functions.") % {"limit": MAX_FUNCTIONS})
     if not function.retired and others.filter(retired=False, name__iexact=function.name).exists():
         refuse(_("Give each function of a standard a name of its own."), "name")
+    _check_reference_figures(function)
     validation.require_function(function)
+
+
+def _check_reference_figures(function: StandardFunction) -> None:
+    if function.wavelength and not Decimal("0.2") <= Decimal(function.wavelength) <= 100:
+        refuse(_("Enter the wavelength in µm, from 0.2 to 100."), "wavelength")
+    if function.emissivity_setting and not Decimal("0.01") <= Decimal(function.emissivity_setting) <= 1:
+        refuse(_("Enter an emissivity from 0.01 to 1."), "emissivity_setting")
+    for name in THERMOCOUPLE_FIGURES:
+        if getattr(function, name) and not 0 <= Decimal(getattr(function, name)) <= 10:
+            refuse(_("Enter a half-width from 0 to 10."), name)
+    for name in function.stray_figures:
+        if name in RADIATION_FIGURES:
+            refuse(_("Only a radiation thermometer has this."), name)
+        refuse(_("Only a thermocouple has this. Give the standard its type, such as S, as its sensor."), name)
 
 
 @service
