@@ -7,14 +7,16 @@ from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 
 from certificates.models import Certificate
+from certificates.traceability import crosschecks, reinstating  # noqa: F401  It registers the cross-checks.
 from certificates.traceability.corrections import charts_of, corrections_of
 from certificates.traceability.models import Recalculation
 from instruments.register.models import Equipment
 from instruments.standards import selectors
 from instruments.standards.models import Calibration, Check, Standard
 from labcal.lab import clock, formats
-from labcal.lab.access import MANAGER, REVIEWER, SIGNED_IN, visible
+from labcal.lab.access import MANAGER, REVIEWER, SIGNED_IN, has_role, visible
 from labcal.lab.ui.hooks import panel
+from labcal.lab.ui.lists import Column
 
 Context = dict[str, Any] | None
 NEWS = timedelta(days=90)
@@ -50,7 +52,9 @@ def work_in_doubt(request: Any, failed: Check) -> Context:
 @panel("calibration", "traceability/calibration_panel.html")
 def work_before_calibration(request: Any, calibration: Calibration) -> Context:
     issued = visible(request.user, Certificate).filter(number=calibration.certificate_number)
-    context = {"certificate": issued.first() if calibration.in_house else None, "url": ""}
+    context: dict[str, Any] = {"certificate": issued.first() if calibration.in_house else None, "url": ""}
+    if reinstating.may_be_reinstated(calibration):
+        context |= {"displaced": True, "may_reinstate": has_role(request.user, MANAGER)}
     history = selectors.calibrations_until(calibration.function, date.max)
     if calibration.voided_at and calibration.uses.exists():
         days = calibration.uses.order_by("used_on").values_list("used_on", flat=True)
@@ -75,3 +79,11 @@ def corrections_over_the_years(request: Any, instrument: Equipment) -> Context:
 @panel("home", "traceability/recalculated_panel.html", roles=REVIEWER | MANAGER, order=3)
 def recalculated(request: Any, subject: None) -> Context:
     return {} if Recalculation.objects.filter(found_at__gte=clock.now() - NEWS).exists() else None
+
+
+@panel("home", "ui/panel.html", roles=MANAGER, order=4)
+def to_reinstate(request: Any, subject: None) -> Context:
+    heading = _("Calibrations that an in-house one voided, and that you can reinstate")
+    columns = [Column(_("Certificate"), str), Column(_("Standard"), "function"), Column(_("Date"), "date")]
+    rows = reinstating.to_reinstate()
+    return {"heading": heading, "columns": columns, "rows": rows} if rows else None

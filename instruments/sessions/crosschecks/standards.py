@@ -1,0 +1,210 @@
+"""Whether the standards and sources were in order on the days of the readings, by what is known today."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import TYPE_CHECKING
+
+from django.db.models import Q, prefetch_related_objects
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from instruments.sessions.basis import Basis
+from instruments.sessions.crosschecks import Concern, blocker, crosscheck, warning
+from instruments.sessions.models import Session
+from instruments.sessions.worksheets import serving
+from instruments.standards import blocks, doubts, selectors
+from instruments.standards.agreement import disagreement
+from instruments.standards.coverage import covers, extent
+from instruments.standards.displacing import why_unusable, wider_before
+from instruments.standards.models import Calibration, StandardFunction, Survey
+from labcal.lab import clock, formats
+from labcal.lab.ui.views import Link
+
+if TYPE_CHECKING:
+    from instruments.sessions.evaluation import Evaluation
+
+
+@dataclass(frozen=True, slots=True)
+class Served:
+    """A standard on a day of the readings, with the calibration that the worksheet takes."""
+
+    function: StandardFunction
+    day: date
+    calibration: Calibration | None
+
+
+def served(evaluation: "Evaluation") -> list[Served]:
+    functions: dict[int, StandardFunction] = {}
+    days = dict.fromkeys(
+        (functions.setdefault(function.pk, function), place.conditions.date)
+        for place in evaluation.places
+        for function in serving(place).values()
+    )
+    prefetch_related_objects(list(functions.values()), "calibrations", "checks")
+    found, basis = [], Basis(evaluation.session)
+    for function, day in days:
+        calibration = selectors.calibration_in_force(function, day)
+        if evaluation.session.keeps_basis:
+            kept = basis.calibration_id(function, day)
+            calibration = next((each for each in function.calibrations.all() if each.pk == kept), None)
+        found.append(Served(function, day, calibration))
+    return found
+
+
+def unsound(session: Session, code: str, message: str, remedy: str, *links: Link) -> Concern:
+    """A blocker; but an amendment that keeps its data issues no new number, so its reviewer decides."""
+    if not session.keeps_basis:
+        return blocker(code, message, remedy, *links)
+    remedy = _(
+        "If the results are affected, put this right and take in today's data, or withdraw the certificate."
+    )
+    newer = Link(_("Take in today's data"), reverse("bench:newer-data", args=[session.pk]))
+    return warning("old-data-kept", message, remedy, *links, newer)
+
+
+def in_doubt(message: str, *links: Link) -> Concern:
+    remedy = _("Judge whether these results are affected. If they may be, repeat the readings.")
+    return warning("standard-in-doubt", message, remedy, *links)
+
+
+def unconfirmed(session: Session, entry: Calibration | Survey, name: object) -> Concern:
+    words = (
+        _("The calibration of %(name)s of %(date)s applies to these readings, but awaits confirmation.")
+        if isinstance(entry, Calibration)
+        else _("The survey of %(name)s of %(date)s applies to these readings, but awaits confirmation.")
+    )
+    message = words % {"name": name, "date": formats.day(entry.date)}
+    remedy = _("Have a second person confirm it, or void it if it is wrong.")
+    return unsound(
+        session, "awaiting-confirmation", message, remedy, Link(str(name), entry.get_absolute_url())
+    )
+
+
+@crosscheck
+def standards_in_order(evaluation: "Evaluation") -> Iterator[Concern]:
+    session, used = evaluation.session, served(evaluation)
+    codes = {finding.code for finding in evaluation.result.findings} if evaluation.result else set()
+    for each in used:
+        yield from _not_counted(session, each)
+        if each.calibration:
+            yield from () if "check-failed" in codes else _doubted(session, each.calibration, each.day)
+            yield from _uncertain_day(each.calibration, each.day)
+            yield from _missed_check(each.function, each.day)
+            yield from _narrowed(each.calibration, each.day) if "outside-certified-range" in codes else ()
+    yield from _being_calibrated(session, used)
+
+
+@crosscheck
+def surveys_in_order(evaluation: "Evaluation") -> Iterator[Concern]:
+    session = evaluation.session
+    days = {(c.source, c.date): None for c in (place.conditions for place in evaluation.places) if c.source}
+    surveys = Survey.objects.filter(source__in={source for source, _day in days}, voided_at=None)
+    entered = list(surveys.only("source", "date", "confirmed_at", "voided_at"))
+    for source, day in days:
+        own = [each for each in entered if each.source_id == source.pk and each.date <= day]
+        since = max((each.date for each in own if each.counts), default=date.min)
+        yield from (unconfirmed(session, each, source) for each in own if each.waiting and each.date >= since)
+        if session.keeps_basis and (
+            Basis(session).source(source, day).get("survey") != blocks.source_block(source, day).get("survey")
+        ):
+            message = _("The survey of %(name)s has been voided or replaced since.") % {"name": source}
+            yield unsound(
+                session, "survey-replaced", message, "", Link(str(source), source.get_absolute_url())
+            )
+
+
+def _out_of_service(function: StandardFunction) -> bool:
+    """Then the checklist blocks it already, and says what to do. It passes over a retired function."""
+    checks = () if function.retired else selectors.checks_that_count(function, clock.today())
+    return any(check.failed for check in checks)
+
+
+def _not_counted(session: Session, use: Served) -> Iterator[Concern]:
+    for waiting in doubts.waiting_calibrations(use.function, use.day):
+        yield unconfirmed(session, waiting, use.function)
+    for each in doubts.displaced_calibrations(use.function, use.day):
+        words = _("Certificate %(number)s of %(name)s was voided by an in-house one that no longer holds.")
+        message, link = (
+            words % {"number": each, "name": use.function},
+            Link(str(each), each.get_absolute_url()),
+        )
+        yield unsound(session, "calibration-displaced", message, _("Have a manager reinstate it."), link)
+
+
+def _doubted(session: Session, used: Calibration, day: date) -> Iterator[Concern]:
+    held = doubts.successor(used, day)
+    found = doubts.doubts(held, day) if held else [doubts.voiding(used)]
+    for doubt in () if _out_of_service(used.function) else found:
+        link = Link(str(used.function), doubt.url)
+        if doubt.certain:
+            remedy = _(
+                "Have a manager put that calibration in force or void what is wrong, or use another standard."
+            )
+            yield unsound(session, "standard-unsound", doubt.message, remedy, link)
+        else:
+            yield in_doubt(doubt.message, link)
+
+
+def _uncertain_day(used: Calibration, day: date) -> Iterator[Concern]:
+    """Dates alone do not always say which calibration the readings fall under."""
+    function = used.function
+    for other in function.calibrations.all():
+        if other == used or not other.counts:
+            continue
+        if other.date > clock.today():
+            words = _("Calibration %(other)s of %(name)s is dated in the future, so it is not used.")
+        elif other.order > used.order:
+            continue
+        elif used.adjusted and used.date == day:
+            words = _(
+                "%(name)s was adjusted on the day of the readings. Its corrections are from after that."
+            )
+        elif other.date == used.date and not used.adjusted and disagreement(other, used):
+            words = _("Calibrations %(other)s and %(used)s of %(name)s are of one day, and disagree.")
+        else:
+            continue
+        message = words % {"name": function, "other": other, "used": used}
+        yield in_doubt(message, Link(str(function), function.get_absolute_url()))
+
+
+def _missed_check(function: StandardFunction, day: date) -> Iterator[Concern]:
+    """Any later check or calibration closes the gap: if that went badly, it raises a doubt of its own."""
+    due = selectors.next_check(function, day)
+    entries = (*function.checks.all(), *function.calibrations.all())
+    if due and due < day and not any(each.counts and each.date >= day for each in entries):
+        words = _("%(name)s was due for an intermediate check on %(date)s.")
+        link = Link(_("Record a check"), reverse("standards:check-add", args=[function.pk]))
+        message = words % {"name": function, "date": formats.day(due)}
+        yield warning("check-overdue", message, _("Check it now, and record the result."), link)
+
+
+def _narrowed(used: Calibration, day: date) -> Iterator[Concern]:
+    """Beside the budget's own blocker, which cannot know of this way out."""
+    wider = wider_before(used)
+    if wider and wider.due >= day and covers(wider, used) and not why_unusable(wider, used):
+        words = _("Certificate %(wider)s of %(name)s covers %(extent)s, but %(used)s has taken its place.")
+        message = words % {"wider": wider, "name": used.function, "extent": extent(wider), "used": used}
+        remedy = _("If points were left out, enter it again. Otherwise a manager can hold it in reserve.")
+        yield blocker("outside-certified-range", message, remedy, Link(str(used), used.get_absolute_url()))
+
+
+def _being_calibrated(session: Session, used: list[Served]) -> Iterator[Concern]:
+    """An in-house calibration counts from its own day, however much later it is approved."""
+    under_way = Session.objects.filter(function__in={each.function for each in used}).filter(
+        Q(state=Session.State.SUBMITTED) | (Q(state=Session.State.DRAFT) & ~Q(adjustment="")),
+        amendment_reason="",
+        points__removed=False,
+    )
+    last_days: dict[tuple[int, int], date] = {}
+    for pk, function, day in under_way.values_list("pk", "function", "points__visit__conditions__date"):
+        last_days[pk, function] = max(day, last_days.get((pk, function), day))
+    for (pk, function), day in last_days.items():
+        for use in used:
+            since = use.calibration.date if use.calibration else date.min
+            if use.function.pk == function and since <= day <= use.day:
+                words = _("%(name)s was calibrated here on %(date)s, and that session awaits approval.")
+                message = words % {"name": use.function, "date": formats.day(day)}
+                link = Link(Session(pk=pk).number, reverse("bench:session", args=[pk]))
+                remedy = _("Have it approved first, or cancel it.")
+                yield unsound(session, "awaiting-confirmation", message, remedy, link)
