@@ -28,9 +28,7 @@ class Basis:
     def agreed_rule(self) -> str:
         """The job item's decision rule, which may be "none"; empty for the laboratory's own equipment."""
         item = self.session.item
-        if self.session.amendment_reason:  # A rule that the customer has changed since is a cause to amend.
-            self.taken["agreed rule"] = item.decision_rule if item else ""
-        return self._take("agreed rule", lambda: item.decision_rule if item else "")
+        return self._take_amendable("agreed rule", lambda: item.decision_rule if item else "")
 
     def cmc(self, on: date) -> list[dict[str, Any]] | None:
         return self._take(f"cmc {on}", lambda: blocks.cmc_block(on, self.session.method.procedure))
@@ -50,7 +48,7 @@ class Basis:
     def instrument_range(self) -> list[str] | None:
         """In °C. None unless the register has both ends."""
         instrument = self.session.instrument
-        *ends, unit = self._take(
+        *ends, unit = self._take_amendable(
             "instrument range", lambda: [instrument.range_from, instrument.range_to, instrument.unit]
         )
         if not all(ends):
@@ -82,6 +80,12 @@ class Basis:
             }
 
         return self._take(f"standard {function.pk} {on}", look_up)
+
+    def _take_amendable(self, key: str, look_up: Callable[[], Any]) -> Any:
+        """For what the job or the register says of the item: a change since is a cause to amend."""
+        if self.session.amendment_reason:
+            self.taken[key] = look_up()
+        return self._take(key, look_up)
 
     def _take(self, key: str, look_up: Callable[[], Any]) -> Any:
         if key not in self.taken:

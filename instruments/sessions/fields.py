@@ -78,6 +78,10 @@ class Field:
     def form_field(self, unit: str) -> forms.Field:
         raise NotImplementedError
 
+    def for_another(self, value: Any) -> Any:
+        """What a plan may pass on to another instrument. None for nothing."""
+        return None if self.individual else value
+
     def in_worksheet(self, value: Any) -> Any:
         return value
 

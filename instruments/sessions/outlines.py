@@ -3,9 +3,14 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from instruments.sessions.fields import Field
+from django.utils.translation import gettext as _
+
+from instruments.register.models import Equipment
+from instruments.sessions.declaration import Procedure
+from instruments.sessions.fields import Field, lacking
 from instruments.sessions.models import Session
 from instruments.sessions.places import Place, places_of
+from labcal.lab.service import refuse
 
 Outline = dict[str, Any]
 
@@ -20,6 +25,7 @@ def outline_of(session: Session) -> Outline:
     by_conditions = {place.conditions.pk: place for place in firsts.values()}
     order = list(by_conditions)
     return {
+        "model": _model(session.instrument),
         "unit": session.unit,
         "tolerance": session.tolerance,
         "channels": session.channels,
@@ -44,6 +50,42 @@ def outline_of(session: Session) -> Outline:
             for place in firsts.values()
         ],
     }
+
+
+def for_another(outline: Outline, procedure: Procedure, instrument: Equipment) -> Outline:
+    """The outline without the figures of the instrument that it was taken from."""
+    same_model = bool(instrument.model) and outline.get("model") == _model(instrument)
+    points = []
+    for point in outline["points"]:
+        values = _passed_on(procedure.point_fields, point["values"])
+        # A point can't be without these. They are the same throughout a model, or else the register knows.
+        for field in lacking(procedure.point_fields, values):
+            values[field.key] = (
+                point["values"].get(field.key) if same_model else _registered(field, instrument)
+            )
+        points.append(point | {"values": values})
+    return outline | {"setup": _passed_on(procedure.setup, outline["setup"]), "points": points}
+
+
+def _model(instrument: Equipment) -> list[str]:
+    return [instrument.maker, instrument.model]
+
+
+def _registered(field: Field, instrument: Equipment) -> str:
+    """A procedure whose points have such a figure works in °C."""
+    value = getattr(instrument, field.registered) if field.registered and instrument.unit != "°F" else ""
+    if not value:
+        words = _(
+            "These points have another instrument's “%(field)s”. "
+            "Enter this instrument's in the register, in °C, or start with no points."
+        )
+        refuse(words % {"field": field.label})
+    return value
+
+
+def _passed_on(fields: Iterable[Field], values: Mapping[str, Any]) -> dict[str, Any]:
+    passed = {field.key: field.for_another(values[field.key]) for field in fields if field.key in values}
+    return {key: value for key, value in passed.items() if value is not None}
 
 
 def _carried(fields: Iterable[Field], values: Mapping[str, Any]) -> dict[str, Any]:

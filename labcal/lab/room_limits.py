@@ -1,6 +1,6 @@
 """What a method allows of the room: {"temperature": [low, high], "humidity": [low, high]}, or part of it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -11,6 +11,7 @@ from django_stubs_ext import StrOrPromise
 
 from labcal.lab import formats
 from labcal.lab.ui.forms import NumberField
+from labcal.metrology.procedures.blackbody import BlackbodySheet
 
 RoomLimits = dict[str, list[str]]
 
@@ -38,7 +39,7 @@ class RoomQuantity:
             raise ValidationError(gettext("The highest must be above the lowest."))
         return [low, high]
 
-    def in_words(self, ends: list[str] | list[int]) -> str:
+    def in_words(self, ends: Sequence[str | int]) -> str:
         low, high = (f"{formats.number(end)} {self.unit}" for end in ends)
         return gettext("%(low)s to %(high)s") % {"low": low, "high": high}
 
@@ -48,7 +49,7 @@ QUANTITIES = {
     "humidity": RoomQuantity(_("Relative humidity"), "%", 0, 100),
 }
 # By procedure: what the budget service applies where the method states no limit of its own.
-DEFAULTS = {"blackbody-verification": {"temperature": ["21", "25"], "humidity": ["30", "70"]}}
+DEFAULTS = {"blackbody-verification": BlackbodySheet.default_environment_limits}
 
 
 def checked_limits(given: object) -> RoomLimits:
@@ -74,7 +75,8 @@ def limits_in_words(procedure: str, limits: RoomLimits) -> list[tuple[StrOrPromi
         if key in limits:
             return QUANTITIES[key].in_words(limits[key])
         if usual := DEFAULTS.get(procedure, {}).get(key):
-            return gettext("%(range)s, by default") % {"range": QUANTITIES[key].in_words(usual)}
+            ends = [f"{end:g}" for end in usual]
+            return gettext("%(range)s, by default") % {"range": QUANTITIES[key].in_words(ends)}
         return gettext("not checked")
 
     return [(quantity.label, words(key)) for key, quantity in QUANTITIES.items()]

@@ -38,6 +38,8 @@ class ExtraTerm(TypedDict):
     origin: str
     points: NotRequired[list[PointName]]
     channel: NotRequired[str]
+    # It belongs to the way of working, and not to this instrument.
+    general: NotRequired[bool]
 
 
 class TermForm(Form):
@@ -59,6 +61,11 @@ class TermForm(Form):
         label=_("Origin"), max_length=300, help_text=_("Where the figure comes from, for the reviewer.")
     )
     channel = forms.CharField(label=_("Channel"), required=False, max_length=60)
+    general = forms.BooleanField(
+        label=_("It holds for any instrument that is calibrated this way"),
+        required=False,
+        help_text=_("Only then does a plan pass it on to other instruments."),
+    )
 
     def clean_size(self) -> str:
         return _at_most(self.cleaned_data["size"], MAX_SIZE)
@@ -86,6 +93,9 @@ class ExtraTerms(Field):
 
     def form_field(self, unit: str) -> forms.Field:
         return _TermList(self, unit, **self.options(unit))
+
+    def for_another(self, value: Any) -> Any:
+        return [term for term in value if term.get("general")] or None
 
     def shown(self, value: Any, unit: str) -> str:
         return "\n".join(
@@ -143,7 +153,10 @@ class _TermList(forms.Field):
 
     def _term(self, given: Any) -> ExtraTerm:
         _require_object(given, [*TermForm.base_fields, "points"])
-        form = TermForm({key: _single(key, value) for key, value in given.items() if key != "points"})
+        if not isinstance(general := given.get("general", False), bool):
+            raise ValidationError(f"general: {gettext('Answer true or false.')}")
+        texts = {key: _single(key, value) for key, value in given.items() if key not in ("points", "general")}
+        form = TermForm({**texts, "general": general})
         if not form.is_valid():
             raise ValidationError([f"{key}: {errors[0]}" for key, errors in form.errors.items()])
         term = {key: value for key, value in form.cleaned_data.items() if value}

@@ -51,8 +51,8 @@ class Calibrator(Procedure):
             default="source",
             required=True,
         ),
-        common.Sensor("sensor", _("Sensor"), to="point.sensor", required=True),
-        replace(common.RESOLUTION, to="point.resolution", registered="", group=""),
+        common.Sensor("sensor", _("Sensor"), to="point.sensor", required=True, individual=False),
+        replace(common.RESOLUTION, to="point.resolution", group=""),
         Choice(
             "wires",
             _("Connection"),

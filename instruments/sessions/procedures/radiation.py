@@ -36,12 +36,21 @@ class RadiationThermometer(Procedure):
             unit="µm",
             minimum=0,
             maximum=100,
-            help=_("It matters where the source's emissivity and the setting differ."),
+            help=_(
+                "It matters if the source's emissivity and the setting differ. Left empty, it adds no term."
+            ),
             individual=True,
             group=common.INSTRUMENT,
             since=2,
         ),
-        Text("spectral_band", _("Spectral band"), individual=True, printed=True, group=common.INSTRUMENT),
+        Text(
+            "spectral_band",
+            _("Spectral band"),
+            help=_("Left empty, the certificate does not state it."),
+            individual=True,
+            printed=True,
+            group=common.INSTRUMENT,
+        ),
         Number(
             "emissivity",
             _("Emissivity setting"),
@@ -50,7 +59,7 @@ class RadiationThermometer(Procedure):
             maximum=1,
             required=True,
             help=_("As it is set today. 1 for an instrument that has no such setting and assumes none."),
-            carried=False,
+            individual=True,
             group=common.INSTRUMENT,
         ),
         Number(

@@ -106,12 +106,15 @@ class SensorComparison(Procedure):
             choices={4: _("4-wire"), 3: _("3-wire"), 2: _("2-wire")},
             required=True,
             when=RTD,
+            individual=True,
             printed=True,
             group=CONNECTION,
         ),
         _ohms("lead_resistance", _("Resistance of both leads"), TWO_WIRES, minimum=0, individual=True),
         LEADS,
-        its90.current_field(when=RTD, printed=True, group=CONNECTION),
+        its90.current_field(
+            when=RTD, help=_("Left empty, the certificate does not state it."), printed=True, group=CONNECTION
+        ),
         Choice(
             "fit",
             _("Fit the RTD's own curve"),
@@ -153,7 +156,7 @@ class SensorComparison(Procedure):
             minimum=0,
             maximum=50,
             when=RTD,
-            help=_("From readings at two currents, or from the data sheet."),
+            help=_("From readings at two currents, or from the data sheet. Left empty, it adds no term."),
             individual=True,
             group=common.FURTHER_TERMS,
             since=2,

@@ -20,7 +20,9 @@ from labcal.metrology.sensors.its90 import FIXED_POINTS as WITH_A_HEAD
 
 CELLS = {name: Role(name, label) for name, label in FIXED_POINTS.items()}
 BRIDGE = Role("bridge", _("Resistance bridge"), required_since=2)
-DEPTH = _("From the liquid's surface to the middle of the sensor, for the hydrostatic correction.")
+DEPTH = _(
+    "From the liquid's surface to the middle of the sensor, for the hydrostatic correction. 0 makes none."
+)
 
 
 def _cells(setup: Mapping[str, Any]) -> Sequence[str]:
@@ -88,6 +90,7 @@ class SprtFixedPoint(Procedure):
             minimum=0,
             maximum=2000,
             help=DEPTH,
+            individual=True,
         ),
     )
     roles = (*CELLS.values(), BRIDGE)

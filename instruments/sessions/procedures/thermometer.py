@@ -37,7 +37,7 @@ class ThermometerComparison(Procedure):
                 "As the indicator shows them today, or “none” if it stores none. "
                 "Left empty, the certificate says nothing about them."
             ),
-            carried=False,
+            individual=True,
             printed=True,
             group=common.INSTRUMENT,
         ),

@@ -17,7 +17,7 @@ from instruments.sessions.declaration import Procedure
 from instruments.sessions.fields import EMPTY, OWN_UNIT, clean_values, defaults
 from instruments.sessions.models import Plan, Point, Run, Session
 from instruments.sessions.models.sessions import METHOD_VERSION
-from instruments.sessions.outlines import Outline, outline_of
+from instruments.sessions.outlines import Outline, for_another, outline_of
 from instruments.sessions.readiness import itself
 from instruments.sessions.services.conditions import save_conditions
 from instruments.sessions.services.points import add_visits, take_part
@@ -71,6 +71,8 @@ def start_session(
     procedure = procedures.named(method.procedure)
     outline = plan.outline if plan else outline_of(previous) if previous else {}
     same = previous is not None and previous.instrument == instrument
+    if outline and not same:
+        outline = for_another(outline, procedure, instrument)
     session = Session(
         run=run or audit.save(actor, Run(method=method, rows=outline.get("rows", procedure.rows))),
         method=method,
