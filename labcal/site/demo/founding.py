@@ -6,7 +6,8 @@ from typing import Any
 from instruments.register.services.customers import save_contact, save_customer
 from labcal.lab import audit
 from labcal.lab.models import User
-from labcal.lab.services.laboratory import found_laboratory
+from labcal.lab.services.laboratory import change_laboratory, found_laboratory
+from labcal.site.demo.logo import logo
 from labcal.site.demo.stage import Stage
 
 FOUNDED_DAYS_AGO = 1900
@@ -32,6 +33,7 @@ def found() -> Stage:
         accreditation_number="CAL-0000",
         is_demo=True,
     )
+    change_laboratory(actor=manager, logo=logo())
 
     def user(username: str, name: str, **values: Any) -> User:
         row = User(username=username, name=name, email=f"{username}@lab.example", **values)

@@ -21,9 +21,11 @@ from instruments.standards.services.sources import confirm_survey, enter_survey,
 from instruments.standards.services.standards import save_standard
 from labcal.lab import audit, clock
 from labcal.lab.models import Method, User
+from labcal.lab.room_limits import DEFAULTS
 from labcal.lab.services.methods import save_method, set_authorised
 
 MAKER = "Examplex"
+ROOM_LIMITS = {"temperature": ["18", "28"], "humidity": ["20", "80"]}
 
 
 @dataclass
@@ -43,6 +45,7 @@ class Stage:
             "document_number": number,
             "revision": "2",
             "description": description,
+            "environment_limits": {} if procedure in DEFAULTS else ROOM_LIMITS,
         }
         method = save_method(actor=self.manager, procedure=procedure, **described)
         set_authorised(actor=self.manager, method=method, performers=[self.tech], approvers=[self.reviewer])

@@ -68,5 +68,3 @@ def story(stage: Stage) -> Iterator[int]:
         stage.calibrate(monitor, points=points_of({15: 0.1, 23: 0.0, 30: -0.1}, "0.3", 1))
         if year % 2 == 0:
             stage.survey(bath, BATH)
-    yield 2
-    stage.survey(bath, BATH, confirmed=False)

@@ -151,7 +151,9 @@ def _in_cells(stage: Stage, session: Session, standards: Mapping[str, StandardFu
 
 def _under_the_head(cell: str, millimetres: str) -> float:
     """The SPRT's resistance at that depth in the cell."""
-    return SPRT.signal(CELL_TEMPERATURES[cell] + FIXED_POINTS[cell].mk_per_metre * float(millimetres) * 1e-6)
+    t, head = CELL_TEMPERATURES[cell], FIXED_POINTS[cell].mk_per_metre * float(millimetres) * 1e-6
+    # By the slope, since the head can take the sensor just beyond the end of the curve.
+    return SPRT.signal(t) + SPRT.slope(t) * head
 
 
 def _compare(

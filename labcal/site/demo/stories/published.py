@@ -71,6 +71,10 @@ def story(stage: Stage) -> Iterator[int]:
     stage.issue(_read(stage, session, STUDY_READINGS), send_back=False)
     change_laboratory(actor=stage.manager, type_a="mean")
 
+    # Something for the reviewer to confirm, of a bath in which it holds up no work.
+    yield 2
+    stage.survey(salt_bath, {300: (0.28, 0.25)}, confirmed=False)
+
 
 def _read(stage: Stage, session: Session, readings: list[tuple[str, str]]) -> Session:
     for place, columns in zip(places_of(session), readings, strict=True):
