@@ -11,7 +11,9 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from certificates.document.layout import Fact, amount, between, joined, plain
+from certificates.document.naming import group_of, points_named, visits_by_group
 from certificates.document.subject import Subject
+from labcal.metrology import evaluate
 from labcal.metrology.curves.stating import groups_of
 from labcal.metrology.procedures import calibrator, probe, thermometer
 
@@ -39,22 +41,33 @@ def departures(subject: Subject) -> Fact:
 
 
 def _found(subject: Subject) -> Iterator[str]:
-    """Each once, after the nominals that it concerns unless it concerns them all."""
+    """Each once, after the points that it concerns unless it concerns them all."""
     sheet = subject.worksheet
     visits = [sheet | _overrides(point) for point in sheet.get("points", ())]
     places: dict[str, set[int]] = {}
     for code, word in WORDINGS.items():
         for finding in (each for each in subject.result["findings"] if each["code"] == code):
-            for index in finding["points"] or range(len(visits)):
+            for index in finding["points"] or _visits_raising(subject, code):
                 for sentence in word(subject, visits[index]):
                     places.setdefault(sentence, set()).add(index)
     for sentence, indices in places.items():
-        named = [] if len(indices) == len(visits) else [subject.nominal_of(i) for i in sorted(indices)]
-        yield joined(("; ".join(dict.fromkeys(named)), sentence), ": ")
+        yield joined(("" if len(indices) == len(visits) else points_named(subject, indices), sentence), ": ")
+
+
+def _visits_raising(subject: Subject, code: str) -> list[int]:
+    """A finding about a whole run does not say which channel or phase it is of, so each is tried alone."""
+    sheet, groups = subject.worksheet, list(visits_by_group(subject).values())
+
+    def raises(group: list[int]) -> bool:
+        alone = evaluate(sheet | {"points": [sheet["points"][index] for index in group]})
+        return any(finding.code == code for finding in alone.findings)
+
+    found = [group for group in groups if len(groups) > 1 and raises(group)] or groups
+    return [index for group in found for index in group]
 
 
 def _overrides(point: dict[str, Any]) -> dict[str, Any]:
-    return {key: point[key] for key in ("environment", "environment_limits", "source") if key in point}
+    return {key: point[key] for key in ("environment", "source", "channel", "phase") if key in point}
 
 
 def _figure(number: object, unit: str) -> str:
@@ -113,7 +126,8 @@ def _room(subject: Subject, visit: Visit) -> Iterator[str]:
 
 
 def _water_point(subject: Subject, visit: Visit) -> Iterator[str]:
-    spread = max(group.get("r_tpw_spread") or 0 for group in groups_of(subject.result))
+    own = (group for group in groups_of(subject.result) if group_of(group) == group_of(visit))
+    spread = max((group.get("r_tpw_spread") or 0 for group in own), default=0)
     yield _("R(TPW) changed by %(found)s through the run. The method allows 2 mK.") % {
         "found": amount(f"{1000 * spread:.2f}", "mK")
     }

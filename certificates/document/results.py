@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from certificates.document.acceptance import acceptance_limits
 from certificates.document.layout import Column, Figure, Role, Table, joined, plain
+from certificates.document.naming import group_title
 from certificates.document.subject import Point, Subject
 from labcal.lab.ui.charts import COLOURS, Chart
 from labcal.metrology.rows import agreeing
@@ -26,9 +27,7 @@ class Group:
 
     @property
     def title(self) -> str:
-        phases = {"as-found": _("As found"), "as-left": _("As left"), "": ""}
-        channel = self.channel and _("Channel %(name)s") % {"name": self.channel}
-        return joined((channel, phases[self.phase]), " · ")
+        return group_title(self.channel, self.phase)
 
 
 def groups_of(points: Iterable[Point]) -> list[Group]:

@@ -22,6 +22,7 @@ from certificates.document.layout import (
     plain,
     spell,
 )
+from certificates.document.naming import points_named
 from certificates.document.subject import Subject
 from certificates.document.tables import report_of
 from certificates.document.traceability import named, traceability, uncertified_monitors
@@ -101,12 +102,12 @@ def _method(subject: Subject, report: Report) -> list[Block]:
 def _extra_terms(subject: Subject) -> Iterator[str]:
     """What the technician added to the method's budget, by name."""
     visits = subject.worksheet.get("points", ())
-    places: dict[str, list[str]] = {term["name"]: [] for term in subject.worksheet.get("extra_terms", ())}
-    for index in (point["point"] for point in subject.points):
-        for term in visits[index].get("extra_terms", ()):
-            places.setdefault(term["name"], []).append(subject.nominal_of(index))
-    for name, nominals in places.items():
-        yield f"{name} ({'; '.join(dict.fromkeys(nominals))})" if nominals else name
+    places: dict[str, list[int]] = {term["name"]: [] for term in subject.worksheet.get("extra_terms", ())}
+    for point in subject.points:
+        for term in visits[point["point"]].get("extra_terms", ()):
+            places.setdefault(term["name"], []).extend(point["points"])
+    for name, own in places.items():
+        yield f"{name} ({points_named(subject, own)})" if 0 < len(own) < len(visits) else name
 
 
 def _ranges(report: Report) -> list[Fact]:

@@ -7,10 +7,12 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from certificates.document.layout import Block, Fact, Paragraph, amount, between, joined, quantity
+from certificates.document.naming import group_of, group_title, points_named
 from certificates.document.subject import Subject
 from instruments.register.tolerances import describe
 from instruments.sessions import procedures
 from instruments.sessions.fields import described
+from labcal.metrology.curves.stating import groups_of
 from labcal.metrology.rounding import round_uncertainty
 
 DECISION_RULES = {
@@ -82,12 +84,12 @@ def of_uncertainty(subject: Subject) -> Iterator[Paragraph]:
     sheet = subject.worksheet
     own = any(part.get("terms") or part.get("extra_terms") for part in (sheet, *sheet.get("points", ())))
     yield uncertainty(drift_known=not own)
-    if floored := [subject.nominal_of(point["point"]) for point in subject.points if point["floored"]]:
+    if floored := joined(_floored(subject), "; "):
         words = _(
-            "At %(points)s that product is less than the laboratory's calibration and measurement "
-            "capability (CMC), and U is the CMC."
+            "For these results that product is less than the laboratory's calibration and measurement "
+            "capability (CMC), and U is the CMC: %(points)s."
         )
-        yield Paragraph(words % {"points": "; ".join(dict.fromkeys(floored))}, "basic_uncertainty")
+        yield Paragraph(words % {"points": floored}, "basic_uncertainty")
     if wider := list(dict.fromkeys(_understated(subject))):
         words = _(
             "At these points the coverage probability is less than p, and an interval for 95 percent is "
@@ -96,13 +98,20 @@ def of_uncertainty(subject: Subject) -> Iterator[Paragraph]:
         yield Paragraph(words % {"points": "; ".join(wider)}, "basic_uncertainty")
 
 
+def _floored(subject: Subject) -> Iterator[str]:
+    groups = groups_of(subject.result)
+    for group in (group for group in groups if (group.get("water") or {}).get("floored")):
+        yield f"TPW ({group_title(*group_of(group))})" if len(groups) > 1 else "TPW"
+    yield points_named(subject, (i for point in subject.points if point["floored"] for i in point["points"]))
+
+
 def _understated(subject: Subject) -> Iterator[str]:
     findings = (each for each in subject.result["findings"] if each["code"] == "coverage-understated")
     warned = {index for finding in findings for index in finding["points"]}
     for point in subject.points:
         needed = round_uncertainty(point["convolution"]["expanded"], 2, "up")
         if point["point"] in warned and needed > Decimal(point["reported"]["expanded"]):
-            yield f"{subject.nominal_of(point['point'])} (±{amount(f'{needed:f}', point['unit'])})"
+            yield f"{points_named(subject, point['points'])} (±{amount(f'{needed:f}', point['unit'])})"
 
 
 def conformity(subject: Subject, unit: str, *, judged: str = "") -> Sequence[Block]:
@@ -113,11 +122,11 @@ def conformity(subject: Subject, unit: str, *, judged: str = "") -> Sequence[Blo
     points = [point for point in subject.points if point.get("verdict")]
     if not points:
         return []
-    places: dict[str, list[str]] = {}
-    for index in (point["point"] for point in points):
-        tolerance = subject.worksheet["points"][index].get("tolerance") or subject.instrument["tolerance"]
-        places.setdefault(describe(tolerance, unit), []).append(subject.nominal_of(index))
-    lines = [f"{'; '.join(dict.fromkeys(nominals))}: {words}" for words, nominals in places.items()]
+    places: dict[str, list[int]] = {}
+    for point in points:
+        own = subject.worksheet["points"][point["point"]].get("tolerance")
+        places.setdefault(describe(own or subject.instrument["tolerance"], unit), []).extend(point["points"])
+    lines = [f"{points_named(subject, visits)}: {words}" for words, visits in places.items()]
     sentences = [
         _("The tolerance and the decision rule apply to the column “%(heading)s”.")
         % {"heading": judged or _("Error")},

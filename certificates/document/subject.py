@@ -9,7 +9,6 @@ from typing import Any
 
 from certificates.document.documents import STAMP_MONTHS, Kind
 from certificates.document.editions import Content
-from certificates.document.layout import amount, plain
 
 Facts = dict[str, Any]
 Point = dict[str, Any]
@@ -69,14 +68,6 @@ class Subject:
         usual = self.worksheet.get(key)
         return [point.get(key, usual) for point in self.worksheet.get("points") or [{}]]
 
-    def nominal_of(self, visit: int) -> str:
-        """Names one of the worksheet's points in a sentence."""
-        point = self.worksheet["points"][visit]
-        if "fixed_point" in point:
-            return point["fixed_point"]
-        unit = self.setup.get("term_list", {}).get("nominal_unit", self.facts["session"]["unit"])
-        return amount(plain(point["nominal"]), unit)
-
     @property
     def technicians(self) -> list[dict[str, str]]:
         """Those who took the readings. The first release knew only who submitted them."""
@@ -122,11 +113,10 @@ class Subject:
 
     def unaccredited(self, point: Point) -> bool:
         """Whether the result is marked. Under the accreditation's mark, one of unknown scope is too."""
-        return point.get("in_scope") is not True if self.accredited else outside_scope(point)
-
-
-def outside_scope(point: Point) -> bool:
-    return point.get("in_scope") is False
+        if self.accredited:
+            return point.get("in_scope") is not True
+        # An SPRT's water point, which is no result of its own, must not look accredited among the others.
+        return point.get("in_scope") is False or all(each.get("in_scope") is False for each in self.points)
 
 
 def _what(point: Point) -> tuple[object, ...]:

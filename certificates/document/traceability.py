@@ -18,15 +18,13 @@ def is_certified(standard: Equipment) -> bool:
 def traceability(subject: Subject) -> list[Block]:
     """Only what has a certificate is listed, and the claim needs one for every standard behind a result."""
     used = [each for each in subject.facts["standards"] if not each["monitor"]]
-    # A monitor's functions usually share one certificate.
-    lines = {(named(s), s["function"], s["certificate_number"]): s for s in subject.facts["standards"]}
-    standards = [each for each in lines.values() if is_certified(each)]
     if not (used and all(map(is_certified, used))):
         return []
+    # A monitor's functions usually share one certificate.
+    lines = {(named(s), s["function"], s["certificate_number"]): s for s in subject.facts["standards"]}
+    standards = [each for each in lines.values() if not _in_doubt(subject, each)]
     columns = [
-        Column(
-            Role.TEXT, _("Standard"), [joined((s["description"], s["function"]), ", ") for s in standards]
-        ),
+        Column(Role.TEXT, _("Standard"), [_title(each) for each in standards]),
         Column(Role.TEXT, _("Identification"), [_identification(each) for each in standards]),
         Column(Role.TEXT, _("Certificate no."), [each["certificate_number"] for each in standards]),
         Column(Role.TEXT, _("Issued by"), [each["issuer"] for each in standards]),
@@ -41,13 +39,24 @@ def traceability(subject: Subject) -> list[Block]:
 
 def uncertified_monitors(subject: Subject) -> Fact:
     """They are named with the room that they measured, away from the claim of traceability."""
-    names = (named(s) for s in subject.facts["standards"] if s["monitor"] and not is_certified(s))
-    return Fact(_("Room monitor with no calibration"), joined(dict.fromkeys(names)))
+    doubtful = (each for each in subject.facts["standards"] if _in_doubt(subject, each))
+    names = (joined((named(each), each["function"] and f"({each['function']})"), " ") for each in doubtful)
+    return Fact(_("Room monitor with no valid calibration"), joined(dict.fromkeys(names)))
+
+
+def _in_doubt(subject: Subject, standard: Equipment) -> bool:
+    """Whether it is a monitor that had no calibration, or one that had lapsed before the work began."""
+    valid = is_certified(standard) and standard["due_on"] >= subject.period[0].isoformat()
+    return standard["monitor"] and not valid
 
 
 def named(equipment: Equipment) -> str:
     make = joined((equipment["maker"], equipment["model"]), " ")
     return joined((equipment["description"], make, equipment["identity"]), ", ")
+
+
+def _title(standard: Equipment) -> str:
+    return joined((standard["description"], standard["function"]), ", ")
 
 
 def _identification(equipment: Equipment) -> str:

@@ -11,6 +11,7 @@ from certificates.document.dcc.elements import Element, dcc, labelled, name, opt
 from certificates.document.dcc.quantities import Frozen, single, table_list
 from certificates.document.documents import KINDS
 from certificates.document.editions import Content
+from certificates.document.layout import joined
 from certificates.document.sections import ambient_range, environment
 from certificates.document.subject import Subject
 
@@ -131,7 +132,8 @@ def _equipment(subject: Subject) -> Iterator[Element]:
         identity = optional("value", each["identity"])
         yield dcc(
             "measuringEquipment",
-            name("name", each["description"]),
+            # A monitor's function is named only where another of its functions has no certificate.
+            name("name", joined((each["description"], each.get("monitor") and each["function"]), ", ")),
             words("description", *(labelled(label, text) for label, text in certified if text)),
             optional("manufacturer", name("name", each["maker"])),
             optional("model", each["model"]),

@@ -49,6 +49,8 @@ def table_list(table: Frozen, number: int) -> Element:
         # A correction brings its error with it, whether or not that is printed.
         columns = [column for column in columns if column["role"] != Role.ERROR]
     first = {role: next((c for c in columns if c["role"] == role), None) for role in Role}
+    if "implied" in table:  # The first release converted each figure by itself.
+        columns = [c | {"kelvins": _kelvins(first)} if c is first[Role.REFERENCE] else c for c in columns]
     quantities: list[Element] = []
     for column, own in _owners(columns):
         # A table has one coverage factor and probability, however many forms of U it gives.
@@ -59,6 +61,18 @@ def table_list(table: Frozen, number: int) -> Element:
         marks = ["outside" if flag else "inside" for flag in table["outside_scope"]]
         quantities.append(_names(_("Accredited scope"), marks))
     return dcc("list", words("description", *table["notes"]), quantities, refType=f"gp_table{number}")
+
+
+def _kelvins(first: dict[Role, Frozen | None]) -> Values:
+    """A reference in °F, as the kelvins with which its row still adds up. In any other unit, nothing."""
+    indication, result = first[Role.INDICATION], first[Role.CORRECTION] or first[Role.ERROR]
+    if not (indication and result and indication["unit"] == result["unit"] == "°F"):
+        return []
+    kelvin, sign = forms("°F", difference=False)[0], 1 if result["role"] == Role.CORRECTION else -1
+    return [
+        f"{Decimal(kelvin.value(shown)) + sign * Decimal(kelvin.difference(value)):f}"
+        for shown, value in zip(indication["values"], result["values"], strict=True)
+    ]
 
 
 def _owners(columns: Sequence[Frozen]) -> list[tuple[Frozen, dict[Role, Frozen]]]:
@@ -87,7 +101,16 @@ def _quantities(column: Frozen, own: dict[Role, Frozen], nominal: Frozen | None)
         errors = _negated(values)
         yield _numbers(_("Error"), Role.ERROR, errors, column["unit"], uncertainty, notes)
         notes = []
-    yield _numbers(heading, role, values, column["unit"], uncertainty, notes, column.get("ref_type"))
+    yield _numbers(
+        heading,
+        role,
+        values,
+        column["unit"],
+        uncertainty,
+        notes,
+        column.get("ref_type"),
+        column.get("kelvins", ()),
+    )
     if expanded and not joins:
         for apart in (own[role] for role in UNCERTAINTY if role in own):
             yield _numbers(apart["heading"], apart["role"], apart["values"], apart["unit"])
@@ -103,15 +126,16 @@ def _numbers(
     uncertainty: Sequence[Values] = (),
     notes: Sequence[Element] = (),
     ref_type: str | None = None,
+    kelvins: Values = (),
 ) -> Element:
     lists = [
         si(
             "realListXMLList",
-            si("valueXMLList", _listed(values, form.value)),
+            si("valueXMLList", _listed(kelvins) if kelvins and not index else _listed(values, form.value)),
             si("unitXMLList", form.unit),
             _expanded(uncertainty, form.difference) if uncertainty else None,
         )
-        for form in forms(unit, difference=role not in ABSOLUTE)
+        for index, form in enumerate(forms(unit, difference=role not in ABSOLUTE))
     ]
     return dcc(
         "quantity",

@@ -18,9 +18,9 @@ from certificates.document.layout import (
     joined,
     plain,
 )
+from certificates.document.naming import function_title
 from certificates.document.subject import Point, Subject
 from instruments.sessions.procedures.calibrator import WIRES
-from instruments.sessions.procedures.common import sensor_words
 
 # What the points of one table have in common.
 FUNCTION = ("function", "sensor", "wires", "junction", "compensated")
@@ -35,7 +35,7 @@ def report(subject: Subject) -> Report:
     meanings = {
         "source": _(
             "The error of an output is the measured minus the standard signal, divided by the reference "
-            "table's slope at the setting."
+            "table's slope at the setting. It is calculated before the signals are rounded."
         ),
         "measure": _("The error of an input is the indication minus the simulated temperature."),
     }
@@ -48,7 +48,7 @@ def report(subject: Subject) -> Report:
             *([Paragraph(statements.rounding())] if "measure" in functions else []),
             *_tables(subject),
             *statements.of_uncertainty(subject),
-            *statements.conformity(subject, "°C"),
+            *statements.conformity(subject, subject.facts["session"]["unit"]),
         ],
     )
 
@@ -63,22 +63,20 @@ def _tables(subject: Subject) -> Iterator[Block]:
 
 
 def _table(subject: Subject, group: results.Group) -> Table:
-    points, first = group.points, group.points[0]
+    points, first, unit = group.points, group.points[0], subject.facts["session"]["unit"]
     output = first["function"] == "source"
-    title = (_("Output: %(sensor)s") if output else _("Input: %(sensor)s")) % {
-        "sensor": sensor_words(first["sensor"])
-    }
-    setting = replace(results.nominal_column(points, "°C"), heading=_("Setting"))
+    title = joined((function_title(first), _connection(first)), " · ")
+    setting = replace(results.nominal_column(points, unit), heading=_("Setting"))
     columns = [
         setting,
-        *(_output(points) if output else _input(points)),
-        *results.conformity_columns(points, "°C"),
+        *(_output(points, unit) if output else _input(points, unit)),
+        *results.conformity_columns(points, unit),
     ]
-    table = results.table_of(subject, group, columns, title=joined((title, _connection(first)), " · "))
-    return replace(table, notes=[_reference(subject, points), *table.notes])
+    table = results.table_of(subject, group, columns, title=title)
+    return replace(table, notes=[_reference(subject, points, unit), *table.notes])
 
 
-def _output(points: Sequence[Point]) -> list[Column]:
+def _output(points: Sequence[Point], unit: str) -> list[Column]:
     in_signal, *coverage = results.uncertainty_columns(points)
     errors, expanded = ([point["equivalent"][key] for point in points] for key in ("value", "expanded"))
     return [
@@ -87,16 +85,16 @@ def _output(points: Sequence[Point]) -> list[Column]:
         ),
         results.value_column(points, Role.VALUE, _("Measured signal")),
         in_signal,
-        Column(Role.ERROR, _("Error"), errors, "°C"),
-        replace(in_signal, values=expanded, unit="°C"),
+        Column(Role.ERROR, _("Error"), errors, unit),
+        replace(in_signal, values=expanded, unit=unit),
         *coverage,
     ]
 
 
-def _input(points: Sequence[Point]) -> list[Column]:
+def _input(points: Sequence[Point], unit: str) -> list[Column]:
     return [
-        results.shown_column(points, "reference", Role.REFERENCE, _("Simulated temperature"), "°C"),
-        results.shown_column(points, "indication", Role.INDICATION, _("Indication"), "°C"),
+        results.shown_column(points, "reference", Role.REFERENCE, _("Simulated temperature"), unit),
+        results.shown_column(points, "indication", Role.INDICATION, _("Indication"), unit),
         results.value_column(points, Role.ERROR, _("Error")),
         *results.uncertainty_columns(points),
     ]
@@ -112,9 +110,9 @@ def _connection(point: Point) -> str:
     ]
 
 
-def _reference(subject: Subject, points: Sequence[Point]) -> str:
+def _reference(subject: Subject, points: Sequence[Point], unit: str) -> str:
     steps = dict.fromkeys(subject.worksheet["points"][point["point"]]["resolution"] for point in points)
     return _("Reference table: %(table)s. Resolution: %(resolution)s.") % {
         "table": "IEC 60751" if points[0]["sensor"].startswith("pt") else "IEC 60584-1",
-        "resolution": "; ".join(amount(plain(step), "°C") for step in steps),
+        "resolution": "; ".join(amount(plain(step), unit) for step in steps),
     }

@@ -56,8 +56,8 @@ def _method(subject: Subject) -> Iterator[str]:
             _("Each resistance was read at %(first)s and %(second)s, and extrapolated to zero power.")
             % currents
         )
-    corrected = [p["fixed_point"] for p in points if p.get("immersion")]
-    corrected += ["TPW"] * any(p.get("tpw_immersion") for p in points)
+    corrected = [p["fixed_point"] for p in points if float(p.get("immersion") or 0)]
+    corrected += ["TPW"] * any(float(p.get("tpw_immersion") or 0) for p in points)
     if corrected:
         cells = ", ".join(dict.fromkeys(corrected))
         yield _("The temperatures of these cells include the hydrostatic correction: %(cells)s.") % {

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from lxml import etree
 
@@ -6,12 +8,14 @@ from certificates.document.dcc.units import spelt
 from instruments.standards.reading.dcc import read_dcc
 from tests.fixtures.documents import (
     DCC_NAMES,
+    OUTSIDE,
     assert_valid_dcc,
     facts_of,
     issued,
     thermometer_worksheet,
     visit,
 )
+from tests.metrology.sheets import case
 
 TOLERANCE = {"tolerance": {"offset": "0.12"}}
 ADJUSTED = [visit(0, -0.5, phase="as-found"), visit(0, -0.1, phase="as-left")]
@@ -123,3 +127,42 @@ def test_without_a_country_the_time_zone_gives_it(zone, country):
 )
 def test_units(unit, expected):
     assert spelt(unit) == expected
+
+
+def test_the_acceptance_limits_are_the_tolerance_less_u():
+    xml = xml_of(instrument=TOLERANCE)
+    assert column(xml, "basic_acceptanceLimitLower", "value") == ["-0.093 -0.093 -0.093"]
+    assert column(xml, "basic_acceptanceLimitUpper", "value") == ["0.093 0.093 0.093"]
+
+
+def test_the_validity_range_is_that_of_the_results_as_left():
+    xml = xml_of([visit(-30, phase="as-found"), visit(0, phase="as-left"), visit(100, phase="as-left")])
+    within = "//dcc:statement[@refType='basic_validityRange']"
+    assert texts(xml, f"{within}//*[@refType='basic_validityRangeMin']//si:value") == ["273.15", "0"]
+    assert texts(xml, f"{within}//*[@refType='basic_validityRangeMax']//si:value") == ["373.15", "100"]
+
+
+def test_channels_with_different_ranges_each_have_their_own():
+    xml = xml_of([visit(0, channel="A"), visit(50, channel="A"), visit(100, channel="B")])
+    assert texts(xml, "//*[@refType='basic_validityRange']/dcc:declaration/*") == [
+        "Range covered · Channel A: 0\xa0°C to 50\xa0°C",
+        "Range covered · Channel B: 100\xa0°C",
+    ]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("thermometer/as-found-as-left", "sensor/pt100", "sensor/type-n", "sensor/infrared"),
+        *("sensor/sprt-argon-to-water", "calibrator/multifunction", "blackbody/pass"),
+    ],
+)
+def test_every_ref_type_is_one_of_ptbs_examples(name):
+    def ref_types(root):
+        return {re.sub(r"\d+$", "", each) for listed in root.xpath("//@refType") for each in listed.split()}
+
+    facts = facts_of(case(name), job={"due_date_months": 12})
+    xml = document.dcc_xml(issued(facts, kind=document.kinds(facts["procedure"], facts["result"])[0].key))
+    assert_valid_dcc(xml)
+    known = [ref_types(etree.parse(path)) for path in (OUTSIDE / "dcc").glob("*examples/*.xml")]
+    assert ref_types(etree.fromstring(xml)) <= set().union(*known)

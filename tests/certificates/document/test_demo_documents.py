@@ -13,8 +13,10 @@ from tests.fixtures.server import wait_until
 
 pytestmark = pytest.mark.process
 # A hybrid's last form is the printed one. Limits and the error of a correction are printed without a sign.
+# Acceptance limits are printed as their rule: test_rows.py holds them to the verdicts.
 PRINTED = (
-    "//si:realListXMLList[not(following-sibling::si:*)]"
+    "//dcc:quantity[not(starts-with(@refType, 'basic_acceptanceLimit'))]/*[self::si:*]"
+    "/descendant-or-self::si:realListXMLList[not(following-sibling::si:*)]"
     "//*[self::si:valueXMLList or self::si:valueExpandedMUXMLList]"
 )
 

@@ -1,0 +1,67 @@
+"""How a sentence names the points that it is true of, so that it is not taken to cover others."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from certificates.document.layout import amount, joined, plain
+from certificates.document.subject import Subject
+from instruments.sessions.procedures.common import sensor_words
+
+# A point of the worksheet, or of the result.
+Located = Mapping[str, Any]
+
+
+def group_of(point: Located) -> tuple[str, str]:
+    """Its channel and phase."""
+    return point.get("channel") or "", point.get("phase") or ""
+
+
+def group_title(channel: str, phase: str) -> str:
+    phases = {"as-found": _("As found"), "as-left": _("As left"), "": ""}
+    return joined((channel and _("Channel %(name)s") % {"name": channel}, phases[phase]), " · ")
+
+
+def function_title(point: Located) -> str:
+    """Of a calibrator's point; any other has none."""
+    if "function" not in point:
+        return ""
+    words = _("Output: %(sensor)s") if point["function"] == "source" else _("Input: %(sensor)s")
+    return words % {"sensor": sensor_words(point["sensor"])}
+
+
+def visits_by_group(subject: Subject) -> dict[tuple[str, str], list[int]]:
+    groups: dict[tuple[str, str], list[int]] = {}
+    for index, visit in enumerate(subject.worksheet.get("points", ())):
+        groups.setdefault(group_of(visit), []).append(index)
+    return groups
+
+
+def points_named(subject: Subject, visits: Iterable[int]) -> str:
+    """Whole channels and phases by their titles, and the other `visits` by their nominals.
+
+    A nominal that is also in a table which is not meant is followed by the title of its own.
+    """
+    meant, groups = set(visits), visits_by_group(subject)
+    whole = [group for group, own in groups.items() if any(group) and len(groups) > 1 and meant >= set(own)]
+    points = subject.worksheet.get("points", ())
+    places = [(_nominal(subject, point), _table_title(point)) for point in points]
+    included = {places[index] for index in meant}
+    shared = {nominal for nominal, _title in set(places) - included}
+    names = [group_title(*group) for group in whole]
+    for index in sorted(index for index in meant if group_of(points[index]) not in whole):
+        nominal, title = places[index]
+        names.append(f"{nominal} ({title})" if title and nominal in shared else nominal)
+    return joined(dict.fromkeys(names), "; ")
+
+
+def _table_title(point: Located) -> str:
+    return joined((function_title(point), group_title(*group_of(point))), " · ")
+
+
+def _nominal(subject: Subject, point: Located) -> str:
+    if "fixed_point" in point:
+        return point["fixed_point"]
+    unit = subject.setup.get("term_list", {}).get("nominal_unit", subject.facts["session"]["unit"])
+    return amount(plain(point["nominal"]), unit)
