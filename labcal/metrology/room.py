@@ -6,6 +6,8 @@ from labcal.metrology.phrases import phrase as _
 from labcal.metrology.setting import AnySetting
 
 _NOISE = 1e-9
+# In °C. No method allows less or more without saying so.
+COLDEST_ROOM, HOTTEST_ROOM = 10, 35
 
 
 def room_findings(setting: AnySetting) -> list[Finding]:
@@ -42,4 +44,13 @@ def room_findings(setting: AnySetting) -> list[Finding]:
             )
             breaches.append(message)
     remedy = _("Check the entry, or measure again when the room is within its limits.")
-    return [warning("environment-outside-limits", message, remedy) for message in breaches]
+    found = [warning("environment-outside-limits", message, remedy) for message in breaches]
+    return found if temperature else [*found, *_implausible(room.temperature)]
+
+
+def _implausible(t: float | None) -> list[Finding]:
+    """For a method with no limits, which is every method until a manager enters them."""
+    if t is None or COLDEST_ROOM <= t <= HOTTEST_ROOM:
+        return []
+    message = _("The room, at %(t)s °C, is unusually hot or cold, and the method states no limits.", t=t)
+    return [warning("implausible-room", message, _("Check the entry, or have the method state its limits."))]

@@ -49,6 +49,14 @@ def test_only_a_blackbody_has_limits_of_its_own(procedure, room):
     assert (OUTSIDE in codes(sheet)) == (procedure == "blackbody")
 
 
+@pytest.mark.parametrize("procedure", [each for each in EVERY if each != "blackbody"])
+@pytest.mark.parametrize(("t", "warned"), [(9, True), (10, False), (35, False), (45, True)])
+def test_an_extreme_room_is_questioned_unless_the_method_allows_it(procedure, t, warned):
+    sheet = sound(procedure) | {"environment": ROOM | {"temperature": t}}
+    assert ("implausible-room" in codes(sheet, "warning")) == warned
+    assert not {"implausible-room", OUTSIDE} & codes(sheet | {"environment_limits": {"temperature": [5, 50]}})
+
+
 def test_a_blackbody_keeps_the_limit_that_the_method_leaves_out():
     sheet = sound("blackbody") | {"environment_limits": {"temperature": [18, 28]}}
     assert OUTSIDE not in codes(sheet | {"environment": ROOM | {"temperature": 27}})
