@@ -1,4 +1,4 @@
-"""`labcal validate`: run the published examples, and write the report. Exits 1 if one disagrees."""
+"""`labcal validate`: run the shipped examples, and write the report. Exits 1 if one disagrees."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path

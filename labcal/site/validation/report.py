@@ -1,4 +1,4 @@
-"""One run of the published examples, as rows for a page and as a PDF."""
+"""One run of the shipped examples, as rows for a page and as a PDF."""
 
 import platform
 import re
