@@ -7,13 +7,14 @@ from functools import cached_property
 
 from django.utils.translation import gettext as _
 
-from instruments.sessions import crosschecks
+from instruments.sessions import crosschecks, selectors
 from instruments.sessions.account import Account
 from instruments.sessions.models import Session
 from instruments.sessions.outcomes import Outcome
-from instruments.sessions.places import Place, places_of
+from instruments.sessions.places import Place, places_in, places_of
 from instruments.sessions.readiness import Gap, gaps
 from instruments.sessions.tables import Table, chart_of, tables_of
+from instruments.sessions.timing import ReadingTime, reading_times
 from instruments.sessions.worksheets import Worksheet, build_worksheet
 from labcal.lab.ui.charts import Chart
 from labcal.metrology import MalformedWorksheet, Result, evaluate
@@ -47,6 +48,18 @@ class Evaluation:
     def concerns(self) -> list[crosschecks.Concern]:
         """What the cross-checks find today. An approved session is judged by the day of its approval."""
         return crosschecks.concerns(self) if self.session.is_open else []
+
+    @cached_property
+    def taken(self) -> dict[int, list[ReadingTime]]:
+        """When and by whom each reading that counts was taken, by the id of its point."""
+        return reading_times(self.session, self.places)
+
+    @cached_property
+    def beside(self) -> Sequence[Place]:
+        """The points of the run's other instruments."""
+        mates = selectors.run_mates(self.session) if self.session.procedure.shares_runs else []
+        others = [mate for mate in mates if mate != self.session]
+        return places_in(others) if others else []
 
     @property
     def findings(self) -> Sequence[Finding]:

@@ -16,7 +16,7 @@ from instruments.sessions.models import Session
 from instruments.sessions.outcomes import Outcome
 from instruments.sessions.places import Place, places_in
 from instruments.sessions.settling import Settling, settling
-from instruments.sessions.slips import find_slips
+from instruments.sessions.slips import Spreads, cell_slips, usual_spreads
 from labcal.lab import formats
 
 
@@ -74,14 +74,7 @@ class Column:
     def cells(self) -> dict[int, dict[str, Any]]:
         """By row, as the page's script takes them."""
         stored = self.place.column(self.series.key)
-        counted = {row: cell.value for row, cell in stored.items() if cell.value and not cell.excluded}
-        # Another channel reads alike, so only a column of another series can tell a stray reading.
-        beside = [
-            c.numbers
-            for c in self.card.columns
-            if c.series.key != self.series.key and c.series.unit == self.series.unit
-        ]
-        slips = find_slips(self.series, counted, beside)
+        slips = cell_slips(self.place, self.series, self.card.bench.spreads)
         return {
             row: {
                 "cell": self.key,
@@ -190,13 +183,17 @@ class Bench:
             for visit, places in by_visit.items()
         ]
 
+    @cached_property
+    def spreads(self) -> Spreads:
+        return usual_spreads(self.places)
+
     def evaluation(self, session: Session | None = None) -> Evaluation:
         session = session or self.session
         if session.pk not in self._evaluations:
             places = [place for place in self.places if place.session is session]
-            self._evaluations[session.pk] = evaluate_so_far(
-                session, places, None if self.whole else self.visits
-            )
+            evaluation = evaluate_so_far(session, places, None if self.whole else self.visits)
+            evaluation.beside = [place for place in self.places if place.session is not session]
+            self._evaluations[session.pk] = evaluation
         return self._evaluations[session.pk]
 
     def outcome(self, place: Place) -> Outcome:

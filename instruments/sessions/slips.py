@@ -1,21 +1,50 @@
 """Points out a reading that looks mistyped, and guesses how. It is a hint, and never changes a number."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from statistics import median
+from statistics import median, median_low
 
 from django.utils.translation import gettext as _
 
 from instruments.sessions.declaration import Series
+from instruments.sessions.places import Place
 from labcal.lab import formats
 from labcal.lab.parsing.units import TEMPERATURE_UNITS
 
 # A reading is out of line beyond this many times the others' range, and this many steps of the last digit.
 RANGES, STEPS = 6, 20
 
+# By the id of the session, and the series' key and unit.
+Spreads = Mapping[tuple[int, str, str], Decimal]
+
+
+def usual_spreads(places: Sequence[Place]) -> Spreads:
+    """How far each series' readings commonly scatter. Two or three may agree far better by chance."""
+    spreads = defaultdict(list)
+    for place in places:
+        for series in place.series:
+            if len(values := [Decimal(text) for text in place.numbers(series.key)]) > 2:
+                spreads[place.session.pk, series.key, series.unit].append(max(values) - min(values))
+    # The lower median, which a slip in one of two columns does not raise.
+    return {key: median_low(found) for key, found in spreads.items() if len(found) > 1}
+
+
+def cell_slips(place: Place, series: Series, spreads: Spreads) -> dict[int, str]:
+    """A hint by row, for the grid and the checklist alike."""
+    cells = sorted(place.column(series.key).items())
+    counted = {row: cell.value for row, cell in cells if cell.value and not cell.excluded}
+    # Another channel reads alike, so only a column of another series can tell a stray reading.
+    beside = [place.numbers(s.key) for s in place.series if s.key != series.key and s.unit == series.unit]
+    spread = spreads.get((place.session.pk, series.key, series.unit), Decimal(0))
+    return find_slips(series, counted, beside, spread)
+
 
 def find_slips(
-    series: Series, readings: Mapping[int, str], beside: Sequence[Sequence[str]] = ()
+    series: Series,
+    readings: Mapping[int, str],
+    beside: Sequence[Sequence[str]] = (),
+    spread: Decimal = Decimal(0),
 ) -> dict[int, str]:
     """A hint by row. `beside` holds the readings of the neighbouring columns that have the same unit."""
     values = {row: Decimal(text) for row, text in readings.items()}
@@ -25,16 +54,18 @@ def find_slips(
     for row, value in values.items():
         others = ordered.copy()
         others.remove(value)
-        if hint := _hint(series, value, others, neighbours):
+        if hint := _hint(series, value, others, neighbours, spread):
             hints[row] = hint
     return hints
 
 
-def _hint(series: Series, value: Decimal, others: list[Decimal], neighbours: list[list[Decimal]]) -> str:
+def _hint(
+    series: Series, value: Decimal, others: list[Decimal], neighbours: list[list[Decimal]], spread: Decimal
+) -> str:
     """`others` are in rising order."""
     resolution = Decimal(series.resolution).normalize() if series.resolution else None
     too_fine = resolution is not None and _decimals(value.normalize()) > _decimals(resolution)
-    odd = _out_of_line(value, others, resolution)
+    odd = _out_of_line(value, others, resolution, spread)
     if (odd or too_fine) and any(_belongs(value, column) for column in neighbours):
         return _("This fits the column beside it. Was it typed in the wrong one?")
     if series.expected is not None:
@@ -58,10 +89,10 @@ def _hint(series: Series, value: Decimal, others: list[Decimal], neighbours: lis
     return ""
 
 
-def _out_of_line(value: Decimal, others: list[Decimal], resolution: Decimal | None) -> str:
+def _out_of_line(value: Decimal, others: list[Decimal], resolution: Decimal | None, spread: Decimal) -> str:
     if len(others) < 2:
         return ""
-    centre, width = median(others), others[-1] - others[0]
+    centre, width = median(others), max(others[-1] - others[0], spread)
     distance = abs(value - centre)
     if distance <= 2 * width:
         return ""
