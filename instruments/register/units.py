@@ -72,18 +72,18 @@ def retyped(form: forms.BaseForm) -> dict[str, Any]:
     return {
         name: value
         for name, value in form.cleaned_data.items()
-        if not (name in FIGURES and in_old_unit(form, name))
+        if not (name in FIGURES and "unit" in form.changed_data and untouched(form, name))
     }
 
 
-def in_old_unit(form: forms.BaseForm, name: str) -> bool:
-    """Whether the form's unit was changed, and this figure left as it was shown."""
+def untouched(form: forms.BaseForm, name: str) -> bool:
+    """Whether a figure, or the tolerance with all its parts, was left as the form showed it."""
     parts = ToleranceFields.TOLERANCE_FIELDS if name == "tolerance" else [name]
     if name == "tolerance" and "tolerance" not in form.changed_data:
         # A select posts its first option though it is hidden, so only the kind in use tells.
         parts = [f"tolerance_{key}" for key in form.cleaned_data["tolerance"] or ()]
         parts += [part for part in ToleranceFields.TOLERANCE_FIELDS if form.initial.get(part)]
-    return "unit" in form.changed_data and not set(parts) & set(form.changed_data)
+    return not set(parts) & set(form.changed_data)
 
 
 def _limit(text: str, source: str, target: str, rounding: str) -> str:

@@ -8,21 +8,15 @@ from django.utils.translation import gettext as _
 from instruments.sessions.crosschecks import Concern
 from instruments.sessions.evaluation import Evaluation
 from instruments.sessions.places import Place
-from instruments.sessions.readiness import Gap, conditions_url
-from instruments.standards.models import Calibration, Survey
+from instruments.sessions.readiness import OF_EQUIPMENT, Gap, conditions_url
+from instruments.sessions.services.dating import awaits_its_day
+from instruments.standards.models import Source, StandardFunction
 from labcal.lab import clock, formats
 from labcal.lab.ui.views import Link
 from labcal.metrology.findings import Finding
 
-OF_EQUIPMENT = {
-    "standard-not-calibrated",
-    "standard-overdue",
-    "outside-certified-range",
-    "no-drift-basis",
-    "check-failed",
-    "source-not-surveyed",
-    "standard-inadequate",
-}
+# The budget's findings whose cause is typed in the set-up.
+OF_SET_UP = {"missing-term", "outside-sensor-range", "implausible-result"}
 
 
 class Checklist:
@@ -46,16 +40,20 @@ class Checklist:
     def advice(self) -> Iterator[Gap]:
         """What does not prevent submission, but would cause trouble later."""
         session = self.evaluation.session
-        # A day left over from the start would let an overdue standard pass.
         for conditions in dict.fromkeys(p.conditions for p in self.evaluation.places if _lacks_readings(p)):
-            if conditions.date != clock.today():
+            if conditions.date >= clock.today() or conditions.late_reason:
+                continue
+            if awaits_its_day(conditions):
+                words = _(
+                    "Readings that you type now are dated today. "
+                    "If you took them on an earlier day, change the conditions first."
+                )
+            else:
                 words = _(
                     "Readings that you type now are dated %(date)s. "
                     "If you take them today, change the conditions."
-                )
-                yield Gap(words % {"date": formats.day(conditions.date)}, conditions_url(session, conditions))
-        if any(item.finding.code in OF_EQUIPMENT for item in self.blockers):
-            yield from self._unconfirmed()
+                ) % {"date": formats.day(conditions.date)}
+            yield Gap(words, conditions_url(session, conditions))
         job = session.item.job if session.item else None
         if job and not (job.contact_id or job.customer.contacts.filter(retired=False).exists()):
             words = _(
@@ -63,38 +61,42 @@ class Checklist:
             )
             yield Gap(words, job.customer.get_absolute_url())
 
-    def _unconfirmed(self) -> Iterator[Gap]:
-        """Whoever has entered these would otherwise be told to enter them."""
-        places, waiting = self.evaluation.places, {"confirmed_at": None, "voided_at": None}
-        functions = {function.pk for place in places for function in place.functions.values()}
-        sources = {place.conditions.source_id for place in places}
-        entries: list[tuple[object, Calibration | Survey]] = [
-            *(
-                (each.function, each)
-                for each in Calibration.objects.filter(function__in=functions, **waiting)
-            ),
-            *((each.source, each) for each in Survey.objects.filter(source__in=sources, **waiting)),
-        ]
-        words = _("An entry for %(equipment)s does not count until a second person confirms it.")
-        for equipment, entry in entries:
-            yield Gap(words % {"equipment": equipment}, entry.get_absolute_url())
-
     def _item(self, finding: Finding) -> Concern:
-        session, places = self.evaluation.session, self.evaluation.evaluated
         if concern := next((each for each in self.evaluation.concerns if each.finding is finding), None):
             return concern
-        if finding.code in OF_EQUIPMENT and places:
-            place = places[finding.point or 0]
-            of_source = finding.code == "source-not-surveyed"
-            used = [place.conditions.source] if of_source else list(place.functions.values())
-            links = [Link(str(each), each.get_absolute_url()) for each in used if each]
-            another = Link(_("Standards, source and room"), conditions_url(session, place.conditions))
-            return Concern(finding, [*links, another])
-        if finding.code == "missing-term":
-            return Concern(
-                finding, [Link(_("Instrument and set-up"), reverse("bench:set-up", args=[session.pk]))]
-            )
-        return Concern(finding)
+        return Concern(finding, list(self._links(finding)))
+
+    def _links(self, finding: Finding) -> Iterator[Link]:
+        """Where the remedy of one of the budget's findings is carried out."""
+        session, places, code = self.evaluation.session, self.evaluation.evaluated, finding.code
+        place = places[finding.point or 0] if places else None
+
+        def page(label: str, route: str, query: str = "") -> Link:
+            return Link(label, reverse(f"bench:{route}", args=[session.pk]) + query)
+
+        if code in OF_SET_UP:
+            yield page(_("Instrument and set-up"), "set-up")
+        if code == "outside-instrument-range":
+            yield Link(str(session.instrument), session.instrument.get_absolute_url())
+        if code in ("wrong-points", "poorly-spaced-points"):
+            yield page(_("Add points"), "add-points")
+        if place is None:
+            return
+        at_visit = f"?visit={place.visit.pk}"
+        if code == "off-nominal":
+            yield page(_("Use the nominal that was reached"), "use-nominal", at_visit)
+        of_point = code == "missing-term" and session.procedure.point_fields
+        if finding.points and (
+            of_point or code in ("off-nominal", "wrong-points", "outside-instrument-range")
+        ):
+            yield page(_("Edit the point"), "edit-point", at_visit)
+        if code in (*OF_EQUIPMENT, "missing-term"):
+            used: list[Source | StandardFunction | None] = []
+            used += place.functions.values() if code != "source-not-surveyed" else ()
+            used += [place.conditions.source] if code in ("source-not-surveyed", "missing-term") else []
+            yield from (Link(str(each), each.get_absolute_url()) for each in used if each)
+        if code in (*OF_EQUIPMENT, "missing-term", "environment-outside-limits"):
+            yield Link(_("Standards, source and room"), conditions_url(session, place.conditions))
 
 
 def _lacks_readings(place: Place) -> bool:

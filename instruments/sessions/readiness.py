@@ -18,6 +18,17 @@ from instruments.standards.models import Standard
 from instruments.standards.selectors import calibration_in_force, functions_for, require_in_service
 from labcal.lab import formats
 
+# The budget's blockers that say that a standard or a source is not in order.
+OF_EQUIPMENT = {
+    "standard-not-calibrated",
+    "standard-overdue",
+    "outside-certified-range",
+    "no-drift-basis",
+    "check-failed",
+    "source-not-surveyed",
+    "standard-inadequate",
+}
+
 
 @dataclass(frozen=True, slots=True)
 class Gap:

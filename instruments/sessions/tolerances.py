@@ -1,9 +1,14 @@
+"""A session's tolerance: checked, and taken from the register in the unit that the session judges in."""
+
+from collections.abc import Mapping
 from typing import Any
 
 from django.utils.translation import gettext as _
 
 from instruments.register.tolerances import checked
+from instruments.register.units import DEGREES, Tolerance, tolerance_in
 from instruments.sessions.models import Session
+from labcal.lab.parsing.units import canonical_unit
 from labcal.lab.service import refuse
 
 
@@ -12,3 +17,22 @@ def checked_tolerance(session: Session, tolerance: Any, sensor: str = "") -> dic
     if tolerance and not session.procedure.takes_tolerance:
         refuse(_("This method takes no tolerance."), "tolerance")
     return checked(tolerance, sensor=sensor or session.setup.get("sensor", session.instrument.sensor))
+
+
+def judged_in(session: Session) -> str:
+    """The unit of the session's tolerances."""
+    unit = session.procedure.tolerance_unit(session) or session.unit
+    return canonical_unit(unit) or unit
+
+
+def for_session(session: Session, tolerance: Mapping[str, str] | None, unit: str) -> Tolerance | None:
+    """A tolerance in `unit` as the session would state it, or None if it can't."""
+    target = judged_in(session)
+    # The register offers only units of temperature, so a pressure gauge's figures there are in its own.
+    if unit in DEGREES and target not in DEGREES and not session.instrument.sensor:
+        unit = target
+    return tolerance_in(tolerance, unit, target) if session.procedure.takes_tolerance else None
+
+
+def registered_tolerance(session: Session) -> Tolerance | None:
+    return for_session(session, session.instrument.tolerance, session.instrument.unit)

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from instruments.sessions.pages import actions, editing, lists, live, session, starting, terms
+from instruments.sessions.pages import actions, editing, lists, live, remedies, session, starting, terms
 
 app_name = "bench"
 urlpatterns = [
@@ -16,6 +16,10 @@ urlpatterns = [
     path("sessions/<int:pk>/points/add/", editing.AddPoints.as_view(), name="add-points"),
     path("sessions/<int:pk>/points/edit/", editing.EditVisit.as_view(), name="edit-point"),
     path("sessions/<int:pk>/points/remove/", editing.RemoveVisit.as_view(), name="remove-point"),
+    path("sessions/<int:pk>/points/reached/", remedies.UseNominalReached.as_view(), name="use-nominal"),
+    path("sessions/<int:pk>/registered/", remedies.TakeRegistered.as_view(), name="take-registered"),
+    path("sessions/<int:pk>/redate/", remedies.Redate.as_view(), name="redate"),
+    path("sessions/<int:pk>/method/", remedies.ChangeMethod.as_view(), name="change-method"),
     path("sessions/<int:pk>/instruments/", starting.AddMates.as_view(), name="add-instruments"),
     path("sessions/<int:pk>/adjustment/", actions.Adjust.as_view(), name="adjust"),
     path("sessions/<int:pk>/held/", actions.Decide.as_view(), name="decide"),

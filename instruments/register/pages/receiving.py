@@ -18,7 +18,7 @@ from labcal.lab.ui.forms import Form, ModelForm
 from labcal.lab.ui.views import FormPage
 
 MAX_LISTED = 300
-JOB_FIELDS = ["contact", "order_number", "received_on", "promised_on"]
+JOB_FIELDS = ["contact", "order_number", "received_on", "late_reason", "promised_on"]
 CERTIFICATE_FIELDS = ["language", "certificate_name", "certificate_address"]
 AGREED_FIELDS = ["method", "decision_rule", "due_date_months", "request"]
 

@@ -95,7 +95,7 @@ class ConditionsSerializer(StrictModel):
 
     class Meta:
         model = Conditions
-        fields = ["id", "version", "date", "source", "monitor", "standards", "values"]
+        fields = ["id", "version", "date", "late_reason", "source", "monitor", "standards", "values"]
 
     def get_version(self, conditions: Conditions) -> int:
         return audit.version(conditions)
@@ -109,6 +109,12 @@ class SaveConditionsSerializer(Strict):
     new = serializers.BooleanField(required=False, help_text="Add conditions, for another bath or day.")
     version = _version()
     date = serializers.DateField(required=False)
+    late_reason = serializers.CharField(
+        required=False,
+        allow_blank=True,
+        max_length=500,
+        help_text="Why the readings are entered on a later day than `date`. The reviewer sees it.",
+    )
     source = _row(Source, allow_null=True)  # type: ignore[assignment]
     monitor = _row(Standard, allow_null=True)
     standards = serializers.DictField(child=_row(StandardFunction, allow_null=True), required=False)
@@ -134,8 +140,15 @@ class ChangePointSerializer(NewPointSerializer):
     phase = serializers.ChoiceField(Point.Phase.choices, required=False, allow_blank=True)
 
 
-class RemovePointSerializer(Strict):
+class OnePointSerializer(Strict):
     point = _row(Point, required=True)
+
+
+class ChangeMethodSerializer(Strict):
+    method = _row(Method, required=True, help_text="Another of the same procedure.")
+
+
+class RemovePointSerializer(OnePointSerializer):
     reason = serializers.CharField(required=False, max_length=2000)
 
 
@@ -261,11 +274,24 @@ class SubmitSerializer(Strict):
     )
 
 
+class FindingSerializer(serializers.Serializer):
+    severity = serializers.CharField(help_text="blocker or warning")
+    code = serializers.CharField()
+    where = serializers.CharField()
+    message = serializers.CharField()
+    remedy = serializers.CharField()
+    suggested = serializers.CharField(help_text="For `off-nominal`, the nominal that was reached.")
+
+
 class EvaluationSerializer(serializers.Serializer):
     worksheet = serializers.DictField()
     worksheet_hash = serializers.CharField()
     result = serializers.DictField(allow_null=True, help_text="Null until the session is set up.")
     obstacles = serializers.ListField(child=serializers.CharField(), help_text="What prevents submission.")
+    findings = FindingSerializer(
+        many=True,
+        help_text="The result's, and those against the register, the job, the clock and the history.",
+    )
 
 
 class AskedSerializer(serializers.Serializer):

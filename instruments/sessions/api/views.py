@@ -12,8 +12,9 @@ from instruments.sessions.evaluation import evaluate_session
 from instruments.sessions.fields import Field
 from instruments.sessions.models import Plan, Reading, Session
 from instruments.sessions.places import places_of
-from instruments.sessions.services import points, workflow
+from instruments.sessions.services import points, remedies, workflow
 from instruments.sessions.services.conditions import save_conditions
+from instruments.sessions.services.dating import date_as_entered
 from instruments.sessions.services.plans import retire_plan, save_plan
 from instruments.sessions.services.readings import Entry, decide_held, record_readings
 from instruments.sessions.services.setup import add_usual_points, set_up
@@ -143,6 +144,34 @@ class SessionApi(ReadApi):
         points.remove_visit(actor=self.actor, session=session, visit=given.pop("point").visit, **given)
         return self.list_points(request, pk)
 
+    @extend_schema(request=shapes.OnePointSerializer, responses=POINTS)
+    @action(["post"], url_path="use-nominal", **UNPAGED)
+    def use_nominal(self, request: Request, pk: str) -> Response:
+        """Clears `off-nominal`: the point and its repeats get the nominal reached. Readings stay."""
+        session, given = self.get_object(), _given(request, shapes.OnePointSerializer)
+        remedies.use_nominal_reached(actor=self.actor, session=session, visit=given["point"].visit)
+        return self.list_points(request, pk)
+
+    @extend_schema(request=None, responses=DETAIL)
+    @action(["post"], detail=True, url_path="take-registered")
+    def take_registered(self, request: Request, pk: str) -> Response:
+        """Takes the register's tolerance, sensor, resolution and diameter in place of the session's."""
+        return Response(DETAIL(remedies.take_registered(actor=self.actor, session=self.get_object())).data)
+
+    @extend_schema(request=None, responses=shapes.ConditionsSerializer(many=True))
+    @action(["post"], **UNPAGED)
+    def redate(self, request: Request, pk: str) -> Response:
+        """Dates each point as its readings were entered or logged. Then give that day's room."""
+        date_as_entered(actor=self.actor, session=self.get_object())
+        return self.conditions(request, pk)
+
+    @extend_schema(request=shapes.ChangeMethodSerializer, responses=DETAIL)
+    @action(["post"], detail=True, url_path="change-method")
+    def change_method(self, request: Request, pk: str) -> Response:
+        """Moves a draft to another method, with its set-up and readings."""
+        session, given = self.get_object(), _given(request, shapes.ChangeMethodSerializer)
+        return Response(DETAIL(remedies.change_method(actor=self.actor, session=session, **given)).data)
+
     @extend_schema(request=shapes.AdjustmentSerializer, responses=POINTS)
     @action(["post"], **UNPAGED)
     def adjustment(self, request: Request, pk: str) -> Response:
@@ -196,6 +225,7 @@ class SessionApi(ReadApi):
                 "worksheet_hash": worksheet_hash(evaluation.worksheet),
                 "result": evaluation.result.to_dict() if evaluation.result else None,
                 "obstacles": evaluation.obstacles if evaluation.session.is_draft else [],
+                "findings": shapes.FindingSerializer(evaluation.findings, many=True).data,
             }
         )
 

@@ -9,6 +9,7 @@ from instruments.sessions.forms.declared import Declared
 from instruments.sessions.models import Conditions, Session
 from instruments.sessions.places import Place, functions_of
 from instruments.sessions.procedures.common import ROOM
+from instruments.sessions.services.dating import awaits_its_day
 from instruments.standards.models import Source, Standard
 from labcal.lab import clock
 from labcal.lab.ui.forms import DateField
@@ -52,9 +53,11 @@ class ConditionsForm(Declared):
     ) -> None:
         super().__init__(*args, session=session, **kwargs)
         procedure, functions = self.procedure, functions_of(session.run_id)[like.pk]
-        self.add(
-            "date", DateField(label=_("Day of the readings")), initial=clock.today() if new else like.date
-        )
+        day = clock.today() if new or awaits_its_day(like) else like.date
+        self.add("date", DateField(label=_("Day of the readings")), initial=day)
+        reason = Conditions._meta.get_field("late_reason").formfield()
+        assert reason
+        self.add("late_reason", reason, initial="" if new else like.late_reason)
         if procedure.source_kinds:
             sources = Source.objects.filter(equipment__retired=False, kind__in=procedure.source_kinds)
             field = _choice(_("Source"), sources.select_related("equipment"), like.source, needed=True)
@@ -85,7 +88,7 @@ class ConditionsForm(Declared):
     def changes(self) -> dict[str, Any]:
         data = self.cleaned_data
         return {
-            **{key: data[key] for key in ("date", "source", "monitor") if key in data},
+            **{key: data[key] for key in ("date", "late_reason", "source", "monitor") if key in data},
             "standards": {role.key: data[role.key] for role in self.roles},
             "values": self.declared(),
             "visits": [self.visits[pk].visit for pk in data.get("visits", ())],

@@ -24,6 +24,16 @@ class Conditions(Record):
 
     run = models.ForeignKey(Run, models.PROTECT, related_name="conditions", verbose_name=_("run"))
     date = models.DateField(_("date"), default=clock.today)
+    # True while nobody has chosen another day or observed the room: the first reading then sets the date.
+    provisional = models.BooleanField(_("dated by the first reading"), default=False)
+    late_reason = models.CharField(
+        _("reason for the late entry"),
+        max_length=500,
+        blank=True,
+        help_text=_(
+            "Only if the readings are entered on a later day than they were taken. The reviewer sees it."
+        ),
+    )
     source = models.ForeignKey(
         Source, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("source")
     )

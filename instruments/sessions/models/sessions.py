@@ -29,6 +29,11 @@ class Session(Record):
         APPROVED = "approved", _("Approved")
         CANCELLED = "cancelled", _("Cancelled")
 
+    class ToleranceOrigin(models.TextChoices):
+        REGISTER = "register", _("The register")
+        BORROWED = "borrowed", _("A plan, or another instrument's session")
+        CLEARED = "cleared", _("Cleared when the unit changed")
+
     run = models.ForeignKey(Run, models.PROTECT, related_name="sessions", verbose_name=_("run"))
     method = models.ForeignKey(Method, models.PROTECT, related_name="+", verbose_name=_("method"))
     instrument = models.ForeignKey(
@@ -49,12 +54,19 @@ class Session(Record):
 
     unit = models.CharField(_("unit"), max_length=4, default="°C", choices=Equipment.UNITS)
     tolerance = models.JSONField(_("tolerance"), null=True, blank=True)
+    # Empty where a technician entered it.
+    tolerance_origin = models.CharField(
+        _("origin of the tolerance"), max_length=10, blank=True, choices=ToleranceOrigin
+    )
     channels = models.JSONField(_("channels"), default=list, blank=True)
     # By the keys of the procedure's `setup` fields.
     setup = models.JSONField(_("set-up"), default=dict, blank=True)
     inspection = models.CharField(_("visual inspection"), max_length=500, blank=True)
     place = models.CharField(
-        _("place of calibration"), max_length=300, blank=True, help_text=_("Only if not in the laboratory.")
+        _("place of calibration"),
+        max_length=300,
+        blank=True,
+        help_text=_("Left empty, the certificate names the laboratory."),
     )
     departures = models.TextField(_("departures from the method"), max_length=2000, blank=True)
     adjustment = models.TextField(_("adjustment or repair"), max_length=2000, blank=True)

@@ -1,14 +1,18 @@
 """The forms that set a session up. With `?steps=1`, each leads on to the next."""
 
+import copy
 from functools import cached_property
 from typing import Any
 
 from django import forms
+from django.contrib import messages
 from django.http import Http404
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from instruments.register import units
+from instruments.sessions.fields import OWN_UNIT
 from instruments.sessions.forms.conditions import ConditionsForm
 from instruments.sessions.forms.points import AddPointsForm, VisitForm
 from instruments.sessions.forms.setup import SetUpForm
@@ -20,6 +24,7 @@ from instruments.sessions.selectors import run_mates
 from instruments.sessions.services import points
 from instruments.sessions.services.conditions import save_conditions
 from instruments.sessions.services.setup import add_usual_points, set_up
+from instruments.sessions.tolerances import judged_in
 from labcal.lab.ui.forms import Form
 from labcal.lab.ui.views import Link
 
@@ -41,6 +46,21 @@ class Step(SessionForm):
         return f"{url}{'&' if '?' in url else '?'}steps=1"
 
 
+def _leave_out_old_figures(form: SetUpForm, changes: dict[str, Any]) -> bool:
+    """After a change of unit, what was not retyped is still in the old one. Gives whether there was any."""
+    before, after = form.session, copy.copy(form.session)
+    after.unit = changes.get("unit", before.unit)
+    after.setup = {key: value for key, value in changes["values"].items() if value}
+    old = []
+    if after.unit != before.unit:
+        keys = [field.key for field in before.procedure.setup if field.unit == OWN_UNIT]
+        old += [changes["values"].pop(key, None) for key in keys if units.untouched(form, key)]
+    if judged_in(after) != judged_in(before) and before.procedure.takes_tolerance:
+        old += [changes.pop("tolerance")] if units.untouched(form, "tolerance") else []
+        old += before.points.filter(removed=False, tolerance__isnull=False)[:1]
+    return any(old)
+
+
 class SetUp(Step):
     step = 1
     title = _("Instrument and set-up")
@@ -48,7 +68,11 @@ class SetUp(Step):
     checks_version = True
 
     def perform(self, form: SetUpForm) -> Any:
-        set_up(actor=self.user, session=self.object, **form.changes())
+        session, changes = self.object, form.changes()
+        converted = _leave_out_old_figures(form, changes)
+        set_up(actor=self.user, session=session, **changes)
+        if converted:
+            messages.info(self.request, units.CONVERTED)
         add_usual_points(actor=self.user, session=self.object)
         return self.onward(conditions_url(self.object, points.latest_conditions(self.object)))
 

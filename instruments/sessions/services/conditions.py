@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from instruments.sessions.fields import clean_values, defaults
 from instruments.sessions.models import Conditions, Session, StandardUse, Visit
 from instruments.sessions.readiness import itself
+from instruments.sessions.services.dating import awaits_its_day
 from instruments.sessions.services.guards import keeping_units, require_draft, require_unlocked
 from instruments.standards.models import Standard, StandardFunction
 from labcal.lab import audit, clock
@@ -30,20 +31,26 @@ def save_conditions(
 ) -> Conditions:
     """Add conditions to the run, or change some. What is not named stays; `visits` are moved to them.
 
-    `changes` may hold `date`, `source` and `monitor`. `standards` are by role, `values` by declared key.
+    `changes` may hold `date`, `late_reason`, `source` and `monitor`. `standards` are by role, and
+    `values` by declared key.
     """
     require_draft(actor, session)
     procedure = session.procedure
     if conditions:
         conditions.refresh_from_db()
         require_of_run(session, conditions)
+        if _only_explains(conditions, changes, standards or {}, values or {}, visits):
+            return audit.save(
+                actor, conditions, late_reason=changes["late_reason"].strip(), provisional=False
+            )
         require_unlocked(conditions.visits.all())
     elif session.run.conditions.count() >= MAX_CONDITIONS:
         refuse(_("A run has at most 100 sets of conditions."))
-    row = conditions or Conditions(run=session.run, values=defaults(procedure.conditions))
+    row = conditions or Conditions(run=session.run, values=defaults(procedure.conditions), provisional=True)
     _check(session, changes)
     with keeping_units(session):
         cleaned = clean_values(procedure.conditions, values or {}, session.unit, stored=row.values)
+        changes = _dated(session, row, changes, cleaned)
         # The version of the conditions covers their standards too.
         audit.save(actor, row, "changed" if conditions and standards else "", values=cleaned, **changes)
         for role, function in (standards or {}).items():
@@ -60,6 +67,42 @@ def save_conditions(
 def require_of_run(session: Session, conditions: Conditions) -> None:
     if conditions.run_id != session.run_id:
         refuse(_("These conditions are of another run."), "conditions")
+
+
+def _only_explains(
+    conditions: Conditions,
+    changes: Mapping[str, Any],
+    standards: Mapping[str, StandardFunction | None],
+    values: Mapping[str, Any],
+    visits: Collection[Visit],
+) -> bool:
+    """Whether all that changes is a first reason for late entry, which locked conditions still take."""
+    if conditions.late_reason or not changes.get("late_reason", "").strip() or visits:
+        return False
+    used = dict(conditions.uses.values_list("role", "function"))
+    return (
+        all(getattr(conditions, name) == value for name, value in changes.items() if name != "late_reason")
+        and all(used.get(role) == (function and function.pk) for role, function in standards.items())
+        and all(conditions.values.get(key, "") == ("" if v is None else v) for key, v in values.items())
+    )
+
+
+def _dated(
+    session: Session, row: Conditions, changes: Mapping[str, Any], values: Mapping[str, Any]
+) -> dict[str, Any]:
+    """`changes`, with the date that follows from them. Observing the room, or naming a day, settles it."""
+    changes = dict(changes)
+    if "late_reason" in changes:
+        changes["late_reason"] = changes["late_reason"].strip()
+    if row.pk and not awaits_its_day(row):
+        # A reason explains one date, and does not pass to another unread.
+        if changes.get("date", row.date) != row.date:
+            changes.setdefault("late_reason", "")
+        return changes
+    late = bool(changes.get("late_reason"))
+    day = changes.setdefault("date", row.date if late else clock.today())
+    observed = any(not field.carried and field.key in values for field in session.procedure.conditions)
+    return changes | {"provisional": day == clock.today() and not (late or observed)}
 
 
 def _check(session: Session, changes: Mapping[str, Any]) -> None:

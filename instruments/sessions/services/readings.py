@@ -16,8 +16,10 @@ from instruments.sessions import selectors
 from instruments.sessions.declaration import Series
 from instruments.sessions.models import HeldReading, Point, Reading, Session
 from instruments.sessions.places import Place, places_in
+from instruments.sessions.services.dating import date_by_first_reading
 from instruments.sessions.services.guards import require_draft, require_unlocked
 from instruments.sessions.services.setup import MAX_ROWS
+from instruments.sessions.timing import day_of, moment_taken
 from labcal.lab import audit, clock
 from labcal.lab.models import StoredFile, User
 from labcal.lab.parsing.numbers import NumberError
@@ -151,7 +153,8 @@ def decide_held(*, actor: User, held: HeldReading, take: bool) -> None:
             point=None if held.shared else point,
             entered_by=actor,
             previous=current.value if current and current.value != held.value else "",
-            **{name: getattr(held, name) for name in OBSERVED},
+            **{name: getattr(held, name) for name in OBSERVED}
+            | {"observed_at": held.observed_at or held.entered_at},
         )
         audit.save(actor, reading, _action(reading, current.value if current else ""))
     audit.save(actor, held, gettext_noop("decided"), decision="taken" if take else "declined")
@@ -215,6 +218,8 @@ def _record(actor: User, entry: Entry, place: Place, locked: bool, file: StoredF
     if not value:
         _require_own_and_fresh(actor, earlier)
     reading = Reading(visit=place.visit, point=None if series.shared else place.point, file=file, **observed)
+    taken = moment_taken(reading.entered_at, reading.observed_at, logged=file is not None)
+    date_by_first_reading(actor, place.conditions, day_of(taken))
     reading.previous = shown[0] if shown[0] != value else current.previous if current else ""
     audit.save(actor, reading, _action(reading, shown[0]))
     return Outcome("saved", entry.id, row, value)

@@ -1,5 +1,6 @@
 """What a session records of its instrument and how it was set up."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from itertools import zip_longest
 from typing import Any
@@ -7,19 +8,23 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
+from instruments.register.models import Equipment
+from instruments.register.units import DEGREES, same_tolerance
 from instruments.sessions.fields import clean_values
 from instruments.sessions.models import Point, Session
 from instruments.sessions.models.sessions import NOTES
 from instruments.sessions.places import places_of
+from instruments.sessions.registered import setup_in
 from instruments.sessions.services.guards import keeping_units, require_draft
 from instruments.sessions.services.points import MAX_POINTS, add_visits
-from instruments.sessions.tolerances import checked_tolerance
+from instruments.sessions.tolerances import checked_tolerance, for_session, judged_in, registered_tolerance
 from labcal.lab import audit
 from labcal.lab.models import User
 from labcal.lab.service import refuse, service
 
 MAX_CHANNELS = 100
 MAX_ROWS = 500
+Origin = Session.ToleranceOrigin
 
 
 @service
@@ -32,7 +37,10 @@ def set_up(
     rows: int | None = None,
     **changes: Any,
 ) -> Session:
-    """What is not named stays. `values` are by declared key; `changes` are `unit`, `tolerance`, `NOTES`."""
+    """What is not named stays. `values` are by declared key; `changes` are `unit`, `tolerance`, `NOTES`.
+
+    A figure that is named is in the new unit. The others are converted to it or, failing that, cleared.
+    """
     require_draft(actor, session)
     procedure = session.procedure
     if unknown := set(changes) - {"unit", "tolerance", *NOTES}:
@@ -40,10 +48,17 @@ def set_up(
     unit = changes.get("unit", session.unit)
     if unit != "°C" and not procedure.takes_unit:
         refuse(_("This method works in °C only."), "unit")
-    setup = clean_values(procedure.setup, values or {}, unit, stored=session.setup)
+    if unit not in Equipment.UNITS:
+        refuse(_("Choose °C, °F or K."), "unit")
+    setup = clean_values(procedure.setup, values or {}, unit, stored=setup_in(session, unit))
     if "tolerance" in changes:
         changes["tolerance"] = checked_tolerance(session, changes["tolerance"], setup.get("sensor", ""))
+        changes["tolerance_origin"] = _origin_after_typing(session, changes["tolerance"])
+    after = copy.copy(session)
+    after.unit, after.setup = unit, setup
     with keeping_units(session):
+        if judged_in(after) != judged_in(session):
+            changes = _convert_tolerances(actor, session, after, changes)
         audit.save(actor, session, setup=setup, **changes)
     if channels is not None:
         _set_channels(actor, session, [name.strip() for name in channels])
@@ -59,6 +74,31 @@ def add_usual_points(*, actor: User, session: Session) -> None:
     """Give a session that has never had a point those that its procedure prescribes."""
     if not session.points.exists() and (usual := session.procedure.usual_points(session.setup)):
         add_visits(actor=actor, session=session, points=usual, alone=True)
+
+
+def _origin_after_typing(session: Session, tolerance: Mapping[str, str] | None) -> str:
+    """A form sends the tolerance back untouched, and that does not make it the technician's own."""
+    origin = session.tolerance_origin
+    if origin == Origin.BORROWED and session.points.filter(removed=False, tolerance__isnull=False).exists():
+        return origin
+    return origin if origin != Origin.CLEARED and same_tolerance(tolerance, session.tolerance) else ""
+
+
+def _convert_tolerances(
+    actor: User, before: Session, after: Session, changes: Mapping[str, Any]
+) -> dict[str, Any]:
+    """Converts those of the points, and gives `changes` with the session's."""
+    unit, changes, lost = judged_in(before), dict(changes), False
+    for point in before.points.filter(removed=False, tolerance__isnull=False):
+        audit.save(actor, point, tolerance=for_session(after, point.tolerance, unit))
+        lost |= point.tolerance is None
+    if "tolerance" not in changes and before.tolerance:
+        changes["tolerance"] = for_session(after, before.tolerance, unit)
+        # The register's own figures, where a conversion there and back would have rounded them.
+        if unit in DEGREES and same_tolerance(before.tolerance, registered_tolerance(before)):
+            changes["tolerance"] = registered_tolerance(after)
+        lost |= changes["tolerance"] is None
+    return changes | ({"tolerance_origin": Origin.CLEARED} if lost else {})
 
 
 def _set_channels(actor: User, session: Session, names: list[str]) -> None:

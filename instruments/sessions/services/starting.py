@@ -1,28 +1,29 @@
 """Starting a session: afresh, from a plan or last time, or beside others in a run."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from decimal import Decimal
 from itertools import groupby
 from typing import Any
 
-from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from instruments.register.models import Equipment, JobItem
 from instruments.register.services.jobs import GONE
+from instruments.register.units import Tolerance, tolerance_in
 from instruments.sessions import procedures, selectors
 from instruments.sessions.declaration import Procedure
-from instruments.sessions.fields import EMPTY, OWN_UNIT, clean_values, defaults
+from instruments.sessions.fields import OWN_UNIT, clean_values, defaults
 from instruments.sessions.models import Plan, Point, Run, Session
 from instruments.sessions.models.sessions import METHOD_VERSION
 from instruments.sessions.outlines import Outline, for_another, outline_of
 from instruments.sessions.readiness import itself
+from instruments.sessions.registered import accepted, registered_values
 from instruments.sessions.services.conditions import save_conditions
 from instruments.sessions.services.points import add_visits, take_part
 from instruments.sessions.services.setup import add_usual_points
 from instruments.sessions.services.workflow import keep_item_in_step
+from instruments.sessions.tolerances import registered_tolerance
 from instruments.standards.models import Source, Standard, StandardFunction
 from labcal.lab import audit
 from labcal.lab.models import Method, User
@@ -83,6 +84,7 @@ def start_session(
         method_version=METHOD_VERSION,
         **_first_setup(procedure, instrument, outline, same),
     )
+    outline = _give_tolerance(session, outline, previous if same else None)
     audit.save(actor, session, gettext_noop("started"))
     if run:
         _join(actor, session)
@@ -118,28 +120,42 @@ def _first_setup(procedure: Procedure, instrument: Equipment, outline: Outline, 
     unit = instrument.unit if procedure.takes_unit else "°C"
     if same and procedure.takes_unit and not (instrument.resolution or instrument.tolerance):
         unit = outline["unit"]
-    # Figures in another unit than the session's would be misread.
-    in_register, in_outline = instrument.unit == unit, outline.get("unit") == unit
     setup = defaults(procedure.setup)
     for field in procedure.setup:
-        any_unit = field.unit != OWN_UNIT
-        carried = outline.get("setup", {}).get(field.key) if in_outline or any_unit else None
-        registered = (
-            getattr(instrument, field.registered) if field.registered and (in_register or any_unit) else None
-        )
-        for value in (carried if same or not field.individual else None, registered):
-            if value not in EMPTY:
-                with suppress(ValidationError):  # such as a thermistor, for a method that takes none
-                    setup[field.key] = field.form_field(unit).clean(value)
-    tolerance = (instrument.tolerance if in_register else None) or (
-        outline["tolerance"] if in_outline else None
-    )
+        # Another unit is another display, whose resolution the outline does not know.
+        fits = (same or not field.individual) and (outline.get("unit") == unit or field.unit != OWN_UNIT)
+        if fits and (value := accepted(field, outline.get("setup", {}).get(field.key), unit)) is not None:
+            setup[field.key] = value
+    setup |= registered_values(procedure, instrument, unit)
     return {
         "unit": unit,
         "setup": clean_values(procedure.setup, {}, unit, stored=setup),
-        "tolerance": tolerance if procedure.takes_tolerance else None,
         "channels": outline.get("channels", []),
     }
+
+
+def _give_tolerance(session: Session, outline: Outline, last_time: Session | None) -> Outline:
+    """The register's comes first. Gives the outline with those of its points' tolerances that may be used.
+
+    `last_time` is the outline's session, if that was of the same instrument.
+    """
+    origin, registered = Session.ToleranceOrigin, session.instrument.tolerance
+
+    def carried(tolerance: Tolerance | None) -> Tolerance | None:
+        if not session.procedure.takes_tolerance or (registered and not last_time):
+            return None
+        return tolerance_in(tolerance, outline["unit"], session.unit) if tolerance else None
+
+    points = [point | {"tolerance": carried(point.get("tolerance"))} for point in outline.get("points", ())]
+    if registered:
+        session.tolerance = registered_tolerance(session)
+        session.tolerance_origin = origin.REGISTER if session.tolerance else ""
+    else:
+        session.tolerance = carried(outline.get("tolerance"))
+        if session.tolerance or any(point["tolerance"] for point in points):
+            inherited = last_time.tolerance_origin if last_time else origin.BORROWED
+            session.tolerance_origin = "" if inherited == origin.CLEARED else inherited
+    return outline | {"points": points}
 
 
 def _join(actor: User, session: Session) -> None:
@@ -177,7 +193,7 @@ def _in_own_unit(point: Mapping[str, Any], unit: str, own_unit: str) -> Mapping[
     if unit == own_unit:
         return point
     nominal = convert(Decimal(point["nominal"]), unit, own_unit).normalize()
-    return {"nominal": f"{nominal:f}", "values": point["values"]}
+    return {**point, "nominal": f"{nominal:f}"}
 
 
 def _still_usable(session: Session, conditions: Mapping[str, Any]) -> dict[str, Any]:

@@ -226,5 +226,7 @@ def test_a_blocker_leads_to_the_source_and_to_its_unconfirmed_survey(lab, tech):
     points = [{"at": at, "uniformity": "0.01", "stability": "0.01"} for at in ("0", "100")]
     survey = enter_survey(actor=lab.tech, source=source, date=days_ago(1), basis="report", points=points)
     checklist = tech.get(url("session", prepare_session(lab, source=source))).context["checklist"]
-    assert [item.links[0].url for item in checklist.blockers] == [source.get_absolute_url()]
-    assert [gap.url for gap in checklist.advice] == [survey.get_absolute_url()]
+    assert {item.finding.code: item.links[0].url for item in checklist.blockers} == {
+        "source-not-surveyed": source.get_absolute_url(),
+        "awaiting-confirmation": survey.get_absolute_url(),
+    }

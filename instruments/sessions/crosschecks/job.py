@@ -1,0 +1,99 @@
+"""The session against what was agreed with the customer."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import TYPE_CHECKING
+
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from instruments.register.units import same_tolerance
+from instruments.sessions.crosschecks import Concern, crosscheck, warning
+from instruments.sessions.customer_request import asked_points, asked_tolerances
+from instruments.sessions.models import Session
+from instruments.sessions.tolerances import for_session
+from labcal.lab import formats
+from labcal.lab.models import Laboratory
+from labcal.lab.ui.views import Link
+
+if TYPE_CHECKING:
+    from instruments.sessions.evaluation import Evaluation
+
+CODE = "differs-from-job"
+# A point this near to one that was asked for, in the request's unit, answers it.
+NEAR = Decimal(1)
+
+
+@crosscheck
+def method_is_the_agreed_one(evaluation: "Evaluation") -> Iterator[Concern]:
+    session, item = evaluation.session, evaluation.session.item
+    if not item or item.method_id in (None, session.method_id) or session.amendment_reason:
+        return
+    assert item.method
+    replaced = item.method.retired and item.method.procedure == session.method.procedure
+    besides = item.sessions.filter(method=item.method).exclude(state=Session.State.CANCELLED)
+    if not (replaced or besides.exists()):
+        yield warning(
+            CODE,
+            _("The job asks for %(agreed)s, but the session follows %(method)s.")
+            % {"agreed": item.method, "method": session.method},
+            _("Move the session to that method, or correct the job if the customer agrees."),
+            Link(_("Move to another method"), reverse("bench:change-method", args=[session.pk])),
+            _item_link(session),
+        )
+
+
+@crosscheck
+def conformity_can_be_stated(evaluation: "Evaluation") -> Iterator[Concern]:
+    session, item = evaluation.session, evaluation.session.item
+    if not item or not session.procedure.takes_tolerance:
+        return
+    used = [place.point.tolerance or session.tolerance for place in evaluation.places] or [session.tolerance]
+    links = [
+        Link(_("Instrument and set-up"), reverse("bench:set-up", args=[session.pk])),
+        _item_link(session),
+    ]
+    for size, unit in asked_tolerances(item.request):
+        asked = for_session(session, {"offset": f"{size:f}"}, unit)
+        if item.decision_rule == "none" or not any(same_tolerance(asked, each) for each in used):
+            yield warning(
+                CODE,
+                _("The customer's request names ±%(size)s %(unit)s, and no point is judged by that.")
+                % {"size": formats.number(size), "unit": unit},
+                _("If it is the tolerance, enter it, and agree a decision rule."),
+                *links,
+            )
+    # The laboratory's own rule is what an item has when nothing was said, so it shows no wish for a verdict.
+    unjudged = item.decision_rule != "none" and not all(used) and not session.instrument.tolerance
+    if unjudged and item.decision_rule != Laboratory.current().decision_rule:
+        yield warning(
+            CODE,
+            _("A decision rule was agreed, but there is no tolerance to judge each point by."),
+            _("Enter the tolerance, or agree that there is no statement of conformity."),
+            *links,
+        )
+
+
+@crosscheck
+def points_are_those_asked_for(evaluation: "Evaluation") -> Iterator[Concern]:
+    session, item, places = evaluation.session, evaluation.session.item, evaluation.places
+    if not (item and places and session.procedure.nominal_is_temperature):
+        return
+    missing = [
+        f"{formats.number(at)} {unit}"
+        for at, unit in asked_points(item.request)
+        if not any(abs(place.nominal_in(unit) - at) <= NEAR for place in places)
+    ]
+    if missing:
+        yield warning(
+            CODE,
+            _("The customer's request names %(points)s, where the session has no point.")
+            % {"points": "; ".join(dict.fromkeys(missing))},
+            _("Measure there too, or correct the job if the customer agrees."),
+            Link(_("Add points"), reverse("bench:add-points", args=[session.pk])),
+            _item_link(session),
+        )
+
+
+def _item_link(session: Session) -> Link:
+    return Link(_("What was agreed"), reverse("register:item-edit", args=[session.item_id]))

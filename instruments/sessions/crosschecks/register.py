@@ -1,0 +1,111 @@
+"""The session against the register as it is now: the tolerance, and what the instrument is."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import TYPE_CHECKING
+
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from instruments.register.tolerances import describe
+from instruments.register.units import same_tolerance
+from instruments.sessions.crosschecks import Concern, crosscheck, warning
+from instruments.sessions.fields import Number
+from instruments.sessions.models import Session
+from instruments.sessions.registered import registered_values
+from instruments.sessions.tolerances import judged_in, registered_tolerance
+from labcal.lab.ui.views import Link
+
+if TYPE_CHECKING:
+    from instruments.sessions.evaluation import Evaluation
+
+Origin = Session.ToleranceOrigin
+
+
+@crosscheck
+def tolerance_is_the_registers(evaluation: "Evaluation") -> Iterator[Concern]:
+    session = evaluation.session
+    if not session.procedure.takes_tolerance or (session.item and session.item.decision_rule == "none"):
+        return
+    instrument, unit = session.instrument, judged_in(session)
+    registered = registered_tolerance(session)
+    # Each tolerance in use, with the points that have it as their own.
+    used: dict[str, list[str]] = {}
+    for place in evaluation.places or [None]:
+        own = place.point.tolerance if place else None
+        tolerance = own or session.tolerance
+        if not same_tolerance(tolerance, registered) or (instrument.tolerance and not registered):
+            titles = used.setdefault(describe(tolerance, unit), [])
+            titles += [place.title] if place and own else []
+
+    remedy = _("Take the register's, or correct the register. If the difference is meant, leave it.")
+    links = _remedies(session)
+    for words, titles in used.items():
+        figures = {"used": words, "registered": describe(instrument.tolerance, instrument.unit)}
+        if instrument.tolerance and words:
+            message = _("The session judges by %(used)s, but the register has %(registered)s.")
+        elif instrument.tolerance:
+            message = _("The register has the tolerance %(registered)s, but the session judges by none.")
+        elif session.tolerance_origin == Origin.BORROWED:
+            message = _(
+                "The tolerance %(used)s came from a plan or from another instrument. "
+                "The register has none for this one."
+            )
+        elif session.tolerance_origin == Origin.REGISTER and not titles:
+            message = _("The tolerance %(used)s has since been taken out of the register.")
+        else:
+            continue
+        where = ", ".join(list(dict.fromkeys(titles))[:8])
+        yield warning("tolerance-differs", message % figures, remedy, *links, where=where)
+    if session.tolerance_origin == Origin.CLEARED and not (instrument.tolerance and used):
+        yield warning(
+            "tolerance-differs",
+            _("A tolerance was cleared when the unit changed, because it has no equivalent in %(unit)s.")
+            % {"unit": unit},
+            _("Enter it in the new unit, or save the set-up as it is."),
+            Link(_("Instrument and set-up"), reverse("bench:set-up", args=[session.pk])),
+        )
+
+
+@crosscheck
+def instrument_is_as_registered(evaluation: "Evaluation") -> Iterator[Concern]:
+    session = evaluation.session
+    instrument, links = session.instrument, _remedies(session)
+    if instrument.retired and not session.amendment_reason:
+        yield warning(
+            "differs-from-register",
+            _("%(name)s has been retired from the register.") % {"name": instrument},
+            _("If it was entered again, calibrate it under its new entry. Otherwise bring it back."),
+            Link(str(instrument), instrument.get_absolute_url()),
+        )
+    differences = []
+    # An entry with no figure in its unit may have been left at the default.
+    has_figures = instrument.resolution or instrument.tolerance or instrument.range
+    if session.procedure.takes_unit and has_figures and session.unit != instrument.unit:
+        differences.append((_("Unit"), session.unit, instrument.unit))
+    registered = registered_values(session.procedure, instrument, session.unit)
+    for field in session.procedure.setup:
+        own, theirs = session.setup.get(field.key), registered.get(field.key)
+        if theirs is None or not field.applies(session.setup):
+            continue
+        if own is None:
+            if not field.is_required(session.setup):  # or else the checklist asks for it
+                differences.append((str(field.label), _("none"), field.shown(theirs, session.unit)))
+        elif Decimal(own) != Decimal(theirs) if isinstance(field, Number) else own != theirs:
+            shown = [field.shown(value, session.unit) for value in (own, theirs)]
+            differences.append((str(field.label), shown[0], shown[1]))
+    for label, own, theirs in differences:
+        yield warning(
+            "differs-from-register",
+            _("%(field)s: the session has %(own)s, but the register has %(registered)s.")
+            % {"field": label, "own": own, "registered": theirs},
+            _("Take the register's, or correct the register. If the difference is meant, leave it."),
+            *links,
+        )
+
+
+def _remedies(session: Session) -> list[Link]:
+    return [
+        Link(_("Take the register's"), reverse("bench:take-registered", args=[session.pk])),
+        Link(str(session.instrument), session.instrument.get_absolute_url()),
+    ]

@@ -1,0 +1,96 @@
+"""The pages that a finding links to, each with one button that carries out its remedy."""
+
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from instruments.register.tolerances import describe
+from instruments.sessions.fields import described
+from instruments.sessions.forms.starting import methods_of
+from instruments.sessions.models import Session
+from instruments.sessions.pages.actions import Action
+from instruments.sessions.pages.editing import OfVisit
+from instruments.sessions.registered import registered_values
+from instruments.sessions.services import remedies
+from instruments.sessions.services.dating import date_as_entered
+from labcal.lab import formats
+from labcal.lab.models import Method, User
+from labcal.lab.ui.forms import Form
+
+
+class TakeRegistered(Action):
+    title = _("Take the register's data")
+    form_class = Form
+    submit_label = _("Take them")
+    service = remedies.take_registered
+
+    def context(self) -> dict[str, Any]:
+        instrument, procedure = self.object.instrument, self.object.procedure
+        values = registered_values(procedure, instrument, instrument.unit)
+        facts = [(field.label, words) for field, words in described(procedure.setup, values, instrument.unit)]
+        if procedure.takes_tolerance:
+            tolerance = describe(instrument.tolerance, instrument.unit)
+            facts.append((_("Tolerance, at every point"), tolerance or gettext("none")))
+        self.intro = _("These take the place of the session's own. The readings stay.")
+        return {"facts": facts}
+
+
+class Redate(Action):
+    title = _("Date the readings as they were entered")
+    intro = _(
+        "Each point gets the day on which its readings were entered or logged, for every instrument in the "
+        "bath. You are then asked for the room's temperature and humidity on that day."
+    )
+    form_class = Form
+    submit_label = _("Date them")
+    service = date_as_entered
+
+
+class MethodForm(Form):
+    method = forms.ModelChoiceField(Method.objects.none(), label=_("Method"), empty_label=None)
+
+    def __init__(self, *args: Any, session: Session, user: User, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        methods = methods_of(user).filter(procedure=session.method.procedure).exclude(pk=session.method_id)
+        self.offer("method", methods)
+        if not methods:
+            self.fields["method"].help_text = _(
+                "You are authorised for no other method of this kind. Ask a manager."
+            )
+
+
+class ChangeMethod(Action):
+    title = _("Move to another method")
+    intro = _(
+        "The set-up and the readings stay, and the certificate will name the new method. "
+        "Do this only if the work so far meets it. From a retired method, the bath's other drafts move too."
+    )
+    form_class = MethodForm
+    submit_label = _("Move")
+    service = remedies.change_method
+
+    def form_arguments(self) -> dict[str, Any]:
+        return {"session": self.object, "user": self.user}
+
+
+class UseNominalReached(OfVisit):
+    title = _("Use the nominal that was reached")
+    form_class = Form
+    submit_label = _("Use it")
+
+    def form_arguments(self) -> dict[str, Any]:
+        return {}
+
+    def context(self) -> dict[str, Any]:
+        self.intro = _(
+            "The readings stay. The change is for every instrument in the bath, "
+            "and for each repeat that reached the same temperature."
+        )
+        reached = remedies.nominals_reached(self.object).get(self.place.visit)
+        words = f"{formats.number(reached)} {self.object.unit}" if reached else self.place.title
+        return {"facts": [(_("Point"), self.place.title), (_("Reached"), words)]}
+
+    def perform(self, form: forms.Form) -> Any:
+        return remedies.use_nominal_reached(actor=self.user, session=self.object, visit=self.place.visit)

@@ -1,0 +1,93 @@
+"""Giving readings the day on which they were taken."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from instruments.sessions.models import Conditions, Reading, Session, StandardUse, Visit
+from instruments.sessions.places import Place, places_of
+from instruments.sessions.services.guards import require_draft, require_unlocked
+from instruments.sessions.timing import day_of, reading_times
+from labcal.lab import audit
+from labcal.lab.models import User
+from labcal.lab.service import refuse, service
+
+BY_FIRST_READING = gettext_noop("dated by the first reading")
+AS_ENTERED = gettext_noop("dated as entered")
+
+
+def date_by_first_reading(actor: User, conditions: Conditions, day: date) -> None:
+    """Call it before a reading is stored. Conditions that were only prepared take the day of the first."""
+    if conditions.date < day and awaits_its_day(conditions):
+        audit.save(actor, conditions, BY_FIRST_READING, date=day)
+
+
+def awaits_its_day(conditions: Conditions) -> bool:
+    return conditions.provisional and not Reading.objects.filter(visit__conditions=conditions).exists()
+
+
+def was_back_dated(conditions: Conditions) -> bool:
+    """Whether somebody named their day after it was over. Any other date may just be left over."""
+    events = audit.history(conditions).filter(subject_type=conditions._meta.label_lower)
+    named = events.filter(changes__contains='"date":').values_list("action", "at").first()
+    if named is None or named[0] in (BY_FIRST_READING, AS_ENTERED):
+        return False
+    return day_of(named[1]) > conditions.date
+
+
+@service
+def date_as_entered(*, actor: User, session: Session) -> Session:
+    """Give each point the day on which its readings were entered or logged.
+
+    What was observed of the room belongs to the old date, so it is asked for again.
+    """
+    require_draft(actor, session)
+    places = places_of(session)
+    moves = _moves(session, places)
+    if not moves:
+        refuse(
+            _(
+                "No point was read wholly on another day than it bears. If a point's readings are of "
+                "several days, give the reason with its conditions, or measure it again."
+            )
+        )
+    require_unlocked([visit for visits in moves.values() for visit in visits])
+    carried = {field.key for field in session.procedure.conditions if field.carried}
+    for (conditions, day), visits in moves.items():
+        values = {key: value for key, value in conditions.values.items() if key in carried}
+        dated = {"date": day, "values": values, "late_reason": "", "provisional": False}
+        others = conditions.visits.exclude(pk__in=[visit.pk for visit in visits])
+        if not others.filter(readings__isnull=False).exists():
+            audit.save(actor, conditions, AS_ENTERED, **dated)
+            continue
+        like = Conditions(run=session.run, source=conditions.source, monitor=conditions.monitor, **dated)
+        audit.save(actor, like, AS_ENTERED)
+        for use in conditions.uses.exclude(function=None):
+            audit.save(actor, StandardUse(conditions=like, role=use.role, function=use.function))
+        for visit in visits:
+            audit.save(actor, visit, conditions=like)
+    return session
+
+
+def _moves(session: Session, places: list[Place]) -> dict[tuple[Conditions, date], list[Visit]]:
+    """The visits that bear a wrong date, by their conditions and the day of their readings."""
+    taken = reading_times(session, places)
+    by_visit: dict[Visit, list[Place]] = defaultdict(list)
+    for place in places:
+        by_visit[place.visit].append(place)
+    moves = defaultdict(list)
+    for visit, here in by_visit.items():
+        conditions = here[0].conditions
+        day = _only_day(each.day for place in here for each in taken[place.point.pk])
+        if day and day != conditions.date:
+            moves[conditions, day].append(visit)
+    return moves
+
+
+def _only_day(days: Iterable[date]) -> date | None:
+    """The day on which a point was begun, if it was finished on that day or the next."""
+    found = set(days)
+    return min(found) if found and (max(found) - min(found)).days <= 1 else None

@@ -1,0 +1,120 @@
+"""The remedies that a checklist offers in one step. None of them touches a reading."""
+
+from decimal import Decimal
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from instruments.register.tolerances import describe
+from instruments.sessions.evaluation import evaluate_session
+from instruments.sessions.models import Session, Visit
+from instruments.sessions.places import places_of
+from instruments.sessions.registered import registered_values
+from instruments.sessions.selectors import run_mates
+from instruments.sessions.services.guards import require_draft, require_state
+from instruments.sessions.services.points import change_visit
+from instruments.sessions.services.setup import set_up
+from instruments.sessions.services.starting import OPEN
+from instruments.sessions.tolerances import judged_in, registered_tolerance
+from labcal.lab import audit
+from labcal.lab.models import Method, User
+from labcal.lab.service import refuse, service
+from labcal.lab.services.methods import require_performer
+
+# Visits that reached temperatures this near to each other remain repeats of one point.
+SAME_POINT = Decimal(1)
+
+
+@service
+def take_registered(*, actor: User, session: Session) -> Session:
+    """Give the session the register's tolerance, at every point, and its sensor, resolution and the like.
+
+    The register's unit is taken too, unless the instrument has been read in another.
+    """
+    require_draft(actor, session)
+    instrument, procedure = session.instrument, session.procedure
+    instrument.refresh_from_db()
+    read = any(
+        place.numbers(series.key)
+        for place in places_of(session)
+        for series in place.series
+        if not series.shared
+    )
+    unit = instrument.unit if procedure.takes_unit and not read else session.unit
+    set_up(actor=actor, session=session, unit=unit, values=registered_values(procedure, instrument, unit))
+    if not procedure.takes_tolerance:
+        return session
+    tolerance, origin = registered_tolerance(session), Session.ToleranceOrigin
+    if instrument.tolerance and not tolerance:
+        refuse(
+            _("The register's tolerance, %(tolerance)s, has no equivalent in %(unit)s. Type one.")
+            % {"tolerance": describe(instrument.tolerance, instrument.unit), "unit": judged_in(session)}
+        )
+    # What a technician typed stays, where the register has nothing to put in its place.
+    if tolerance or session.tolerance_origin:
+        for point in session.points.filter(removed=False, tolerance__isnull=False):
+            audit.save(actor, point, tolerance=None)
+        audit.save(actor, session, tolerance=tolerance, tolerance_origin=origin.REGISTER if tolerance else "")
+    return session
+
+
+@service
+def change_method(*, actor: User, session: Session, method: Method) -> Session:
+    """Move a draft to another method of the same procedure. From a retired one, its bath's drafts go too."""
+    session.refresh_from_db()
+    method.refresh_from_db()
+    require_performer(actor, method)
+    require_state(session, Session.State.DRAFT)
+    if session.amendment_reason:
+        refuse(_("An amendment keeps the method that was certified."), "method")
+    if method.retired:
+        refuse(_("This method is retired."), "method")
+    if method.procedure != session.method.procedure:
+        refuse(_("This method is for another kind of calibration. Start a new session for it."), "method")
+    if method == session.method:
+        refuse(_("The session follows this method already."), "method")
+    if twin := _open_twin(session, method):
+        refuse(_("%(session)s is open for this instrument already.") % {"session": twin.number}, "method")
+    left = session.method
+    for mate in run_mates(session) if left.retired else [session]:
+        if mate.method == left and mate.is_draft and not (mate.amendment_reason or _open_twin(mate, method)):
+            audit.save(actor, mate, gettext_noop("moved to another method"), method=method)
+    # Instruments that join the run later follow its method.
+    if session.run.method.retired or not session.run.sessions.exclude(method=method).exists():
+        audit.save(actor, session.run, method=method)
+    return session
+
+
+def _open_twin(session: Session, method: Method) -> Session | None:
+    twins = session.instrument.sessions.filter(item=session.item, function=session.function, method=method)
+    return twins.filter(state__in=OPEN).first()
+
+
+def nominals_reached(session: Session) -> dict[Visit, str]:
+    """For each visit that is off its nominal, the nominal that it reached, in the session's unit."""
+    evaluation = evaluate_session(session)
+    reached = {
+        evaluation.evaluated[index].visit: finding.suggested
+        for finding in (evaluation.result.findings if evaluation.result else ())
+        if finding.code == "off-nominal"
+        for index in finding.points
+    }
+    sound = [place.nominal for place in evaluation.places if place.visit not in reached]
+    return {
+        visit: next((each for each in sound if abs(Decimal(each) - Decimal(nominal)) <= SAME_POINT), nominal)
+        for visit, nominal in reached.items()
+    }
+
+
+@service
+def use_nominal_reached(*, actor: User, session: Session, visit: Visit) -> Session:
+    """For every instrument that was in the bath, and for the repeats that reached the same temperature."""
+    require_draft(actor, session)
+    reached = nominals_reached(session)
+    if visit not in reached:
+        refuse(_("This point is not off its nominal."), "point")
+    nominal = reached[visit]
+    for other, its_own in reached.items():
+        if abs(Decimal(its_own) - Decimal(nominal)) <= SAME_POINT:
+            change_visit(actor=actor, session=session, visit=other, nominal=nominal)
+    return session
