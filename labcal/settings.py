@@ -151,8 +151,9 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_PROC_ALIVE_TIMEOUT = 60
 CELERY_WORKER_REDIRECT_STDOUTS = False
 # The database says what is owed, so the scheduler keeps no file that a crash could spoil.
-CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
+CELERY_BEAT_SCHEDULER = "labcal.site.scheduler:Scheduler"
 CELERY_BEAT_SCHEDULE = {
+    "heartbeat": {"task": "labcal.heartbeat", "schedule": 60, "options": {"expires": 60}},
     "send-digests": {"task": "labcal.send_digests", "schedule": 600, "options": {"expires": 600}},
     "send-mail": {"task": "labcal.send_mail", "schedule": 10, "options": {"expires": 60}},
     # It must expire sooner than `certificates.services.rendering.LOST_AFTER`.

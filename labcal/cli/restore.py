@@ -27,5 +27,7 @@ def run(arguments: Namespace) -> int:
     manifest = backup.manifest
     print(f"Restored {manifest.laboratory} as it was at {manifest.made_at}, with its keys in {folder}")
     print(f"Its audit trail ends at event {manifest.last_event}, with the hash {manifest.last_hash}")
+    print("Issuing is on hold, since numbers may have been given after this backup was made.")
+    print("A manager lifts the hold from the home page, by settling the next numbers.")
     print("Run `labcal verify`, then `labcal serve`.")
     return 0

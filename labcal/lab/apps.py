@@ -13,9 +13,11 @@ class LabConfig(AppConfig):
     def ready(self) -> None:
         import labcal.celery  # noqa: F401  Tasks queued by the web process must use this app's broker.
         from labcal.lab import immutability, lookups
+        from labcal.lab.services.timekeeping import start_heartbeat
 
         lookups.register()
         wording.use(gettext)
+        post_migrate.connect(start_heartbeat, sender=self)
         post_migrate.connect(immutability.after_migrate, sender=self)
         # Each app adds its menu entries and panels in its `hooks` module.
         autodiscover_modules("hooks")

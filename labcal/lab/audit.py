@@ -8,9 +8,10 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils import translation
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
-from labcal.lab import canonical, clock, search
-from labcal.lab.models import AuditEvent, Record, User
+from labcal.lab import canonical, clock, clockwatch, search
+from labcal.lab.models import AuditEvent, ClockJump, Record, User
 from labcal.lab.service import Conflict, writing
 
 R = TypeVar("R", bound=Record)
@@ -72,7 +73,12 @@ def record(
     """Add an event to the chain. Call it directly only for what changes no row."""
     parent = (getattr(subject, subject.history_parent) if subject.history_parent else None) or subject
     with writing(), translation.override("en"):
-        last_id, last_hash = head()
+        latest = AuditEvent.objects.order_by("-id").values_list("id", "hash", "at").first()
+        last_id, last_hash, last_at = latest or (0, "", clock.now())
+        # Before this event makes the new time look like the old.
+        after_a_pause = abs(clock.now() - last_at) > clockwatch.TOLERANCE
+        if after_a_pause and not isinstance(subject, ClockJump) and note_jump():
+            last_id, last_hash = head()
         event = AuditEvent(
             id=last_id + 1,
             at=clock.now(),
@@ -89,6 +95,15 @@ def record(
         event.hash = link(event, last_hash)
         event.save(force_insert=True)
     return event
+
+
+def note_jump() -> ClockJump | None:
+    """Record a jump of the clock, if there is a new one. It stays open until a manager settles it."""
+    with writing():
+        if jump := clockwatch.new_jump():
+            save(None, jump, gettext_noop("noticed"))
+            clockwatch.beat()
+    return jump
 
 
 def head() -> tuple[int, str]:

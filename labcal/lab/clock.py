@@ -20,7 +20,11 @@ def now() -> datetime:
 
 def today() -> date:
     """The date in the laboratory's time zone."""
-    return now().astimezone(ZoneInfo(formats.current().time_zone)).date()
+    return day_of(now())
+
+
+def day_of(moment: datetime) -> date:
+    return moment.astimezone(ZoneInfo(formats.current().time_zone)).date()
 
 
 @contextmanager

@@ -1,8 +1,20 @@
+from typing import Any
+
+from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
+from labcal.lab import clockwatch, holds
 from labcal.lab.access import MANAGER
-from labcal.lab.ui.hooks import menu
+from labcal.lab.ui.hooks import menu, panel
 
 menu("settings", _("Laboratory"), "lab:laboratory", order=10)
 menu("settings", _("Methods"), "lab:methods", order=20)
 menu("settings", _("Users"), "lab:users", roles=MANAGER, order=30)
+
+
+@panel("home", "lab/holds.html", order=-10)
+def issuing_on_hold(request: HttpRequest, _subject: None) -> dict[str, Any] | None:
+    if found := holds.current():
+        return {"heading": _("Issuing is on hold"), "holds": found, "tone": "bad"}
+    doubts = [holds.doubt_of(jump) for jump in clockwatch.open_jumps()[:1]]
+    return {"heading": _("The clock is in doubt"), "holds": doubts, "tone": "warn"} if doubts else None

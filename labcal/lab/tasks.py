@@ -4,6 +4,7 @@ from celery import shared_task
 from django.conf import settings
 
 from labcal.lab import mail
+from labcal.lab.services import timekeeping
 
 
 @shared_task(name="labcal.send_mail")
@@ -16,3 +17,8 @@ def send_mail() -> None:
         except BlockingIOError:
             return
         mail.send_owed()
+
+
+@shared_task(name="labcal.heartbeat")
+def heartbeat() -> None:
+    timekeeping.heartbeat()

@@ -12,6 +12,9 @@ from labcal.lab import canonical
 from labcal.lab.models import Attempt
 from labcal.lab.service import writing
 
+# No window is longer. An attempt that expires later was counted by a clock that ran ahead.
+LONGEST_WINDOW = timedelta(days=1, minutes=1)
+
 
 def allow(key: str, *, limit: int, seconds: int) -> bool:
     """Count one attempt, unless `limit` of them were made in the last `seconds`."""
@@ -55,7 +58,10 @@ def client_address(request: HttpRequest) -> str:
 
 
 def _recent(key: str) -> QuerySet[Attempt]:
-    return Attempt.objects.filter(key=canonical.sha256(key), expires_at__gt=timezone.now())
+    now = timezone.now()
+    return Attempt.objects.filter(
+        key=canonical.sha256(key), expires_at__gt=now, expires_at__lte=now + LONGEST_WINDOW
+    )
 
 
 def _too_many(seconds: int) -> ValidationError:

@@ -2,7 +2,7 @@ from django.contrib.auth.views import LogoutView
 from django.urls import path
 from django.views.i18n import set_language
 
-from labcal.lab.pages import account, entrance, first_run, laboratory, methods, users
+from labcal.lab.pages import account, entrance, first_run, holds, laboratory, methods, users
 
 app_name = "lab"
 urlpatterns = [
@@ -27,6 +27,9 @@ urlpatterns = [
     path("laboratory/mark/", laboratory.PicturePage.as_view(picture="accreditation_mark"), name="mark"),
     path("laboratory/numbering/<int:pk>/", laboratory.SeriesPage.as_view(), name="series"),
     path("laboratory/numbering/<int:pk>/edit/", laboratory.SeriesEdit.as_view(), name="series-edit"),
+    path("laboratory/numbering/settle/", holds.SettleNumbersPage.as_view(), name="settle-numbers"),
+    path("laboratory/clock/", holds.ClockPage.as_view(), name="clock"),
+    path("laboratory/clock/<int:pk>/", holds.JumpPage.as_view(), name="clock-jump"),
     path("methods/", methods.MethodList.as_view(), name="methods"),
     path("methods/new/", methods.MethodEdit.as_view(), name="method-new"),
     path("methods/<int:pk>/", methods.MethodPage.as_view(), name="method"),

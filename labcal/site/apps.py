@@ -1,5 +1,5 @@
 from django.apps import AppConfig, apps
-from django.db.models.signals import pre_migrate
+from django.db.models.signals import post_migrate, pre_migrate
 
 
 class SiteConfig(AppConfig):
@@ -7,6 +7,11 @@ class SiteConfig(AppConfig):
     label = "site"
 
     def ready(self) -> None:
+        from labcal.lab.services.timekeeping import clock_corrected
+        from labcal.site import clock_repairs
+        from labcal.site.backup.holding import after_migrating
         from labcal.site.backup.writing import before_migrating
 
         pre_migrate.connect(before_migrating, sender=apps.get_app_config("lab"))
+        post_migrate.connect(after_migrating, sender=apps.get_app_config("lab"))
+        clock_corrected.connect(clock_repairs.repair)

@@ -8,8 +8,10 @@ from django.utils.translation import gettext_lazy as _
 from instruments.register.models import Customer, Job
 from instruments.standards.models import Calibration, Survey
 from labcal.lab.access import MANAGER, SIGNED_IN
-from labcal.lab.models import Authorisation, Laboratory, User
+from labcal.lab.models import Authorisation, ClockJump, Laboratory, User
+from labcal.lab.services.timekeeping import wrong_stretches
 from labcal.lab.ui.hooks import menu, panel
+from labcal.site import clock_repairs
 
 menu("work", _("Home"), "home", roles=SIGNED_IN, order=0)
 menu("tools", _("Converter"), "converter", order=10)
@@ -42,3 +44,15 @@ def first_steps(request: HttpRequest, _subject: None) -> dict[str, Any] | None:
             for text, route, done, managers_only in steps
         ],
     }
+
+
+@panel("home", "site/misdated.html", roles=MANAGER, order=-5)
+def misdated_in_force(request: HttpRequest, _subject: None) -> dict[str, Any] | None:
+    """It goes once each of them is amended or withdrawn."""
+    counts = [(jump, clock_repairs.documents(jump, in_force=True).count()) for jump in wrong_stretches()]
+    return {"counts": left} if (left := [each for each in counts if each[1]]) else None
+
+
+@panel("clock-jump", "site/misdated_work.html", roles=MANAGER)
+def misdated_work(request: HttpRequest, jump: ClockJump) -> dict[str, Any] | None:
+    return clock_repairs.listing(jump) if jump.wrong_events else None

@@ -15,8 +15,8 @@ from instruments.register.services.jobs import change_job
 from instruments.sessions.services.plans import save_plan
 from instruments.standards.services.entries import attach_scan
 from instruments.standards.services.standards import record_check
-from labcal.lab import audit, files
-from labcal.lab.models import AuditEvent, NumberSeries
+from labcal.lab import audit, clock, files
+from labcal.lab.models import AuditEvent, ClockJump, NumberSeries
 from labcal.lab.services.laboratory import change_laboratory
 from labcal.lab.services.methods import save_method
 from labcal.lab.services.passwords import password_link
@@ -113,6 +113,7 @@ def make_world(lab):
     earlier = EarlierCalibration(
         instrument=certificate.instrument, calibrated_on=days_ago(400), unit="°C", pdf=scan, spreadsheet=scan
     )
+    misdated = {"state": "wrong", "first_wrong_event": 1, "last_wrong_event": 40}
     objects = [
         *(lab.tech, lab.method, lab.acme, contact, lab.customer.tokens.get(), NumberSeries.objects.first()),
         *(
@@ -133,6 +134,7 @@ def make_world(lab):
             draft,
         ),
         audit.save(lab.tech, earlier, certificate_number=own, issuer=own),
+        audit.save(None, ClockJump(expected_at=clock.now(), shown_at=clock.now(), last_event=0), **misdated),
         save_plan(actor=lab.tech, session=draft, name=secret),
         make_term_list(lab, name=secret, terms=[{"name": secret, "note": secret, "form": "readings"}]),
         *(model.objects.first() for model in (LogFile, SealKey, AuditEvent)),

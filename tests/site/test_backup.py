@@ -59,7 +59,11 @@ def test_a_laboratory_moves_to_postgresql_and_back_unchanged(backup, tmp_path, n
     succeeds(large, "backup", tmp_path / "second.zip", DATABASE_URL=url)
     succeeds(small, "restore", tmp_path / "second.zip")
     succeeds(small, "backup", tmp_path / "third.zip")
-    assert rows(tmp_path / "third.zip") == rows(backup)
+    moved, first = rows(tmp_path / "third.zip"), rows(backup)
+    # Each restore adds its hold on issuing, and the event that tells of it.
+    events, holds = "tables/lab.auditevent.jsonl", "tables/lab.restoration.jsonl"
+    assert [settled for *_, settled in moved[holds]] == [False, False]
+    assert moved | {events: moved[events][:-2], holds: []} == first
     assert (small / "secret-key").read_text() == settings.SECRET_KEY
 
     # New rows take new ids.

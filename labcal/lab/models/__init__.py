@@ -1,5 +1,6 @@
 from labcal.lab.models.base import NumberText, Record
 from labcal.lab.models.files import FileChunk, StoredFile
+from labcal.lab.models.holds import ClockJump, Heartbeat, NumberGap, Restoration
 from labcal.lab.models.laboratory import Authorisation, IssuedNumber, Laboratory, Method, NumberSeries
 from labcal.lab.models.people import ApiToken, User
 from labcal.lab.models.trail import Attempt, AuditEvent, OutgoingMail, SearchEntry
@@ -9,14 +10,18 @@ __all__ = [
     "Attempt",
     "AuditEvent",
     "Authorisation",
+    "ClockJump",
     "FileChunk",
+    "Heartbeat",
     "IssuedNumber",
     "Laboratory",
     "Method",
+    "NumberGap",
     "NumberSeries",
     "NumberText",
     "OutgoingMail",
     "Record",
+    "Restoration",
     "SearchEntry",
     "StoredFile",
     "User",

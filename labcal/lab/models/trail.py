@@ -28,6 +28,7 @@ class AuditEvent(models.Model):
         indexes = [
             models.Index(fields=["subject_type", "subject_id", "id"]),
             models.Index(fields=["parent_type", "parent_id", "id"]),
+            models.Index(fields=["at"]),
         ]
 
 

@@ -174,10 +174,15 @@ class SeriesPage(DetailPage):
 
     def actions(self) -> list[Link]:
         edit = Link(_("Edit"), reverse("lab:series-edit", args=[self.object.pk]), primary=True)
-        return [edit] if self.can(MANAGER) else []
+        skip = Link(_("Skip numbers"), reverse("lab:settle-numbers"))
+        return [skip, edit] if self.can(MANAGER) else []
 
     def context(self) -> dict[str, Any]:
         return {
             "upcoming": numbering.upcoming(self.object),
+            "gaps": [
+                (gap, *(numbering.spell(gap.pattern, year=gap.year, count=n) for n in (gap.first, gap.last)))
+                for gap in self.object.gaps.order_by("-pk")
+            ],
             "latest": self.object.issued.order_by("-pk")[:10],
         }

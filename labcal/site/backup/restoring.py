@@ -15,7 +15,7 @@ from django.utils import timezone
 from labcal.environment import DEMO_FOLDER, SECRET_KEY_FILE, CommandError, holds
 from labcal.lab import audit, search
 from labcal.lab.models import AuditEvent
-from labcal.site.backup import archive, tables
+from labcal.site.backup import archive, holding, tables
 from labcal.site.backup.writing import is_founded
 
 
@@ -36,6 +36,7 @@ def restore(backup: archive.Backup, *, keep_old_key: bool) -> None:
         with transaction.atomic():
             _load(backup)
             _write_files(backup, keep_old_key)
+            holding.leave_note(backup.manifest)
     except IntegrityError as error:
         raise CommandError(f"The backup's rows do not fit together, so none was restored: {error}") from error
     settings.SECRET_KEY = backup.secret_key
@@ -76,6 +77,10 @@ def _load(backup: archive.Backup) -> None:
     expected = {label: set(tables.columns(model)) for label, model in models.items()}
     if expected != {label: set(names) for label, names in manifest.columns.items()}:
         raise CommandError("The backup's tables are not those that its migrations describe.")
+    with connection.cursor() as cursor:
+        # Release 1.0.0's index, which a migration drops. SQLite let in twins that PostgreSQL's would refuse.
+        if connection.vendor == "postgresql":
+            cursor.execute("DROP INDEX IF EXISTS one_user_name_in_any_case")
     for label, model in models.items():
         tables.load(model, manifest.columns[label], backup.rows(label))
     with connection.cursor() as cursor:

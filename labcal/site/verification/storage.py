@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from django.db import connection
 
 from labcal.lab import files, immutability
-from labcal.lab.models import NumberSeries, StoredFile
+from labcal.lab.models import IssuedNumber, NumberGap, NumberSeries, StoredFile
 from labcal.site.snapshot import BATCH
 
 
@@ -34,17 +34,28 @@ def stored_files() -> Iterator[str]:
 
 
 def numbering() -> Iterator[str]:
-    """A series may start at any number. After that each is the last plus one, or 1 in a new year."""
+    """A series may start at any number. After that only a recorded gap may lie between two numbers."""
     for series in NumberSeries.objects.order_by("pk"):
-        last = None
+        gaps = list(series.gaps.order_by("first"))
+        last, highest = None, dict[int, int]()
         for number in series.issued.order_by("pk").iterator(BATCH):
-            if (
-                last
-                and number.count != last.count + 1
-                and not (number.count == 1 and number.year > last.year)
-            ):
+            # A year before all the others is the true start of a series that a wrong clock began.
+            starts = number.year < min(highest, default=number.year + 1)
+            if last and not starts and number.count not in _may_follow(last, number.year, highest, gaps):
                 yield f"The numbering has a gap: {number.text} follows {last.text}."
-            last = number
-        restarted = last and series.next_number == 1 and series.year > last.year
-        if last and series.next_number != last.count + 1 and not restarted:
+            if any(gap.year == number.year and gap.first <= number.count <= gap.last for gap in gaps):
+                yield f"The number {number.text} was given, though it is recorded as skipped."
+            last, highest[number.year] = number, max(number.count, highest.get(number.year, 0))
+        if not last or series.year < min(highest):
+            continue
+        if series.next_number not in _may_follow(last, series.year, highest, gaps):
             yield f"The series “{series}” goes on at {series.next_number}, but its last was {last.text}."
+
+
+def _may_follow(last: IssuedNumber, year: int, highest: dict[int, int], gaps: list[NumberGap]) -> set[int]:
+    """The last plus one, or the next of that year's own, or what follows a gap that begins there."""
+    counts = {last.count + 1, highest.get(year, 0) + 1}
+    for gap in gaps:
+        if min(year, last.year) <= gap.year <= max(year, last.year) and gap.first in counts:
+            counts.add(gap.last + 1)
+    return counts
