@@ -5,7 +5,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from labcal.lab import clock, formats
+from labcal.lab import clock, formats, names
 from labcal.lab.models import Method, NumberText, Record, User
 from labcal.lab.models.laboratory import DECISION_RULES
 
@@ -44,6 +44,9 @@ class Customer(Record):
 
     def get_absolute_url(self) -> str:
         return reverse("register:customer", args=[self.pk])
+
+    def clean(self) -> None:
+        names.require_one_spelling(self, "name")
 
 
 class Contact(Record):

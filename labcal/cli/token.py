@@ -16,9 +16,10 @@ def run(arguments: Namespace) -> int:
         from labcal.lab.models import Laboratory, User
         from labcal.lab.services.tokens import issue_token
 
-        user = User.objects.filter(username__iexact=arguments.user).first()
-        if not user:
-            raise CommandError(f"{Laboratory.current().name} has no user named {arguments.user!r}.")
+        try:
+            user = User.objects.get_by_natural_key(arguments.user)
+        except User.DoesNotExist:
+            raise CommandError(f"{Laboratory.current().name} has no user named {arguments.user!r}.") from None
         if not user.is_active:
             raise CommandError(f"The user {user.username!r} has been deactivated.")
         print(issue_token(user=user, name="labcal token"))

@@ -9,6 +9,7 @@ from django.db import DatabaseError, connection, connections, models, transactio
 from django.db.models.expressions import RawSQL
 
 from labcal.lab.models import Record, SearchEntry
+from labcal.lab.parsing.characters import unified
 
 M = TypeVar("M", bound=models.Model)
 MAX_QUERY_LENGTH = 200
@@ -48,7 +49,7 @@ def install(using: str) -> None:
 def fold(text: str) -> str:
     """Without case or Latin accents, so that "viet" finds "Việt". Thai marks are letters, and stay."""
     plain = "".join(
-        c for c in unicodedata.normalize("NFKD", text.casefold()) if not "\u0300" <= c <= "\u036f"
+        c for c in unicodedata.normalize("NFKD", unified(text).casefold()) if not "\u0300" <= c <= "\u036f"
     )
     return unicodedata.normalize("NFC", plain).replace("đ", "d").replace("\x00", " ")
 

@@ -11,10 +11,11 @@ from labcal.lab.access import MANAGER, SIGNED_IN
 from labcal.lab.models import Authorisation, ClockJump, Laboratory, User
 from labcal.lab.services.timekeeping import wrong_stretches
 from labcal.lab.ui.hooks import menu, panel
-from labcal.site import clock_repairs
+from labcal.site import clock_repairs, twins
 
 menu("work", _("Home"), "home", roles=SIGNED_IN, order=0)
 menu("tools", _("Converter"), "converter", order=10)
+menu("settings", _("Entered twice"), "twins", roles=MANAGER, order=80)
 menu("settings", _("Validation"), "validation", roles=MANAGER, order=90)
 
 
@@ -56,3 +57,8 @@ def misdated_in_force(request: HttpRequest, _subject: None) -> dict[str, Any] | 
 @panel("clock-jump", "site/misdated_work.html", roles=MANAGER)
 def misdated_work(request: HttpRequest, jump: ClockJump) -> dict[str, Any] | None:
     return clock_repairs.listing(jump) if jump.wrong_events else None
+
+
+@panel("home", "site/twins_found.html", roles=MANAGER, order=80)
+def entered_twice(request: HttpRequest, _subject: None) -> dict[str, Any] | None:
+    return {} if twins.exist() else None

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
@@ -13,6 +13,7 @@ from instruments.importing.register.columns import CALIBRATION, HEADINGS, IN_THE
 from instruments.importing.register.report import Place, Report
 from instruments.importing.register.rows import Row
 from instruments.register.models import Customer, Equipment
+from labcal.lab.names import key_of
 from labcal.lab.parsing.characters import folded, shortened
 from labcal.lab.parsing.errors import FileError
 
@@ -93,6 +94,7 @@ class _Planner:
         found = found or _agreeing(_look_up(self.customers, given, ("customer",)), given, ("code",))
         if len(found) > 1:
             found = _agreeing(found, given, ("address",)) or found
+        found = _among_twins(found, given, ("customer", "code", "address"))
         if len(found) > 1:
             raise BadRow("customer", _("Several customers fit this row. Give the customer code."))
         if found and not _agreeing(found, given, ("customer",)):
@@ -109,6 +111,7 @@ class _Planner:
         if not given.keys() & set(_IDENTITY[:2]):
             raise BadRow("serial_number", _("Give a serial number or an asset number in every row."))
         found = _agreeing(_look_up(known, given, _IDENTITY[:2]), given, _IDENTITY)
+        found = _among_twins(found, given, _IDENTITY)
         if len(found) > 1:
             raise BadRow("serial_number", _("Several instruments fit this row. Give the maker and model."))
         if not found and "description" not in given:
@@ -199,6 +202,14 @@ def _agreeing(entries: Iterable[Entry], given: dict[str, Any], keys: Iterable[st
     """Those that differ in none of the keys that both have."""
     keys = [key for key in keys if key in given]
     return [e for e in entries if all(_same(k, e.values[k], given[k]) for k in keys if e.values.get(k))]
+
+
+def _among_twins(found: list[Entry], given: dict[str, Any], keys: Sequence[str]) -> list[Entry]:
+    """No further column can choose between records that read alike: take those in use, then as spelt."""
+    if len({key_of(entry.values.get(key, "") for key in keys) for entry in found}) > 1:
+        return found
+    found = [entry for entry in found if not (entry.stored and entry.stored.retired)] or found
+    return [e for e in found if all(e.values.get(k) == given[k] for k in keys if k in given)] or found
 
 
 def _index(index: dict[tuple[str, str], list[Entry]], entry: Entry, keys: Iterable[str]) -> None:

@@ -7,13 +7,15 @@ from django.utils.translation import gettext as _
 
 from instruments.register import tolerances, units
 from instruments.register.models import Equipment
-from labcal.lab import audit
+from labcal.lab import audit, names
 from labcal.lab.access import STAFF, require_role
 from labcal.lab.models import User
+from labcal.lab.parsing.characters import folded
 from labcal.lab.service import refuse, service
 from labcal.metrology import sensors
 
 MAX_INTERVAL_MONTHS = 240
+IDENTITY = ("serial_number", "asset_number", "maker", "model")
 
 
 def months_after(day: date, months: int) -> date:
@@ -34,8 +36,11 @@ def save_equipment(*, actor: User, equipment: Equipment | None = None, **values:
         values["sensor"] = _sensor_name(values["sensor"])
     if equipment:
         values = units.figures_in_new_unit(equipment, values) | values
+    known_as = equipment and names.stored_key(equipment, [*IDENTITY, "retired"])
     equipment = audit.save(actor, equipment or Equipment(), **values)
     _check(equipment)
+    if not equipment.retired and known_as != names.stored_key(equipment, [*IDENTITY, "retired"]):
+        _require_no_twin(equipment)
     audit.save(actor, equipment, tolerance=tolerances.checked(equipment.tolerance, sensor=equipment.sensor))
     return _keep_due_date(actor, equipment)
 
@@ -67,7 +72,7 @@ def _sensor_name(typed: str) -> str:
 
 
 def _check(equipment: Equipment) -> None:
-    if not equipment.identity:
+    if not folded(equipment.serial_number + equipment.asset_number):
         refuse(
             _("Give a serial number or an asset number: a certificate must identify its item."),
             "serial_number",
@@ -83,13 +88,9 @@ def _check(equipment: Equipment) -> None:
         refuse(_("The range must end above its start."), "range_to")
     if (equipment.interval_months or 0) > MAX_INTERVAL_MONTHS:
         refuse(_("An interval is at most 240 months."), "interval_months")
-    same = Equipment.objects.exclude(pk=equipment.pk).filter(
-        customer=equipment.customer,
-        retired=False,
-        **{
-            f"{name}__iexact": getattr(equipment, name)
-            for name in ("maker", "model", "serial_number", "asset_number")
-        },
-    )
-    if not equipment.retired and (twin := same.first()):
-        refuse(_("This is in the register already, as %(name)s.") % {"name": twin}, "serial_number")
+
+
+def _require_no_twin(equipment: Equipment) -> None:
+    others = Equipment.objects.exclude(pk=equipment.pk).filter(customer=equipment.customer, retired=False)
+    if twins := names.alike(others, **{name: getattr(equipment, name) for name in IDENTITY}):
+        refuse(_("This is in the register already, as %(name)s.") % {"name": twins[0]}, "serial_number")

@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
-from labcal.lab import clock
+from labcal.lab import clock, names
 from labcal.lab.formats import Style
 from labcal.lab.models.base import Record
 from labcal.lab.models.files import StoredFile
@@ -242,6 +242,9 @@ class Method(Record):
 
     def get_absolute_url(self) -> str:
         return reverse("lab:method", args=[self.pk])
+
+    def clean(self) -> None:
+        names.require_one_spelling(self, "document_number")
 
 
 class Authorisation(Record):

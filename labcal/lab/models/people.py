@@ -1,13 +1,14 @@
 from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
+from django.core.exceptions import ValidationError
 from django.db import models
-from django.db.models.functions import Lower
 from django.urls import reverse
+from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from labcal.lab import clock
+from labcal.lab import clock, names
 from labcal.lab.models.base import Record
 
 ROLE_NAMES = {
@@ -20,7 +21,15 @@ ROLE_NAMES = {
 
 class Users(BaseUserManager["User"]):
     def get_by_natural_key(self, username: str | None) -> "User":
-        return self.get(username__iexact=username)
+        """Of twins, the one that is spelt as typed, else the oldest that is active."""
+        typed = username or ""
+        if not (found := names.alike(self.all(), username=typed)):
+            raise self.model.DoesNotExist
+        # Release 1.0.0 on SQLite told twins apart by all but the case of their ASCII letters.
+        ascii_lower = typed.encode(errors="replace").lower()
+        return min(
+            found, key=lambda user: (user.username.encode().lower() != ascii_lower, not user.is_active)
+        )
 
 
 class User(Record, AbstractBaseUser):
@@ -44,21 +53,18 @@ class User(Record, AbstractBaseUser):
     totp_secret = models.CharField(max_length=64, blank=True)
     # The time step of the last code accepted, so that no code works twice.
     totp_step = models.BigIntegerField(default=0)
+    # Goes up when the user is shut out or let back in, which ends every sign-in and password link.
+    access_round = models.PositiveIntegerField(default=0)
 
     objects = Users()
 
     USERNAME_FIELD = "username"
-    unaudited = ("password", "last_login", "totp_secret", "totp_step")
+    unaudited = ("password", "last_login", "totp_secret", "totp_step", "access_round")
     searched = ("username", "name", "email")
 
     class Meta:
         verbose_name = _("user")
         constraints = [
-            models.UniqueConstraint(
-                Lower("username"),
-                name="one_user_name_in_any_case",
-                violation_error_message=_("This user name is taken."),
-            ),
             models.CheckConstraint(
                 condition=models.Q(is_customer=False)
                 | models.Q(is_technician=False, is_reviewer=False, is_manager=False),
@@ -72,6 +78,18 @@ class User(Record, AbstractBaseUser):
 
     def get_absolute_url(self) -> str:
         return reverse("lab:user", args=[self.pk])
+
+    def clean(self) -> None:
+        super().clean()
+        others = User.objects.exclude(pk=self.pk)
+        if names.is_newly_named(self, ["username"]) and names.alike(others, username=self.username):
+            raise ValidationError({"username": _("This user name is taken.")})
+
+    def get_session_auth_hash(self) -> str:
+        signed = super().get_session_auth_hash()
+        if not self.access_round:
+            return signed
+        return salted_hmac("labcal.access", f"{self.access_round} {signed}", algorithm="sha256").hexdigest()
 
     @property
     def is_staff(self) -> bool:

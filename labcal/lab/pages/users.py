@@ -88,7 +88,9 @@ class UserForm(ModelForm):
             "is_technician": _("Enters readings, for the methods that they are authorised to perform."),
             "is_reviewer": _("Approves certificates, for the methods that they are authorised to approve."),
             "is_manager": _("Sets up the laboratory, its methods and its users."),
-            "is_active": _("A deactivated user is signed out at once, and their tokens stop working."),
+            "is_active": _(
+                "A deactivated user is signed out at once, and their tokens are revoked for good."
+            ),
         }
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

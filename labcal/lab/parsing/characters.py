@@ -1,5 +1,6 @@
 """Other keyboards' spellings of the digits and signs, taken to plain ones."""
 
+import re
 import unicodedata
 
 _SIGNS = {
@@ -12,6 +13,12 @@ _SIGNS = {
     ord("。"): ".",
     ord("٫"): ".",
 }
+# Controls, formatting marks, variation selectors and fillers.
+_INVISIBLE = re.compile(
+    "[\x80-\x84\x86-\x9f\u00ad\u034f\u061c\u115f\u1160\u17b4\u17b5\u180b-\u180f"
+    "\u200b-\u200f\u202a-\u202e\u2060-\u206f\u3164\ufe00-\ufe0f\ufeff\uffa0\U000e0000-\U000e01ef]"
+)
+_DASH = re.compile("[\u02d7\u2010-\u2015\u2043\u2212\u2500\u2e3a\u2e3b\u30fc\ufe58\ufe63\uff0d\uff70]")
 
 
 def plain(text: str) -> str:
@@ -25,9 +32,17 @@ def plain(text: str) -> str:
     return "".join(str(unicodedata.decimal(c)) if c.isdecimal() else c for c in text).strip()
 
 
+def unified(text: str) -> str:
+    """With nothing invisible, and one dash. The Icelandic Ð is often typed for the Vietnamese Đ."""
+    return _DASH.sub("-", _INVISIBLE.sub("", text)).replace("Ð", "Đ").replace("ð", "đ")
+
+
 def folded(text: str) -> str:
-    """The text as it is compared: one case, one Unicode form, single spaces."""
-    return " ".join(unicodedata.normalize("NFKC", plain(text)).casefold().split())
+    """The text as it is compared: one case, one Unicode form, single spaces, nothing invisible."""
+    if text.isascii():
+        return " ".join(text.lower().split())
+    lower = unicodedata.normalize("NFKC", plain(unified(text))).casefold()
+    return " ".join(unified(unicodedata.normalize("NFKC", lower)).split())
 
 
 def shortened(text: str, length: int = 40) -> str:

@@ -1,19 +1,21 @@
 """Checking, setting and resetting passwords. Hashing is slow, so none of it holds the write lock."""
 
+from typing import Any
+
 from django.contrib.auth import authenticate
 from django.contrib.auth.hashers import make_password
 from django.contrib.auth.password_validation import validate_password
-from django.contrib.auth.tokens import default_token_generator
+from django.contrib.auth.tokens import PasswordResetTokenGenerator
 from django.core.exceptions import ValidationError
-from django.db.models import Q
 from django.urls import reverse
 from django.utils import translation
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from labcal.lab import audit, throttle
+from labcal.lab import audit, names, throttle
 from labcal.lab.mail import absolute_url, queue_mail
 from labcal.lab.models import Laboratory, User
+from labcal.lab.parsing.characters import folded
 from labcal.lab.service import refuse
 
 MAX_PASSWORD_LENGTH = 200
@@ -27,8 +29,14 @@ RESETS_AN_HOUR_OF_A_USER = 3
 RESETS_AN_HOUR_FROM_AN_ADDRESS = 20
 
 
+class _LinkTokens(PasswordResetTokenGenerator):
+    def _make_hash_value(self, user: Any, timestamp: int) -> str:
+        value = super()._make_hash_value(user, timestamp)
+        return f"{user.access_round} {value}" if user.access_round else value
+
+
 def _sign_in_key(username: str) -> str:
-    return f"sign-in as {username.upper().lower()}"
+    return f"sign-in as {folded(username)}"
 
 
 def check_sign_in(*, username: str, password: str, address: str) -> User:
@@ -72,12 +80,12 @@ def set_password(*, user: User, password: str) -> None:
 
 def password_link(user: User) -> str:
     """Works once, for three days."""
-    return absolute_url(reverse("lab:set-password", args=[user.pk, default_token_generator.make_token(user)]))
+    return absolute_url(reverse("lab:set-password", args=[user.pk, _LinkTokens().make_token(user)]))
 
 
 def holder_of_link(user_id: int, token: str) -> User | None:
     user = User.objects.filter(pk=user_id, is_active=True).first()
-    return user if user and default_token_generator.check_token(user, token) else None
+    return user if user and _LinkTokens().check_token(user, token) else None
 
 
 def send_password_link(user: User) -> None:
@@ -103,7 +111,8 @@ def send_password_link(user: User) -> None:
 def request_reset(*, name_or_email: str, address: str) -> None:
     """Gives no sign of whether the account exists."""
     throttle.require(f"reset from {address}", limit=RESETS_AN_HOUR_FROM_AN_ADDRESS, seconds=3600)
-    named = Q(username__iexact=name_or_email) | Q(email__iexact=name_or_email)
-    for user in User.objects.filter(named, is_active=True)[:10]:
+    active = User.objects.filter(is_active=True)
+    named = [*names.alike(active, username=name_or_email), *names.alike(active, email=name_or_email)]
+    for user in list(dict.fromkeys(named))[:10]:
         if throttle.allow(f"reset of {user.pk}", limit=RESETS_AN_HOUR_OF_A_USER, seconds=3600):
             send_password_link(user)

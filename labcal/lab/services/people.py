@@ -5,7 +5,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from labcal.lab import audit
+from labcal.lab import audit, clock, names
 from labcal.lab.access import MANAGER, require_role
 from labcal.lab.models import User
 from labcal.lab.service import refuse, service
@@ -16,6 +16,8 @@ from labcal.lab.services.passwords import send_password_link
 def save_user(*, actor: User, user: User | None = None, **values: Any) -> User:
     """Invite a member of staff, or change any user. A customer's user is invited as a contact."""
     require_role(actor, MANAGER)
+    if user and "is_active" in values:
+        set_active(actor=actor, user=user, active=values.pop("is_active"))
     user = audit.save(actor, user, **values) if user else invite(actor=actor, **values)
     if user.is_active and not (user.is_staff or user.is_customer):
         refuse(_("Give at least one role."), "is_technician")
@@ -25,9 +27,22 @@ def save_user(*, actor: User, user: User | None = None, **values: Any) -> User:
 
 
 @service
+def set_active(*, actor: User, user: User, active: bool) -> None:
+    """For services that have checked the actor's right to it. No sign-in, link or token outlives the change.
+
+    That holds on the way back in too, since release 1.0.0 left a deactivated user's tokens unrevoked.
+    """
+    user.refresh_from_db()
+    if user.is_active != active:
+        audit.save(actor, user, is_active=active, access_round=user.access_round + 1)
+        for token in user.tokens.filter(revoked_at=None):
+            audit.save(actor, token, gettext_noop("revoked"), revoked_at=clock.now())
+
+
+@service
 def invite(*, actor: User, **values: Any) -> User:
     """For services that have checked the actor's right to it."""
-    if User.objects.filter(username__iexact=values.get("username", "")).exists():
+    if names.alike(User.objects.all(), username=values.get("username", "")):
         refuse(_("This user name is taken."), "username")
     user = User(**values)
     user.set_unusable_password()
