@@ -18,9 +18,10 @@ from instruments.sessions.models import Session
 from instruments.sessions.places import places_of
 from instruments.sessions.selectors import contributors, own_events
 from instruments.sessions.worksheets import build_worksheet, worksheet_hash
-from labcal.lab import canonical, clock, formats
+from labcal.lab import canonical, clock, formats, holds
 from labcal.lab.models import Laboratory, User
 from labcal.lab.services.methods import require_approver
+from labcal.lab.services.timekeeping import is_misdated
 from labcal.metrology.findings import Finding
 
 
@@ -138,12 +139,13 @@ class Review:
 
     @cached_property
     def flaws(self) -> list[str]:
-        """The obstacles that lie in the documents themselves."""
-        found = [item for draft in self.drafts.values() for item in document.missing_items(draft)]
+        """The obstacles that lie in the documents themselves, or in giving them a date and a number."""
+        found = [] if self.session.is_draft else holds.obstacles()
+        found += [item for draft in self.drafts.values() for item in document.missing_items(draft)]
         found += self._later_days()
         if self.amendment and self.facts:
             frozen = particulars.frozen_facts(self.amendment)
-            if canonical.dumps(self.facts) == canonical.dumps(frozen) and not self._was_withdrawn():
+            if canonical.dumps(self.facts) == canonical.dumps(frozen) and not self._needs_reissue():
                 found.append(
                     _("The amendment changes nothing. Make the correction, or give the amendment up.")
                 )
@@ -155,7 +157,7 @@ class Review:
 
     def _later_days(self) -> Iterator[str]:
         """No document is dated before its own readings, or before the one that it replaces."""
-        days = [(each.issued_on, each.number) for each in self.previous.values()]
+        days = [(each.issued_on, each.number) for each in self.previous.values() if not is_misdated(each)]
         if self.facts:
             days.append((max(particulars.days_of(self.facts)), _("the last day of the calibration")))
         for day, what in days:
@@ -165,8 +167,8 @@ class Review:
                     "put right, or correct the date that is wrong."
                 ) % {"today": formats.day(clock.today()), "what": what, "day": formats.day(day)}
 
-    def _was_withdrawn(self) -> bool:
-        return any(each.standing.state == "withdrawn" for each in self.previous.values())
+    def _needs_reissue(self) -> bool:
+        return any(each.standing.state == "withdrawn" or is_misdated(each) for each in self.previous.values())
 
 
 def _cautions(findings: Iterable[Finding]) -> list[Caution]:

@@ -14,6 +14,7 @@ from django_stubs_ext import StrOrPromise
 from certificates import codes, columns
 from certificates.models import Certificate
 from labcal.lab import throttle
+from labcal.lab.services.gaps import lost_documents_note
 from labcal.lab.ui.forms import Form
 from labcal.lab.ui.views import Page
 from labcal.lab.uploads import MEGABYTE
@@ -38,7 +39,7 @@ class CodeForm(Form):
         if code is None:
             raise forms.ValidationError(_("A code has 16 letters and digits, such as 7K2M-9QXA-04TD-HW6B."))
         if not Certificate.objects.filter(code=code).exists():
-            raise forms.ValidationError(UNKNOWN)
+            raise forms.ValidationError(lost_documents_note() or UNKNOWN)
         return code
 
 
@@ -104,11 +105,19 @@ class LookupPage(PublicPage):
 class VerifyPage(PublicPage):
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         certificate = _find(kwargs["code"])
-        return self.answer(certificate=certificate) if certificate else self.refuse(404, UNKNOWN)
+        return (
+            self.answer(certificate=certificate)
+            if certificate
+            else self.refuse(404, lost_documents_note() or UNKNOWN)
+        )
 
     def post(self, request: HttpRequest, code: str) -> HttpResponse:
         certificate = _find(code)
-        return self.check_file(certificate) if certificate else self.refuse(404, UNKNOWN)
+        return (
+            self.check_file(certificate)
+            if certificate
+            else self.refuse(404, lost_documents_note() or UNKNOWN)
+        )
 
 
 def _find(typed: str) -> Certificate | None:

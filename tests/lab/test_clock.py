@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db.migrations import Migration
+from django.urls import reverse
 from django.utils import timezone
 
 from certificates.seal.keys import current_key
@@ -139,12 +140,16 @@ def test_after_a_correction_the_entries_of_the_wrong_clock_are_listed(lab, clien
     assert not faults()
 
 
-def test_technician_and_reviewer_see_the_hold_and_then_the_wrongly_dated_work(lab):
+def test_technician_and_reviewer_see_the_hold_and_then_the_wrongly_dated_work(lab, client_of):
     session = make_submitted(lab)
     with later(-YEAR):
         assert "clock-in-doubt" in [finding.code for finding in evaluate_session(session).findings]
         with pytest.raises(ValidationError, match=r"on hold\. The server's clock went"):
             approve_all(lab, session)
+        assert (
+            "Issuing is on hold"
+            in client_of(lab.reviewer).get(reverse("certificates:review", args=[session.pk])).text
+        )
         audit.record(lab.tech, "changed", session.run)
     settle(lab, True)
     assert "wrong-clock" in approve_all(lab, session)[0].approval.acknowledged

@@ -4,10 +4,11 @@ from datetime import UTC, datetime
 
 import pytest
 from django.core.exceptions import ValidationError
+from django.test import Client
 
 from labcal.lab import audit, clock
 from labcal.lab.models import NumberGap, NumberSeries, Restoration
-from labcal.lab.services.gaps import lost_documents_note, settle_numbers
+from labcal.lab.services.gaps import settle_numbers
 from labcal.lab.services.numbering import change_series, take_number
 from labcal.site.backup import holding
 from labcal.site.backup.writing import write_backup
@@ -22,6 +23,10 @@ def take(lab, key="certificate"):
 
 def restored():
     audit.save(None, Restoration(backup_made_at=clock.now()))
+
+
+def admits_loss():
+    return "Some of its records were lost" in Client().get("/v/7K2M9QXA04TDHW6B/").text
 
 
 def faults():
@@ -42,10 +47,10 @@ def test_a_restore_holds_every_document_until_one_step_lifts_it(lab, client_of, 
         take(lab, key)
     manager = client_of(lab.manager)
     assert PAGE in manager.get("/").text
-    assert lost_documents_note()
+    assert admits_loss()
     assert manager.post(PAGE, {"nothing": ""}).status_code == 302
     assert take(lab, key).endswith("-0001")
-    assert not lost_documents_note()
+    assert not admits_loss()
 
 
 @pytest.mark.both_databases
@@ -58,7 +63,7 @@ def test_the_gap_is_recorded_and_verify_accepts_only_that(lab, client_of):
     assert not faults()
     assert (take(lab), take(lab, "stamp")) == (f"C-{year}-0018", f"S-{year}-0004")
     assert not faults()
-    assert lost_documents_note()
+    assert admits_loss()
     series = NumberSeries.objects.get(key="certificate")
     assert f"C-{year}-0002" in manager.get(series.get_absolute_url()).text
     audit.save(lab.manager, series, next_number=21)
