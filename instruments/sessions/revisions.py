@@ -13,10 +13,9 @@ from instruments.sessions.models import Reading, Session
 from instruments.sessions.places import Place, conditions_of, places_of
 from labcal.lab import formats
 from labcal.lab.models import AuditEvent, Method
+from labcal.lab.services.methods import CORRECTED
 
 PRINTED = ("title", "document_number", "revision", "description")
-# The action of an edit that its author declared to be no new revision.
-CORRECTED = "corrected"
 
 Words = dict[str, str]
 Limits = dict[str, list[str]]

@@ -12,10 +12,18 @@ from instruments.sessions.models.sessions import NOTES
 from instruments.sessions.procedures.common import INSTRUMENT, SET_UP
 from instruments.sessions.services.setup import MAX_ROWS
 
+NOTE_HELP = {
+    "departures": _(
+        "Those that labcal finds are printed anyway. Type “none” to state that there were none: "
+        "left empty, the certificate makes no such claim."
+    ),
+}
+
 
 def note_field(name: str) -> forms.Field:
     field = Session._meta.get_field(name).formfield()  # type: ignore[union-attr]
     assert field
+    field.help_text = NOTE_HELP.get(name, field.help_text)
     if isinstance(field.widget, forms.Textarea):
         field.widget.attrs["rows"] = 2
     if name == "inspection":

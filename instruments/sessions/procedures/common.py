@@ -16,6 +16,7 @@ THERMOCOUPLES = tuple(sensors.LETTERS)
 USUAL_RTDS = ("pt100", "pt25", "pt500", "pt1000")
 BATHS = ("liquid-bath", "dry-block", "fluidised-bath", "furnace")
 INSTRUMENT, SET_UP, ROOM = _("Instrument"), _("Set-up"), _("Room")
+UNCHECKED = _("Left empty, it is not checked against the method.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,6 +105,7 @@ ACCLIMATISING = Number(
     to="instrument.acclimatising_hours",
     unit="h",
     minimum=0,
+    help=UNCHECKED,
     carried=False,
     group=SET_UP,
 )
@@ -113,6 +115,7 @@ WARM_UP = Number(
     to="instrument.warm_up_minutes",
     unit="min",
     minimum=0,
+    help=UNCHECKED,
     carried=False,
     group=SET_UP,
 )

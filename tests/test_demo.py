@@ -1,0 +1,29 @@
+"""The demonstration, with what its reviewer had to acknowledge and what its open work shows."""
+
+from certificates.models import Approval, Certificate
+from instruments.sessions.evaluation import evaluate_session
+from instruments.sessions.models import Session
+from instruments.sessions.models.sessions import METHOD_VERSION
+from labcal.site import demo
+
+# Both are true, and version 1 gives them too. The first run skips its way down; the second is half read.
+DESERVED = {("WP-7020", "no-downward-run"), ("DT-0734", "no-short-term-stability")}
+
+
+def test_it_runs_on_the_present_rules_with_no_false_alarm(db):
+    demo.build()
+    raised = {
+        (approval.session.instrument.serial_number, warning["code"]): warning["messages"]
+        for approval in Approval.objects.all()
+        for warning in approval.warnings
+    }
+    waiting = Session.objects.filter(state__in=(Session.State.DRAFT, Session.State.SUBMITTED))
+    for session in waiting:
+        for finding in evaluate_session(session).findings:
+            if finding.code != "too-few-readings":
+                raised[session.instrument.serial_number, finding.code] = str(finding.message)
+
+    assert set(raised) == DESERVED, raised
+    assert {session.state for session in waiting} == {"draft", "submitted"}
+    assert set(Session.objects.values_list("method_version", flat=True)) == {METHOD_VERSION}
+    assert all(each.frozen.content["pictures"]["logo"] for each in Certificate.objects.all())
