@@ -53,6 +53,7 @@ INSTALLED_APPS = [
     "certificates",
     "certificates.seal",
     "certificates.traceability",
+    "certificates.upgrade",
     "labcal.site",
 ]
 MIDDLEWARE = [
@@ -158,6 +159,7 @@ CELERY_BEAT_SCHEDULE = {
     "send-mail": {"task": "labcal.send_mail", "schedule": 10, "options": {"expires": 60}},
     # It must expire sooner than `certificates.services.rendering.LOST_AFTER`.
     "sweep-renders": {"task": "certificates.sweep", "schedule": 3, "options": {"expires": 5}},
+    "sweep-upgrade": {"task": "upgrade.sweep", "schedule": 5, "options": {"expires": 5}},
 }
 
 REST_FRAMEWORK = {

@@ -13,6 +13,7 @@ api = [
     path("", include("instruments.sessions.api")),
     path("", include("certificates.api")),
     path("", include("certificates.traceability.api")),
+    path("", include("certificates.upgrade.api")),
 ]
 
 urlpatterns = [
@@ -29,4 +30,5 @@ urlpatterns = [
     path("", include("certificates.document.urls")),
     path("", include("certificates.seal.urls")),
     path("", include("certificates.traceability.urls")),
+    path("", include("certificates.upgrade.urls")),
 ]

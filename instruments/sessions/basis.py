@@ -1,6 +1,6 @@
 """What a worksheet takes from outside its session: policy, limits, scope, standards and sources."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -51,12 +51,7 @@ class Basis:
         *ends, unit = self._take_amendable(
             "instrument range", lambda: [instrument.range_from, instrument.range_to, instrument.unit]
         )
-        if not all(ends):
-            return None
-        low, high = sorted(map(Decimal, ends))
-        # From °F they are rounded, and a nominal at either end must stay inside.
-        slack = Decimal("0.001") if unit == "°F" else 0
-        return [f"{convert(low, unit, '°C') - slack:f}", f"{convert(high, unit, '°C') + slack:f}"]
+        return range_in_celsius(ends, unit)
 
     def reference_keys(self, function: StandardFunction) -> dict[str, Any]:
         return self._take(f"reference {function.pk}", lambda: blocks.reference_keys(function))
@@ -92,3 +87,12 @@ class Basis:
             kept = self.session.keeps_basis and key in self.session.basis
             self.taken[key] = self.session.basis[key] if kept else look_up()
         return self.taken[key]
+
+
+def range_in_celsius(ends: Sequence[str], unit: str) -> list[str] | None:
+    if not all(ends):
+        return None
+    low, high = sorted(map(Decimal, ends))
+    # From °F they are rounded, and a nominal at either end must stay inside.
+    slack = Decimal("0.001") if unit == "°F" else 0
+    return [f"{convert(low, unit, '°C') - slack:f}", f"{convert(high, unit, '°C') + slack:f}"]

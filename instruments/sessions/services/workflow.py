@@ -12,6 +12,7 @@ from instruments.register.services.jobs import note_progress
 from instruments.sessions.basis import Basis
 from instruments.sessions.evaluation import evaluate_session
 from instruments.sessions.models import Session
+from instruments.sessions.services import rules
 from instruments.sessions.services.guards import require_draft, require_reason, require_state
 from instruments.sessions.worksheets import build_worksheet, worksheet_hash
 from instruments.standards.validation import in_house_values
@@ -101,7 +102,7 @@ def reopen_session(*, actor: User, session: Session, reason: str, keep_basis: bo
     require_role(actor, STAFF)
     session.refresh_from_db()
     require_state(session, State.APPROVED)
-    return audit.save(
+    audit.save(
         actor,
         session,
         gettext_noop("reopened"),
@@ -109,6 +110,7 @@ def reopen_session(*, actor: User, session: Session, reason: str, keep_basis: bo
         amendment_reason=require_reason(reason),
         keeps_basis=keep_basis,
     )
+    return rules.move_to_current(session)
 
 
 @service
@@ -132,6 +134,7 @@ def give_up_amendment(*, actor: User, session: Session) -> Session:
         "return_comment": "",
     }
     audit.save(actor, session, gettext_noop("amendment given up"), **changes)
+    rules.move_back(actor, session)
     if worksheet_hash(build_worksheet(session)) != session.approved_hash:
         refuse(_("The readings or set-up are no longer those that were approved. Put them back first."))
     return session
@@ -149,7 +152,7 @@ def cancel_session(*, actor: User, session: Session, reason: str) -> Session:
     return keep_item_in_step(actor, session)
 
 
-def keep_item_in_step(actor: User, session: Session) -> Session:
+def keep_item_in_step(actor: User | None, session: Session) -> Session:
     if session.item and not session.amendment_reason:
         sessions = session.item.sessions.values_list("state", "amendment_reason")
         states = {State.APPROVED if amended else state for state, amended in sessions}

@@ -1,0 +1,12 @@
+from django.apps import AppConfig
+from django.db.models.signals import post_migrate
+
+
+class UpgradeConfig(AppConfig):
+    name = "certificates.upgrade"
+    label = "upgrade"
+
+    def ready(self) -> None:
+        from certificates.upgrade.upkeep import after_migrate
+
+        post_migrate.connect(after_migrate, sender=self)

@@ -1,0 +1,26 @@
+from typing import Any
+
+from certificates.models import Certificate
+from certificates.upgrade import crosschecks, pages, selectors  # noqa: F401  It registers them.
+from certificates.upgrade.models import Assessment
+from instruments.sessions.models.sessions import METHOD_VERSION
+from labcal.lab.access import MANAGER
+from labcal.lab.ui.hooks import panel
+
+Context = dict[str, Any] | None
+
+
+@panel("home", "upgrade/home_panel.html", roles=MANAGER, order=3)
+def certificates_to_look_at(request: Any, _subject: None) -> Context:
+    counts = selectors.open_counts(request.user)
+    tabs = [tab for tab in pages.tabs(counts) if tab.count]
+    pending = counts.get(Assessment.Outcome.PENDING)
+    return {"tabs": tabs, "pending": pending, "version": METHOD_VERSION} if counts else None
+
+
+@panel("certificate", "upgrade/certificate_panel.html", order=5)
+def under_the_present_rules(request: Any, certificate: Certificate) -> Context:
+    found = (
+        selectors.listed(request.user).filter(certificate=certificate, outcome__in=selectors.LISTED).first()
+    )
+    return {"entry": pages.Entry(found), "version": METHOD_VERSION} if found else None

@@ -1,0 +1,8 @@
+from celery import shared_task
+
+from certificates.upgrade import upkeep
+
+
+@shared_task(name="upgrade.sweep")
+def sweep() -> None:
+    upkeep.sweep()
