@@ -13,7 +13,7 @@ def acceptance_limits(point: Point) -> Limits:
     """Where U leaves no room for a pass they cross, so that no error lies between them."""
     conformity = point["conformity"]
     tolerance = Limits(Decimal(conformity["lower"]), Decimal(conformity["upper"]))
-    expanded = Decimal(point.get("equivalent", point["reported"])["expanded"])
+    expanded = Decimal((point.get("equivalent") or point["reported"])["expanded"])
     with localcontext(EXACT):
         if conformity["rule"] == "probability":
             return _searched(Judged(Decimal(0), expanded, point["k"], point["dof"] or math.inf), tolerance)

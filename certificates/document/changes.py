@@ -92,7 +92,8 @@ def _between(old: Content, new: Facts, kind: Kind) -> list[Difference]:
 
 def _from_first_release(old: Content, then: Subject, now: Subject) -> list[Difference]:
     """It printed some things that its facts no longer give, so its own lines and cells are what changed."""
-    language = get_language() if get_language() in old["printed"] else languages(old["language"])[-1]
+    active = get_language() or ""
+    language = active if active in old["printed"] else languages(old["language"])[-1]
     with override(language), formats.using(style_of(old["facts"], language)):
         before, after = (_numbered(_entries(edition(subject))) for subject in (then, now))
         # What approval adds is in neither of those.

@@ -20,7 +20,7 @@ MOST_TOLD = 8
 @crosscheck
 def numbers_moved(evaluation: Evaluation) -> Iterator[Concern]:
     session = evaluation.session
-    if session.state != Session.State.SUBMITTED:
+    if session.state != Session.State.SUBMITTED or session.submitted_at is None:
         return
     for moved in MovedNumbers.objects.filter(session=session, submitted_at=session.submitted_at):
         told = [str(differences.shown(each)) for each in moved.differences[:MOST_TOLD]]

@@ -94,8 +94,8 @@ def _of_curves(
     pairs = [(row, later[row.t]) for row in tabulate(old.curve, step, rounding) if row.t in later]
     for name, column, unit in (("curve-expanded", "expanded", "°C"), ("table", "signal", old.curve.unit)):
         if worst := _furthest_apart(pairs, column):
-            texts = (getattr(row, column) for row in worst)
-            yield _difference(name, *texts, unit=unit, at=worst[0].t, at_unit="°C", **place)
+            before, after = (getattr(row, column) for row in worst)
+            yield _difference(name, before, after, unit, at=worst[0].t, at_unit="°C", **place)
 
 
 def _furthest_apart(pairs: list[tuple[Row, Row]], column: str) -> tuple[Row, Row] | None:

@@ -13,7 +13,7 @@ Context = dict[str, Any] | None
 @panel("home", "upgrade/home_panel.html", roles=MANAGER, order=3)
 def certificates_to_look_at(request: Any, _subject: None) -> Context:
     counts = selectors.open_counts(request.user)
-    tabs = [tab for tab in pages.tabs(counts) if tab.count]
+    tabs = [tab for tab in pages.tabs(counts) if tab.still_open]
     pending = counts.get(Assessment.Outcome.PENDING)
     return {"tabs": tabs, "pending": pending, "version": METHOD_VERSION} if counts else None
 

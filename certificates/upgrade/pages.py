@@ -56,7 +56,7 @@ TABS: dict[str, tuple[StrOrPromise, StrOrPromise]] = {
 class Tab(NamedTuple):
     key: str
     label: StrOrPromise
-    count: int | None
+    still_open: int | None
 
 
 def tabs(counts: Mapping[str, int]) -> list[Tab]:
@@ -120,7 +120,7 @@ class ListPage(Page):
         first = next((key for key in TABS if counts.get(key)), Outcome.CHANGES)
         shown = asked if (asked := self.request.GET.get("show", "")) in TABS else first
         if shown == DECIDED:
-            rows = selectors.listed(self.user).filter(decided=True)
+            rows = selectors.listed(self.user).filter(selectors.DECIDED)
         else:
             rows = selectors.still_open(self.user).filter(outcome=shown)
         page = page_of(with_certificates(rows), self.request)

@@ -8,7 +8,6 @@ from typing import Any, Literal, TypedDict
 
 from django.conf import settings
 from django.utils import translation
-from django.utils.translation import gettext_lazy as _
 
 from certificates.models import Certificate
 from certificates.upgrade import differences, references, rewriting, scopes
@@ -17,6 +16,7 @@ from certificates.upgrade.models import Assessment
 from labcal.lab import canonical
 from labcal.metrology import evaluate
 from labcal.metrology.findings import Finding
+from labcal.metrology.phrases import phrase as _
 
 Outcome = Assessment.Outcome
 Kind = Literal["blocker", "warning", "unreadable", "lacks"]
@@ -91,7 +91,7 @@ def failed(error: Exception) -> Recomputed:
 
 def message_of(remark: Remark) -> str:
     """In the reader's language."""
-    return remark["message"].get(translation.get_language(), remark["message"]["en"])
+    return remark["message"].get(translation.get_language() or "en", remark["message"]["en"])
 
 
 def _of_the_first_release(content: Mapping[str, Any], by_day: scopes.Scopes) -> Iterator[Remark]:

@@ -13,21 +13,23 @@ from labcal.lab.models import User
 Outcome = Assessment.Outcome
 # The gravest first.
 LISTED = (Outcome.CHANGES, Outcome.UNKNOWN, Outcome.WARNED, Outcome.UNREADABLE, Outcome.LACKS)
+DECIDED = Exists(
+    Decision.objects.filter(**{name: OuterRef(name) for name in ("certificate", "method_version", "digest")})
+)
 
 
 def listed(user: User) -> QuerySet[Assessment]:
     """Each has `decided`. Those that are not yet assessed are among them."""
-    same = {name: OuterRef(name) for name in ("certificate", "method_version", "digest")}
     return (
         visible(user, Assessment)
         .filter(method_version=METHOD_VERSION, outcome__in=(*LISTED, Outcome.PENDING))
         .filter(certificate__standing__state=Standing.State.IN_FORCE)
-        .annotate(decided=Exists(Decision.objects.filter(**same)))
+        .annotate(decided=DECIDED)
     )
 
 
 def still_open(user: User) -> QuerySet[Assessment]:
-    return listed(user).filter(decided=False)
+    return listed(user).exclude(DECIDED)
 
 
 def open_counts(user: User) -> dict[str, int]:

@@ -50,7 +50,8 @@ def table_list(table: Frozen, number: int) -> Element:
         columns = [column for column in columns if column["role"] != Role.ERROR]
     first = {role: next((c for c in columns if c["role"] == role), None) for role in Role}
     if "implied" in table:  # The first release converted each figure by itself.
-        columns = [c | {"kelvins": _kelvins(first)} if c is first[Role.REFERENCE] else c for c in columns]
+        kelvins, reference = {"kelvins": _kelvins(first)}, id(first[Role.REFERENCE])
+        columns = [column | kelvins if id(column) == reference else column for column in columns]
     quantities: list[Element] = []
     for column, own in _owners(columns):
         # A table has one coverage factor and probability, however many forms of U it gives.

@@ -78,7 +78,7 @@ def change_item(*, actor: User, item: JobItem, **values: Any) -> JobItem:
 
 
 @service
-def note_progress(*, actor: User, item: JobItem, state: str) -> None:
+def note_progress(*, actor: User | None, item: JobItem, state: str) -> None:
     """For the services of the bench and of approval. An item that has gone back keeps its state."""
     item.refresh_from_db()
     if item.state not in GONE:

@@ -132,7 +132,7 @@ def _late_entry(message: str, reason: str) -> Concern:
 def _faults_when_read(evaluation: "Evaluation", places: Sequence[Place]) -> list[str]:
     """What would be wrong with the equipment, if each point bore its readings' first or last day."""
     days = {p.point.pk: {each.day for each in evaluation.taken[p.point.pk]} for p in places}
-    faults = []
+    faults: list[str] = []
     for shifted in {tuple((pk, pick(on)) for pk, on in days.items() if on) for pick in (min, max)}:
         dates = dict(shifted)
         moved = [_on(place, dates[place.point.pk]) for place in places if place.point.pk in dates]

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 @crosscheck
 def fit_for_use(evaluation: "Evaluation") -> Iterator[Concern]:
     """The register can change after a standard was chosen, and a plan or a run can be old."""
-    seen = set()
+    seen: set[object] = set()
     for place in evaluation.places:
         conditions = place.conditions
         for role in place.procedure.roles_at(place):
@@ -37,8 +37,10 @@ def fit_for_use(evaluation: "Evaluation") -> Iterator[Concern]:
                 yield from _of_role(place, role, function)
         if conditions not in seen:
             seen.add(conditions)
-            for each in filter(None, (conditions.source, conditions.monitor)):
-                yield from _retired(place, each, each.equipment)
+            if conditions.source:
+                yield from _retired(place, conditions.source, conditions.source.equipment)
+            if conditions.monitor:
+                yield from _retired(place, conditions.monitor, conditions.monitor.equipment)
             if conditions.source and conditions.source.kind not in place.procedure.source_kinds:
                 yield _misfit(place, conditions.source, _("Source"))
 

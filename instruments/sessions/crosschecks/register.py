@@ -12,6 +12,7 @@ from instruments.register.units import same_tolerance
 from instruments.sessions.crosschecks import Concern, crosscheck, warning
 from instruments.sessions.fields import Number
 from instruments.sessions.models import Session
+from instruments.sessions.places import Place
 from instruments.sessions.registered import registered_values
 from instruments.sessions.tolerances import judged_in, registered_tolerance
 from labcal.lab.ui.views import Link
@@ -31,7 +32,8 @@ def tolerance_is_the_registers(evaluation: "Evaluation") -> Iterator[Concern]:
     registered = registered_tolerance(session)
     # Each tolerance in use, with the points that have it as their own.
     used: dict[str, list[str]] = {}
-    for place in evaluation.places or [None]:
+    places: list[Place | None] = [*evaluation.places] or [None]
+    for place in places:
         own = place.point.tolerance if place else None
         tolerance = own or session.tolerance
         if not same_tolerance(tolerance, registered) or (instrument.tolerance and not registered):

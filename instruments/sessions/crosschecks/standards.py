@@ -17,7 +17,7 @@ from instruments.standards import blocks, doubts, selectors
 from instruments.standards.agreement import disagreement
 from instruments.standards.coverage import covers, extent
 from instruments.standards.displacing import why_unusable, wider_before
-from instruments.standards.models import Calibration, StandardFunction, Survey
+from instruments.standards.models import Calibration, Check, StandardFunction, Survey
 from labcal.lab import clock, formats
 from labcal.lab.ui.views import Link
 
@@ -171,7 +171,7 @@ def _uncertain_day(used: Calibration, day: date) -> Iterator[Concern]:
 def _missed_check(function: StandardFunction, day: date) -> Iterator[Concern]:
     """Any later check or calibration closes the gap: if that went badly, it raises a doubt of its own."""
     due = selectors.next_check(function, day)
-    entries = (*function.checks.all(), *function.calibrations.all())
+    entries: tuple[Check | Calibration, ...] = (*function.checks.all(), *function.calibrations.all())
     if due and due < day and not any(each.counts and each.date >= day for each in entries):
         words = _("%(name)s was due for an intermediate check on %(date)s.")
         link = Link(_("Record a check"), reverse("standards:check-add", args=[function.pk]))

@@ -176,7 +176,7 @@ class SensorComparison(Procedure):
     def at_version(self, version: int) -> Self:
         earlier = super().at_version(version)
         if version == 1:  # It had no term for a 3-wire connection.
-            earlier.setup = [replace(f, and_when=TWO_WIRES) if f is LEADS else f for f in earlier.setup]
+            earlier.setup = tuple(replace(f, and_when=TWO_WIRES) if f is LEADS else f for f in earlier.setup)
         return earlier
 
     def series(self, place: Place) -> Sequence[Series]:

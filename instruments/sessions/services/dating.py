@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
+from typing import Any
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -58,7 +59,7 @@ def date_as_entered(*, actor: User, session: Session) -> Session:
     carried = {field.key for field in session.procedure.conditions if field.carried}
     for (conditions, day), visits in moves.items():
         values = {key: value for key, value in conditions.values.items() if key in carried}
-        dated = {"date": day, "values": values, "late_reason": "", "provisional": False}
+        dated: dict[str, Any] = {"date": day, "values": values, "late_reason": "", "provisional": False}
         others = conditions.visits.exclude(pk__in=[visit.pk for visit in visits])
         if not others.filter(readings__isnull=False).exists():
             audit.save(actor, conditions, AS_ENTERED, **dated)
