@@ -109,13 +109,18 @@ def _compared(before: Entries, after: Entries) -> list[Difference]:
     found, annexes = [], Counter[str]()
     for key in after | before:
         was, now = before.get(key, {}), after.get(key, {})
-        if names := [name for name in now | was if was.get(name) != now.get(name)]:
+        if names := [name for name in now | was if _words(was.get(name)) != _words(now.get(name))]:
             if key.entry.annex:
                 annexes[key.entry.annex] += 1
             else:
                 found.append(Difference(key.entry.label, _spelt(was, names), _spelt(now, names)))
     counted = _("Rows that differ: %(count)s")
     return [*found, *(Difference(title, NOTHING, counted % {"count": n}) for title, n in annexes.items())]
+
+
+def _words(text: str | None) -> list[str] | None:
+    """A no-break space in place of a space is no change."""
+    return None if text is None else text.split()
 
 
 def _numbered(entries: Iterator[tuple[Name, Parts]]) -> Entries:

@@ -3,7 +3,6 @@
 A frozen result's findings are in English, so each is worded afresh from its code and the worksheet.
 """
 
-import re
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from typing import Any
@@ -13,6 +12,7 @@ from django.utils.translation import gettext as _
 from certificates.document.layout import Fact, amount, between, joined, plain
 from certificates.document.naming import group_of, points_named, visits_by_group
 from certificates.document.subject import Subject
+from instruments.sessions.notes import denies
 from labcal.metrology import evaluate
 from labcal.metrology.curves.stating import groups_of
 from labcal.metrology.procedures import calibrator, probe, thermometer
@@ -21,17 +21,6 @@ Visit = dict[str, Any]
 # ĐLVN 244:2011's, which hold for a verification whose method states none.
 REGULATION_ROOM = {"temperature": (21, 25), "humidity": (30, 70)}
 ACCLIMATISING_HOURS = 2
-DENIAL = re.compile(
-    r"(none|nil|nothing|no|n/?a|not applicable|(no|none|nothing) (known|noted|made|was made|to report)"
-    r"|no (known )?(departure|deviation|adjustment|repair)s?( from the method| or repair| made| noted)?"
-    r"|ไม่มี|(해당 ?(사항 ?)?)?없음|없습니다|không( có)?|0|)",
-    re.IGNORECASE,
-)
-
-
-def denies(text: str) -> bool:
-    """Whether typed text only says that there is nothing to say, such as “None.” or “–”."""
-    return bool(DENIAL.fullmatch(" ".join(text.split()).strip(" .!-–—/")))
 
 
 def departures(subject: Subject) -> Fact:

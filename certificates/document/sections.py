@@ -6,7 +6,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from certificates.document.departures import denies, departures
+from certificates.document.departures import departures
 from certificates.document.front import front_page
 from certificates.document.layout import (
     Block,
@@ -26,6 +26,7 @@ from certificates.document.naming import points_named
 from certificates.document.subject import Subject
 from certificates.document.tables import report_of
 from certificates.document.traceability import named, traceability, uncertified_monitors
+from instruments.sessions.notes import denies
 from instruments.standards.models import Source
 
 

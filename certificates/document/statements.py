@@ -132,6 +132,10 @@ def conformity(subject: Subject, unit: str, *, judged: str = "") -> Sequence[Blo
         % {"heading": judged or _("Error")},
         _("No tolerance applies to a result marked –.") if len(points) < len(subject.points) else "",
     ]
+    found = (each for each in subject.result["findings"] if each["code"] == "repeat-out-of-tolerance")
+    if strayed := points_named(subject, [index for finding in found for index in finding["points"]]):
+        words = _("When measured again, the error lay outside the tolerance at: %(points)s.")
+        sentences.append(words % {"points": strayed})
     rule = DECISION_RULES[points[0]["conformity"]["rule"]]
     return [
         Fact(_("Tolerance"), joined(lines if len(places) > 1 else places), ref_type="basic_conformity"),

@@ -210,7 +210,8 @@ def _too_coarse(track: Sequence[Column]) -> Iterator[Slip]:
     ):
         return
     decimals = -int(Decimal(first.series.resolution).normalize().as_tuple().exponent)
-    if count >= 8 and any(c.spread for c in track) and all(c.decimals < decimals for c in track):
+    varied = any(column.spread for column in track) or len(track) >= FEWEST_READINGS
+    if count >= 8 and varied and all(column.decimals < decimals for column in track):
         words = _(
             "No reading has as many decimals as the resolution, %(resolution)s %(unit)s. Is that right?"
         )

@@ -41,6 +41,8 @@ class Role:
     # Narrows what `standards.selectors.functions_for(key)` offers.
     units: tuple[str, ...] = ()
     kinds: tuple[str, ...] = ()
+    # A regular expression that the standard's sensor must match.
+    sensors: str = ""
     required: bool = True
     # The version of the rules from which `required` holds.
     required_since: int = 1
@@ -49,6 +51,9 @@ class Role:
     def offered(self) -> QuerySet[StandardFunction]:
         functions = functions_for(self.key)
         functions = functions.filter(standard__kind__in=self.kinds) if self.kinds else functions
+        functions = (
+            functions.filter(standard__equipment__sensor__regex=self.sensors) if self.sensors else functions
+        )
         return functions.filter(unit__in=self.units) if self.units else functions
 
 
@@ -139,6 +144,10 @@ class Procedure:
 
     def tolerance_unit(self, session: "Session") -> str:
         return session.unit
+
+    def nominal_unit(self, setup: Mapping[str, Any]) -> str | None:
+        """None where the nominals are in the session's unit."""
+        return None
 
     def term_sensitivity(self, place: "Place", unit: str) -> float | None:
         """What takes an extra term in `unit` to the unit of this point's U. None if nothing does."""

@@ -52,6 +52,8 @@ class Field:
     carried: bool = True
     # True of one instrument only, so that a plan does not fill it in.
     individual: bool = False
+    # For what an adjustment may change: the key of the field that keeps its value from before.
+    as_found: str = ""
     # Stated on the certificate.
     printed: bool = False
     # The heading that it stands under in its form.

@@ -1,5 +1,6 @@
 """A session's outline: its points, standards and set-up, with no reading and no observation of the day."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -13,6 +14,10 @@ from instruments.sessions.places import Place, places_of
 from labcal.lab.service import refuse
 
 Outline = dict[str, Any]
+# Any other name of a channel may be its owner's own, such as a probe's serial number or a freezer's name.
+PLAIN_CHANNEL = re.compile(
+    r"((ch|channel|in|input|probe|sensor|t|tc)[ .-]?)?([a-z]|[a-z]?\d{1,3})", re.IGNORECASE
+)
 
 
 def outline_of(session: Session) -> Outline:
@@ -64,7 +69,11 @@ def for_another(outline: Outline, procedure: Procedure, instrument: Equipment) -
                 point["values"].get(field.key) if same_model else _registered(field, instrument)
             )
         points.append(point | {"values": values})
-    return outline | {"setup": _passed_on(procedure.setup, outline["setup"]), "points": points}
+    channels = outline.get("channels", [])
+    if not all(map(PLAIN_CHANNEL.fullmatch, channels)):
+        channels = [str(number) for number in range(1, len(channels) + 1)]
+    setup = _passed_on(procedure.setup, outline["setup"])
+    return outline | {"setup": setup, "points": points, "channels": channels}
 
 
 def _model(instrument: Equipment) -> list[str]:

@@ -55,7 +55,10 @@ def method_used(session: Session, places: Sequence[Place] | None = None) -> Meth
         # Readings that were typed in late were still taken on their own day.
         earlier = edit.event.id < first_event and edit.event.at.astimezone(zone).date() <= first_day
         if same or earlier:
-            corrections += [edit] if edit.event.id > first_event and edit.words != used.words else []
+            # A limit where there was none hides no departure.
+            moved = any(edit.limits.get(key) != ends for key, ends in used.limits.items())
+            if edit.event.id > first_event and (moved or edit.words != used.words):
+                corrections.append(edit)
             used, revised = edit, None
         else:
             revised = revised or edit

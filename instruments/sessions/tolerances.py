@@ -6,7 +6,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from instruments.register.tolerances import checked
-from instruments.register.units import DEGREES, Tolerance, tolerance_in
+from instruments.register.units import Tolerance, tolerance_in
 from instruments.sessions.models import Session
 from labcal.lab.parsing.units import canonical_unit
 from labcal.lab.service import refuse
@@ -27,11 +27,7 @@ def judged_in(session: Session) -> str:
 
 def for_session(session: Session, tolerance: Mapping[str, str] | None, unit: str) -> Tolerance | None:
     """A tolerance in `unit` as the session would state it, or None if it can't."""
-    target = judged_in(session)
-    # The register offers only units of temperature, so a pressure gauge's figures there are in its own.
-    if unit in DEGREES and target not in DEGREES and not session.instrument.sensor:
-        unit = target
-    return tolerance_in(tolerance, unit, target) if session.procedure.takes_tolerance else None
+    return tolerance_in(tolerance, unit, judged_in(session)) if session.procedure.takes_tolerance else None
 
 
 def registered_tolerance(session: Session) -> Tolerance | None:

@@ -1,15 +1,18 @@
 """What the record holds today against a standard's use on an earlier day."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 from django.utils.translation import gettext as _
 
 from instruments.standards import selectors
 from instruments.standards.agreement import disagreement, same_numbers
-from instruments.standards.models import Calibration, StandardFunction
-from labcal.lab import formats
+from instruments.standards.models import Calibration, StandardFunction, Survey
+from labcal.lab import clock, formats
+
+# After this, an entry that was voided is taken to have been wrong altogether.
+ENTERED_AGAIN_WITHIN = timedelta(days=30)
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,7 +57,8 @@ def voiding(used: Calibration) -> Doubt:
 
 def doubts(used: Calibration, on: date) -> list[Doubt]:
     """From the calibrations and checks that followed the one that was used."""
-    return [*_of_calibrations(used, on), *_of_withdrawn_adjustments(used, on), *_of_checks(used, on)]
+    kinds = (_of_calibrations, _of_withdrawn_adjustments, _of_voided, _of_checks)
+    return [doubt for kind in kinds for doubt in kind(used, on)]
 
 
 def _following(used: Calibration, on: date) -> Iterator[Calibration]:
@@ -91,6 +95,29 @@ def _of_withdrawn_adjustments(used: Calibration, on: date) -> Iterator[Doubt]:
             words = _(
                 "Certificate %(number)s, which is no longer in force, says that %(name)s was adjusted on "
                 "%(date)s. Its corrections are from before that."
+            )
+            names = {"name": used.function, "number": each, "date": formats.day(each.date)}
+            yield Doubt(words % names, each.get_absolute_url())
+
+
+def lately_voided(entry: Calibration | Survey, entries: Iterable[Calibration | Survey]) -> bool:
+    """An entry is corrected by voiding it and entering it again. Whether that may be still to come."""
+    if entry.voided_at is None or clock.now() - entry.voided_at > ENTERED_AGAIN_WITHIN:
+        return False
+    return not any(each.voided_at is None and each.pk > entry.pk for each in entries)
+
+
+def _of_voided(used: Calibration, on: date) -> Iterator[Doubt]:
+    """A later calibration showed that the standard had changed, and voiding its paper does not undo that."""
+    history, checks = used.function.calibrations.all(), used.function.checks.all()
+    for each in history:
+        if not (each.order > used.order and each.date <= on and lately_voided(each, history)):
+            continue
+        passed = any(c.counts and c.limit and not c.failed and c.date >= each.date for c in checks)
+        if not (passed or (each.adjusted and each.in_house)) and (each.adjusted or disagreement(used, each)):
+            words = _(
+                "Calibration %(number)s of %(date)s, which is voided and not entered again, found %(name)s "
+                "changed. If it was not this standard's, a passed check clears the doubt."
             )
             names = {"name": used.function, "number": each, "date": formats.day(each.date)}
             yield Doubt(words % names, each.get_absolute_url())

@@ -14,6 +14,9 @@ def report(subject: Subject) -> Report:
         item=[
             *statements.setup_facts(subject, "sensor", "diameter"),
             *statements.display_facts(subject),
+            Fact(
+                _("Coefficients stored before the adjustment"), subject.setup.get("coefficients_as_found", "")
+            ),
             Fact(_("Coefficients stored in the indicator"), subject.setup.get("coefficients", "")),
         ],
         method=[

@@ -262,6 +262,7 @@ class DecisionSerializer(Strict):
 class AdjustmentSerializer(Strict):
     note = serializers.CharField(max_length=2000)
     as_found = serializers.BooleanField(required=False, help_text="False if there are no as-found readings.")
+    values = serializers.DictField(required=False, help_text="What it changed, such as `coefficients`.")
 
 
 class CancelSerializer(Strict):

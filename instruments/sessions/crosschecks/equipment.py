@@ -1,5 +1,6 @@
 """Whether the equipment that a session names is still what its role needs, and was not retired."""
 
+import re
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
@@ -103,6 +104,7 @@ def _fits(role: Role, function: StandardFunction) -> bool:
         selectors.can_serve(function, role.key)
         and standard.kind in (role.kinds or [standard.kind])
         and function.unit in (role.units or [function.unit])
+        and re.search(role.sensors, standard.equipment.sensor) is not None
     )
 
 

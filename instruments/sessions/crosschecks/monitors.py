@@ -1,5 +1,6 @@
 """The room's monitor enters no budget, yet the certificate prints its readings and its calibration."""
 
+import math
 from collections.abc import Iterator
 from datetime import date
 from typing import TYPE_CHECKING, cast
@@ -54,6 +55,7 @@ def monitor_in_order(evaluation: "Evaluation") -> Iterator[Concern]:
             yield from (unconfirmed(session, each, use.function) for each in waiting)
             if use.calibration:
                 yield from _beyond_range(conditions, use.calibration, links)
+                yield from _far_out(use.calibration, links)
             elif not waiting:
                 yield _uncalibrated(use.function, use.day, links)
 
@@ -81,6 +83,17 @@ def _uncalibrated(name: object, day: date, links: list[Link]) -> Concern:
     }
     remedy = _("Enter its calibration, or choose another monitor. Retire a function that is not used.")
     return warning("monitor-not-calibrated", message, remedy, *links)
+
+
+def _far_out(calibration: Calibration, links: list[Link]) -> Iterator[Concern]:
+    """The room is printed as it was typed."""
+    function, corrections = calibration.function, [point["correction"] for point in calibration.points]
+    largest = max(corrections, key=lambda correction: abs(float(correction)), default=0)
+    if abs(float(largest)) > REACH.get(function.unit, math.inf):
+        words = _("%(name)s needs a correction of %(value)s %(unit)s, which labcal does not apply.")
+        names = {"value": formats.number(largest), "unit": function.unit, "name": function}
+        remedy = _("Enter the room's values with it applied, and have the monitor adjusted or replaced.")
+        yield warning("monitor-far-out", words % names, remedy, *links)
 
 
 def _beyond_range(conditions: Conditions, calibration: Calibration, links: list[Link]) -> Iterator[Concern]:

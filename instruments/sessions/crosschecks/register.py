@@ -10,10 +10,11 @@ from django.utils.translation import gettext as _
 from instruments.register.tolerances import describe
 from instruments.register.units import same_tolerance
 from instruments.sessions.crosschecks import Concern, crosscheck, warning
+from instruments.sessions.declaration import difference_factor
 from instruments.sessions.fields import Number
 from instruments.sessions.models import Session
 from instruments.sessions.places import Place
-from instruments.sessions.registered import registered_values
+from instruments.sessions.registered import registered_values, value_in
 from instruments.sessions.tolerances import judged_in, registered_tolerance
 from labcal.lab.ui.views import Link
 
@@ -30,6 +31,13 @@ def tolerance_is_the_registers(evaluation: "Evaluation") -> Iterator[Concern]:
         return
     instrument, unit = session.instrument, judged_in(session)
     registered = registered_tolerance(session)
+    # A thermo-hygrometer's tolerance in °C says nothing against one that was typed for its humidity.
+    if (
+        session.tolerance
+        and not session.tolerance_origin
+        and difference_factor(instrument.unit, unit) is None
+    ):
+        return
     # Each tolerance in use, with the points that have it as their own.
     used: dict[str, list[str]] = {}
     places: list[Place | None] = [*evaluation.places] or [None]
@@ -96,6 +104,7 @@ def instrument_is_as_registered(evaluation: "Evaluation") -> Iterator[Concern]:
         elif Decimal(own) != Decimal(theirs) if isinstance(field, Number) else own != theirs:
             shown = [field.shown(value, session.unit) for value in (own, theirs)]
             differences.append((str(field.label), shown[0], shown[1]))
+    differences += _at_no_point(evaluation)
     for label, own, theirs in differences:
         yield warning(
             "differs-from-register",
@@ -104,6 +113,18 @@ def instrument_is_as_registered(evaluation: "Evaluation") -> Iterator[Concern]:
             _("Take the register's, or correct the register. If the difference is meant, leave it."),
             *links,
         )
+
+
+def _at_no_point(evaluation: "Evaluation") -> Iterator[tuple[str, str, str]]:
+    """A figure that each point has may differ between an instrument's functions, but not in all of them."""
+    session = evaluation.session
+    for field in (each for each in session.procedure.point_fields if each.registered):
+        own = sorted({place.visit.values[field.key] for place in evaluation.places}, key=Decimal)
+        figure = getattr(session.instrument, field.registered)
+        theirs = value_in(field, figure, session.instrument.unit, session.unit)
+        if own and theirs and Decimal(theirs) not in map(Decimal, own):
+            listed = ", ".join(field.shown(each, session.unit) for each in own)
+            yield str(field.label), listed, field.shown(theirs, session.unit)
 
 
 def _remedies(session: Session) -> list[Link]:

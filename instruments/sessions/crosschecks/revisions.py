@@ -37,8 +37,8 @@ def method_revised(evaluation: "Evaluation") -> Iterator[Concern]:
         yield warning("method-revised", message, remedy, link)
     elif any(not edit.corrects for edit in used.corrections):
         message = _(
-            "The method's wording has been edited since the first reading, with no new revision. "
-            "The certificate prints the new wording."
+            "The method's wording or its limits of the room have been edited since the first reading, with "
+            "no new revision. The certificate follows the edit."
         )
         remedy = _("Check in the method's history that it still describes this work.")
         yield warning("method-revised", message, remedy, link)

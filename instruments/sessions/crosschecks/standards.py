@@ -1,8 +1,8 @@
-"""Whether the standards and sources were in order on the days of the readings, by what is known today."""
+"""Whether the standards were in order on the days of the readings, by what is known today."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import TYPE_CHECKING
 
 from django.db.models import Q, prefetch_related_objects
@@ -13,7 +13,7 @@ from instruments.sessions.basis import Basis
 from instruments.sessions.crosschecks import Concern, blocker, crosscheck, warning
 from instruments.sessions.models import Session
 from instruments.sessions.worksheets import serving
-from instruments.standards import blocks, doubts, selectors
+from instruments.standards import doubts, selectors
 from instruments.standards.agreement import disagreement
 from instruments.standards.coverage import covers, extent
 from instruments.standards.displacing import why_unusable, wider_before
@@ -23,6 +23,9 @@ from labcal.lab.ui.views import Link
 
 if TYPE_CHECKING:
     from instruments.sessions.evaluation import Evaluation
+
+# A due date is often put off a little, to the month's end or the provider's next free day.
+GRACE_MONTHS = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,27 +94,9 @@ def standards_in_order(evaluation: "Evaluation") -> Iterator[Concern]:
             yield from () if "check-failed" in codes else _doubted(session, each.calibration, each.day)
             yield from _uncertain_day(each.calibration, each.day)
             yield from _missed_check(each.function, each.day)
+            yield from _beyond_interval(each.calibration, each.day)
             yield from _narrowed(each.calibration, each.day) if "outside-certified-range" in codes else ()
     yield from _being_calibrated(session, used)
-
-
-@crosscheck
-def surveys_in_order(evaluation: "Evaluation") -> Iterator[Concern]:
-    session = evaluation.session
-    days = {(c.source, c.date): None for c in (place.conditions for place in evaluation.places) if c.source}
-    surveys = Survey.objects.filter(source__in={source for source, _day in days}, voided_at=None)
-    entered = list(surveys.only("source", "date", "confirmed_at", "voided_at"))
-    for source, day in days:
-        own = [each for each in entered if each.source_id == source.pk and each.date <= day]
-        since = max((each.date for each in own if each.counts), default=date.min)
-        yield from (unconfirmed(session, each, source) for each in own if each.waiting and each.date >= since)
-        if session.keeps_basis and (
-            Basis(session).source(source, day).get("survey") != blocks.source_block(source, day).get("survey")
-        ):
-            message = _("The survey of %(name)s has been voided or replaced since.") % {"name": source}
-            yield unsound(
-                session, "survey-replaced", message, "", Link(str(source), source.get_absolute_url())
-            )
 
 
 def _out_of_service(function: StandardFunction) -> bool:
@@ -134,7 +119,10 @@ def _not_counted(session: Session, use: Served) -> Iterator[Concern]:
 
 def _doubted(session: Session, used: Calibration, day: date) -> Iterator[Concern]:
     held = doubts.successor(used, day)
-    found = doubts.doubts(held, day) if held else [doubts.voiding(used)]
+    found = doubts.doubts(held, day) if held else []
+    # The numbers may stand, but an amendment would still cite the paper that was voided.
+    if held is None or (not used.in_house and _cited(held) != _cited(used)):
+        found.append(doubts.voiding(used))
     for doubt in () if _out_of_service(used.function) else found:
         link = Link(str(used.function), doubt.url)
         if doubt.certain:
@@ -144,6 +132,20 @@ def _doubted(session: Session, used: Calibration, day: date) -> Iterator[Concern
             yield unsound(session, "standard-unsound", doubt.message, remedy, link)
         else:
             yield in_doubt(doubt.message, link)
+
+
+def _cited(calibration: Calibration) -> tuple[str, str, date]:
+    return calibration.certificate_number, calibration.issuer, calibration.due
+
+
+def _beyond_interval(used: Calibration, day: date) -> Iterator[Concern]:
+    """A due date with the wrong year keeps a standard in service, and is printed."""
+    months = used.function.standard.equipment.interval_months
+    if months and used.date + timedelta(days=30.5 * (months + GRACE_MONTHS)) < day <= used.due:
+        words = _("%(name)s has an interval of %(months)d months, but was last calibrated on %(date)s.")
+        names = {"name": used.function, "months": months, "date": formats.day(used.date)}
+        remedy = _("If its due date is mistyped, enter the calibration again. If not, correct the interval.")
+        yield warning("standard-in-doubt", words % names, remedy, Link(str(used), used.get_absolute_url()))
 
 
 def _uncertain_day(used: Calibration, day: date) -> Iterator[Concern]:
@@ -156,6 +158,8 @@ def _uncertain_day(used: Calibration, day: date) -> Iterator[Concern]:
             words = _("Calibration %(other)s of %(name)s is dated in the future, so it is not used.")
         elif other.order > used.order:
             continue
+        elif other.date < used.date and other.pk > used.pk and other.due > used.due and not used.in_house:
+            words = _("Calibration %(other)s of %(name)s is due after %(used)s, but dated before it.")
         elif used.adjusted and used.date == day:
             words = _(
                 "%(name)s was adjusted on the day of the readings. Its corrections are from after that."
@@ -192,7 +196,9 @@ def _narrowed(used: Calibration, day: date) -> Iterator[Concern]:
 def _being_calibrated(session: Session, used: list[Served]) -> Iterator[Concern]:
     """An in-house calibration counts from its own day, however much later it is approved."""
     under_way = Session.objects.filter(function__in={each.function for each in used}).filter(
-        Q(state=Session.State.SUBMITTED) | (Q(state=Session.State.DRAFT) & ~Q(adjustment="")),
+        # A draft has found nothing yet, unless it adjusted the standard or has come back from review.
+        ~Q(adjustment="") | Q(submitted_at__isnull=False),
+        state__in=(Session.State.DRAFT, Session.State.SUBMITTED),
         amendment_reason="",
         points__removed=False,
     )

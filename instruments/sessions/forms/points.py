@@ -69,10 +69,10 @@ class VisitForm(PointForm, WithTolerance):
         self.declare(self.procedure.point_fields, place.visit.values)
         self.add("position", forms.IntegerField(label=_("Place in the order"), min_value=1), initial=number)
         self.offer_conditions(place.conditions)
-        if place.point.phase:
-            self.add(
-                "phase", forms.ChoiceField(label=_("Phase"), choices=Point.Phase), initial=place.point.phase
-            )
+        if place.point.phase or (session.adjustment and self.procedure.takes_phases):
+            phases = [*([] if place.point.phase else [("", "—")]), *Point.Phase.choices]
+            field = forms.ChoiceField(label=_("Phase"), choices=phases, required=bool(place.point.phase))
+            self.add("phase", field, initial=place.point.phase)
         self.offer_tolerance(_("This point's own tolerance"))
         if field := self.fields.get("tolerance"):
             choices = list(field.choices)  # type: ignore[attr-defined]

@@ -9,7 +9,7 @@ from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
-from instruments.sessions.models import HeldReading
+from instruments.sessions.models import HeldReading, Session
 from instruments.sessions.pages.base import SessionForm
 from instruments.sessions.selectors import undecided
 from instruments.sessions.services import workflow
@@ -45,11 +45,26 @@ class AdjustmentForm(Form):
         },
     )
 
+    def __init__(self, *args: Any, session: Session, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.adjustable = [field for field in session.procedure.setup if field.as_found]
+        for field in self.adjustable:
+            self.fields[field.key] = field.form_field(session.unit)
+            before = {"value": session.setup.get(field.key, "—")}
+            self.fields[field.key].help_text = _("After the adjustment. Before it: %(value)s") % before
+
+    def clean(self) -> dict[str, Any]:
+        values = {field.key: self.cleaned_data.pop(field.key, "") for field in self.adjustable}
+        return self.cleaned_data | {"values": {key: value for key, value in values.items() if value}}
+
 
 class Adjust(Action):
     title = _("Record an adjustment or repair")
     form_class = AdjustmentForm
     service = record_adjustment
+
+    def form_arguments(self) -> dict[str, Any]:
+        return {"session": self.object}
 
 
 class PlanForm(Form):

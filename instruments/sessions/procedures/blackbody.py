@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from instruments.sessions.declaration import Procedure, Role, Series
 from instruments.sessions.extra_terms.field import EXTRA_TERMS
@@ -12,6 +13,7 @@ from instruments.sessions.fields import Choice, Number, Text, YesNo
 from instruments.sessions.places import Place
 from instruments.sessions.procedures import common
 from instruments.standards.models import Standard
+from labcal.lab import clock
 from labcal.metrology.procedures.blackbody import CONTACT_READINGS, NOMINALS, RADIATION_READINGS
 
 if TYPE_CHECKING:
@@ -27,7 +29,7 @@ CHECKLIST = tuple(
         ("display_legible", _("Its display is legible")),
     )
 )
-SPRT = Role("reference", _("SPRT"), kinds=(Standard.Kind.THERMOMETER,))
+SPRT = Role("reference", _("SPRT"), kinds=(Standard.Kind.THERMOMETER,), sensors="^(pt|$)")
 RADIATION = Role("radiation", _("Radiation thermometer"), help=_("Set to an emissivity of 1."))
 
 
@@ -110,6 +112,13 @@ class BlackbodyVerification(Procedure):
                 turn=1,
             ),
         )
+
+    def lacks(self, session: "Session", places: Sequence[Place]) -> Sequence[StrOrPromise]:
+        year = session.setup.get("year", "")
+        # A year of the Buddhist era is 543 ahead.
+        if year.isdecimal() and all(not 1900 <= int(year) - era <= clock.today().year for era in (0, 543)):
+            return [_("The year of manufacture cannot be right. Correct it in the set-up.")]
+        return ()
 
     def finish(self, worksheet: dict[str, Any], session: "Session", places: Sequence[Place]) -> None:
         if (passed := inspection_passed(session.setup)) is not None:

@@ -113,9 +113,11 @@ class OwnBudget(Procedure):
     def tolerance_unit(self, session: "Session") -> str:
         return session.setup.get("term_list", {}).get("unit", "")
 
+    def nominal_unit(self, setup: Mapping[str, Any]) -> str:
+        return setup.get("term_list", {}).get("nominal_unit", "")
+
     def title(self, place: Place) -> str:
-        unit = place.values.get("term_list", {}).get("nominal_unit", "")
-        return f"{formats.number(place.nominal)} {unit}".strip()
+        return f"{formats.number(place.nominal)} {self.nominal_unit(place.values)}".strip()
 
     def series(self, place: Place) -> Sequence[Series]:
         chosen, columns = place.values.get("term_list", {}), []

@@ -172,6 +172,7 @@ ENVIRONMENT = (
         unit="°C",
         minimum=0,
         maximum=50,
+        carried=False,
         group=ROOM,
     ),
     Number(

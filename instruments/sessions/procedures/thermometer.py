@@ -37,9 +37,21 @@ class ThermometerComparison(Procedure):
                 "As the indicator shows them today, or “none” if it stores none. "
                 "Left empty, the certificate says nothing about them."
             ),
+            carried=False,
+            individual=True,
+            as_found="coefficients_as_found",
+            printed=True,
+            group=common.INSTRUMENT,
+        ),
+        Text(
+            "coefficients_as_found",
+            _("Coefficients stored before the adjustment"),
+            when=("coefficients_as_found", ("?*",)),
+            carried=False,
             individual=True,
             printed=True,
             group=common.INSTRUMENT,
+            since=2,
         ),
         common.IMMERSION,
         common.BORE,

@@ -58,7 +58,13 @@ def keeping_units(session: Session) -> Iterator[None]:
     yield
     after = _units(session)
     for key, (label, unit) in before.items():
-        if key not in after or after[key][1] != unit:
+        if key not in after:
+            words = _(
+                "After this change, the readings of “%(series)s” would have no place. "
+                "Exclude them first, or remove their points."
+            )
+            refuse(words % {"series": label})
+        if after[key][1] != unit:
             refuse(
                 _(
                     "The readings of “%(series)s” were entered in %(unit)s, "
@@ -70,9 +76,10 @@ def keeping_units(session: Session) -> Iterator[None]:
 
 
 def _units(session: Session) -> dict[tuple[int, str], tuple[object, str]]:
-    return {
-        (place.point.pk, series.key): (series.label, series.unit)
-        for place in places_in(selectors.run_mates(session))
-        for series in place.series
-        if place.numbers(series.key)
-    }
+    units: dict[tuple[int, str], tuple[object, str]] = {}
+    for place in places_in(selectors.run_mates(session)):
+        for series in (each for each in place.series if place.numbers(each.key)):
+            units[place.point.pk, series.key] = series.label, series.unit
+            if nominal_unit := place.procedure.nominal_unit(place.values):
+                units[place.point.pk, ""] = _("Nominal"), nominal_unit
+    return units

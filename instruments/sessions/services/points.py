@@ -105,6 +105,8 @@ def change_visit(*, actor: User, session: Session, visit: Visit, **changes: Any)
         own["tolerance"] = checked_tolerance(session, own["tolerance"], visit.values.get("sensor", ""))
     if own.get("phase") and not session.procedure.takes_phases:
         refuse(_("This method has no as-found and as-left results."), "phase")
+    if own.get("phase") == Phase.AS_LEFT and not session.points.filter(phase=Phase.AS_LEFT).exists():
+        _keep_as_found(actor, session)
     for point in points:
         audit.save(actor, point, **own)
 
@@ -136,10 +138,18 @@ def remove_visit(*, actor: User, session: Session, visit: Visit, reason: str = "
 
 
 @service
-def record_adjustment(*, actor: User, session: Session, note: str, as_found: bool = True) -> None:
+def record_adjustment(
+    *,
+    actor: User,
+    session: Session,
+    note: str,
+    as_found: bool = True,
+    values: Mapping[str, Any] | None = None,
+) -> None:
     """The points so far become "as found", and the same follow again "as left".
 
     Without `as_found`, as for an instrument that could not be read before its repair, they become "as left".
+    `values` are those of the set-up that the adjustment changed.
     """
     require_draft(actor, session)
     places = places_of(session)
@@ -150,6 +160,11 @@ def record_adjustment(*, actor: User, session: Session, note: str, as_found: boo
     if any(place.point.phase == Phase.AS_LEFT for place in places):
         refuse(_("An adjustment is recorded already. Its note can be changed in the set-up."))
     audit.save(actor, session, gettext_noop("adjusted"), adjustment=require_reason(note, "note"))
+    if as_found:
+        _keep_as_found(actor, session)
+    if values:
+        adjustable = [field for field in session.procedure.setup if field.as_found]
+        audit.save(actor, session, setup=session.setup | clean_values(adjustable, values, session.unit))
     for place in places:
         audit.save(actor, place.point, phase=Phase.AS_FOUND if as_found else Phase.AS_LEFT)
     if as_found:
@@ -160,6 +175,13 @@ def record_adjustment(*, actor: User, session: Session, note: str, as_found: boo
         take_part(
             actor, session, repeats, phase=Phase.AS_LEFT, tolerances=[p.point.tolerance for p in firsts]
         )
+
+
+def _keep_as_found(actor: User, session: Session) -> None:
+    """What was noted before an adjustment must not be printed as if it still held."""
+    moved = {field.key: field.as_found for field in session.procedure.setup if field.as_found}
+    if not session.setup.keys() & moved.values():
+        audit.save(actor, session, setup={moved.get(key, key): value for key, value in session.setup.items()})
 
 
 def _waiting_repeats(session: Session, visits: Sequence[Visit]) -> list[Visit]:

@@ -9,7 +9,7 @@ from instruments.register.tolerances import describe
 from instruments.sessions.evaluation import evaluate_session
 from instruments.sessions.models import Session, Visit
 from instruments.sessions.places import places_of
-from instruments.sessions.registered import registered_values
+from instruments.sessions.registered import registered_values, value_in
 from instruments.sessions.selectors import run_mates
 from instruments.sessions.services.guards import require_draft, require_state
 from instruments.sessions.services.points import change_visit
@@ -42,6 +42,12 @@ def take_registered(*, actor: User, session: Session) -> Session:
     )
     unit = instrument.unit if procedure.takes_unit and not read else session.unit
     set_up(actor=actor, session=session, unit=unit, values=registered_values(procedure, instrument, unit))
+    for field in (each for each in procedure.point_fields if each.registered):
+        theirs = value_in(field, getattr(instrument, field.registered), instrument.unit, unit)
+        visits = dict.fromkeys(place.visit for place in places_of(session))
+        if theirs and Decimal(theirs) not in {Decimal(visit.values[field.key]) for visit in visits}:
+            for visit in visits:
+                change_visit(actor=actor, session=session, visit=visit, values={field.key: theirs})
     if not procedure.takes_tolerance:
         return session
     tolerance, origin = registered_tolerance(session), Session.ToleranceOrigin

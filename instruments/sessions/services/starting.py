@@ -202,7 +202,7 @@ def _still_usable(session: Session, conditions: Mapping[str, Any]) -> dict[str, 
     sources = Source.objects.filter(equipment__retired=False, kind__in=procedure.source_kinds)
     monitors = list(Standard.objects.filter(equipment__retired=False, kind=Standard.Kind.MONITOR))
     named = [each for each in monitors if len(monitors) == 1 or each.pk == conditions.get("monitor")]
-    known = {field.key for field in procedure.conditions}
+    known = {field.key for field in procedure.conditions if field.carried}
     return {
         "source": sources.filter(pk=conditions["source"]).first() if conditions.get("source") else None,
         "monitor": named[0] if named else None,

@@ -59,9 +59,14 @@ class SourceTemperature:
         through = ideal.per_source_degree
         return replace(
             ideal,
-            per_source_emissivity=ideal.per_source_emissivity + through * self.per_source_emissivity,
-            per_room_degree=ideal.per_room_degree + through * self.per_room_degree,
+            per_source_emissivity=_total(ideal.per_source_emissivity, through * self.per_source_emissivity),
+            per_room_degree=_total(ideal.per_room_degree, through * self.per_room_degree),
         )
+
+
+def _total(one: float, other: float) -> float:
+    """At equal wavelengths the two cancel, and what floating point leaves of that is no term."""
+    return 0.0 if abs(one + other) < 1e-9 * abs(one) else one + other
 
 
 def source_temperature(

@@ -1,7 +1,9 @@
 """What the comparisons with a reference share: a run of visits becomes one result for each nominal."""
 
+import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from typing import Annotated, Any, Generic, Self, TypeVar
 
 from pydantic import Field, model_validator
@@ -25,6 +27,8 @@ from labcal.metrology.worksheet.standards import Standard
 
 # A smaller U than this, in °C, calls for a run up and then down through every point.
 FINE_UNCERTAINTY = 0.02
+# Repeats that spread by more than this many times the u of all the other terms point to a slip or a fault.
+FAR_APART = 10
 Standards = Annotated[dict[str, Standard], Roles.of(**REFERENCE_ROLES)]
 
 
@@ -98,6 +102,10 @@ def compare(sheet: ComparisonSheet[Any], measure: Measure, only: Collection[int]
                     first, visits[first].label, (f for f in outcome.findings if f not in inherited)
                 )
                 results += [outcome.point] if outcome.point else []
+                if outcome.point and repeats and sheet.rules.checks_plausibility:
+                    others = [_reported(settings[i], measure, stability, (i,), ()).point for i in repeats]
+                    advice = _advice_on_repeats(outcome.point, list(filter(None, others)))
+                    findings.add_at(first, visits[first].label, advice)
         for finding in _advice_on_order(run, results, sheet.instrument.unit):
             findings.add(finding)
         points += results
@@ -172,6 +180,28 @@ def _reported(
     if stability:
         draft.add(stability)
     return report(setting, draft, replace(first.found, visits=visits))
+
+
+def _advice_on_repeats(first: PointResult, repeats: Sequence[PointResult]) -> Iterator[Finding]:
+    """Only the first visit is reported and judged, and the others merely widen its U."""
+    remedy = _("Check the readings. If the instrument was adjusted in between, record that.")
+    if first.verdict in ("pass", "conditional-pass") and any(map(_out_of_tolerance, repeats)):
+        message = _("The result passes, but on a repeated visit the error lay outside the tolerance.")
+        yield warning("repeat-out-of-tolerance", message, remedy)
+    values = [point.value for point in (first, *repeats)]
+    others = math.hypot(*(t.contribution for t in first.terms if t.key != "instrument.short_term_stability"))
+    if (spread := max(values) - min(values)) > FAR_APART * others:
+        message = _(
+            "The visits differ by %(spread)s %(unit)s, far more than the other terms explain.",
+            spread=float(f"{spread:.2g}"),
+            unit=first.unit,
+        )
+        yield warning("repeats-disagree", message, remedy)
+
+
+def _out_of_tolerance(point: PointResult) -> bool:
+    judged = point.conformity
+    return judged is not None and not Decimal(judged.lower) <= Decimal(judged.error) <= Decimal(judged.upper)
 
 
 def _advice_on_order(run: Run, results: Sequence[PointResult], unit: str) -> Iterator[Finding]:

@@ -24,7 +24,7 @@ from labcal.metrology.worksheet.blocks import CmcRange
 
 STATED_TEMPERATURES = 21
 # How many times the largest of its points' u a curve's may be, and its scatter.
-WELL_SPACED, WELL_FITTED = 1.5, 10
+WELL_SPACED, WELL_FITTED = 1.5, 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -114,7 +114,7 @@ def _advise(draft: Draft, run: FittedRun, at: Array, growth: Array, scatter: flo
         draft.warn("poorly-spaced-points", message, _("Add a point near that temperature."))
     if scatter > WELL_FITTED:
         message = _(
-            "The points lie about %(scatter)s °C from the curve, over ten times their uncertainty.",
+            "The points lie about %(scatter)s °C from the curve, over twice their expanded uncertainty.",
             scatter=float(f"{run.fit.u:.2g}"),
         )
         draft.warn("poor-fit", message, _("Look at the residuals for a mistyped or unsettled point."))

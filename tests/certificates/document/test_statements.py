@@ -25,6 +25,8 @@ NO_DEPARTURE = {
         "beyond-pure-platinum",
         "term-in-other-unit",
         "poor-fit",
+        "repeat-out-of-tolerance",
+        "repeats-disagree",
     ),
 }
 

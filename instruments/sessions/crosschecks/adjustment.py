@@ -1,0 +1,44 @@
+"""The note of an adjustment against the phases of the points."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from instruments.sessions.crosschecks import Concern, crosscheck, warning
+from instruments.sessions.models import Point
+from instruments.sessions.notes import denies
+from labcal.lab.ui.views import Link
+
+if TYPE_CHECKING:
+    from instruments.sessions.evaluation import Evaluation
+
+
+@crosscheck
+def measured_as_left(evaluation: "Evaluation") -> Iterator[Concern]:
+    """A customer applies the corrections to the instrument as it came back."""
+    session = evaluation.session
+    if not (session.procedure.takes_phases and evaluation.places):
+        return
+    left = [place for place in evaluation.places if place.point.phase == Point.Phase.AS_LEFT]
+    if not left and not denies(session.adjustment):
+        yield warning(
+            "not-measured-as-left",
+            _("An adjustment or repair is noted, but no point is marked as measured after it."),
+            _("Record the adjustment. If the points were measured again already, edit each one's phase."),
+            Link(_("Record an adjustment or repair"), reverse("bench:adjust", args=[session.pk])),
+        )
+    adjusted = {place.point.channel for place in left}
+    repeated = {(place.point.channel, place.title) for place in left}
+    for outcome in evaluation.results:
+        place, channel = outcome.place, outcome.place.point.channel
+        doubtful = outcome.point and outcome.point.verdict not in (None, "pass")
+        if doubtful and channel in adjusted and (channel, place.title) not in repeated:
+            yield warning(
+                "not-measured-as-left",
+                _("This point did not pass as found, and is not measured as left."),
+                _("Add it again."),
+                Link(_("Add points"), reverse("bench:add-points", args=[session.pk])),
+                where=place.full_title,
+            )

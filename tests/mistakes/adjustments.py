@@ -1,0 +1,96 @@
+"""An instrument that changed during its calibration, by itself or by an adjustment."""
+
+from instruments.sessions.services.points import add_visits, change_visit, record_adjustment, remove_visit
+from instruments.sessions.services.setup import set_up
+from labcal.lab.services.laboratory import change_laboratory
+from tests.mistakes.engine import WITH_A_SOURCE, read_again, shifted
+from tests.mistakes.table import Printed, Warned, days_later, mistake
+
+THERMOMETER = ["thermometer-comparison"]
+NO_PHASES = ["blackbody-verification"]
+
+
+def strays_on_its_return(job):
+    change_laboratory(actor=job.lab.manager, decision_rule="simple")
+    job.register(tolerance={"offset": "0.5"}).receive(decision_rule="simple").set_up()
+    shifted(job, 3, 0.7, "instrument")
+
+
+mistake(Warned("repeat-out-of-tolerance", remedy=read_again), only=WITH_A_SOURCE)(strays_on_its_return)
+
+
+@mistake(
+    Printed(says=(r"When measured again, the error lay outside the tolerance at: 0 °C\.",)), only=THERMOMETER
+)
+def a_pass_hides_the_return(job):
+    strays_on_its_return(job)
+
+
+@mistake(Warned("repeats-disagree", remedy=read_again), only=WITH_A_SOURCE)
+def the_return_is_far_from_the_first_visit(job):
+    shifted(job.register(tolerance=None), 3, 4, "instrument")
+
+
+def note(job, words):
+    set_up(actor=job.lab.tech, session=job.session, adjustment=words)
+
+
+def record_it(job):
+    record_adjustment(actor=job.lab.tech, session=job.fresh, note="Offset adjusted")
+    job.read()
+
+
+@mistake(Warned("not-measured-as-left", remedy=record_it), but=NO_PHASES)
+def an_adjustment_is_only_typed_as_a_note(job):
+    note(job.read(), "Offset adjusted")
+
+
+def mark_the_phases(job):
+    for index, place in enumerate(job.places):
+        phase = "as-left" if index >= len(job.recipe.points) else "as-found"
+        change_visit(actor=job.lab.tech, session=job.fresh, visit=place.visit, phase=phase)
+
+
+@mistake(Warned("not-measured-as-left", remedy=mark_the_phases), only=WITH_A_SOURCE)
+def the_points_after_an_adjustment_are_added_as_repeats(job):
+    add_visits(actor=job.lab.tech, session=job.read().session, points=job.recipe.points)
+    note(job.read(), "Offset adjusted")
+
+
+def add_it_again(job):
+    add_visits(actor=job.lab.tech, session=job.session, points=[job.recipe.points[1]])
+    job.read()
+
+
+@mistake(Warned("not-measured-as-left", remedy=add_it_again), only=WITH_A_SOURCE)
+def the_point_that_failed_is_not_measured_as_left(job):
+    shifted(job, 1, 3, "instrument")
+    record_adjustment(actor=job.lab.tech, session=job.fresh, note="Offset adjusted")
+    remove_visit(actor=job.lab.tech, session=job.fresh, visit=job.places[5].visit)
+    job.read()
+
+
+def adjust_the_coefficients(job, **values):
+    job.set_up({"coefficients": "R0=100.012"}).read()
+    record_adjustment(actor=job.lab.tech, session=job.fresh, note="R0 changed", values=values)
+    return job.read()
+
+
+BEFORE = r"stored before the adjustment R0=100\.012"
+
+
+@mistake(Printed(says=(BEFORE,), never=("stored in the indicator",)), only=THERMOMETER)
+def the_new_coefficients_are_not_entered(job):
+    adjust_the_coefficients(job)
+
+
+@mistake(Printed(says=(BEFORE, r"stored in the indicator R0=100\.035")), only=THERMOMETER)
+def the_adjustment_changes_the_coefficients(job):
+    adjust_the_coefficients(job, coefficients="R0=100.035")
+
+
+@mistake(Printed(never=("Coefficients stored",)), only=THERMOMETER)
+def last_times_coefficients_would_be_stated_unread(job):
+    adjust_the_coefficients(job, coefficients="R0=100.035").approve()
+    days_later(20)
+    return job.another(instrument=job.instrument).start(previous=job.fresh)
