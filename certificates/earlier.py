@@ -1,5 +1,6 @@
 """An instrument's earlier results beside those under review."""
 
+import math
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -9,6 +10,7 @@ from certificates.models import Certificate, Standing
 from certificates.review import Review
 from instruments.importing.earlier import earlier_calibrations
 from instruments.sessions.models import Session
+from labcal.metrology.shifts import shift
 
 SHOWN = 3
 Point = dict[str, Any]
@@ -46,7 +48,12 @@ class Row:
     def moved(self) -> bool:
         """Whether the change is more than the two U together (En above 1)."""
         both = (self.point["reported"]["expanded"], self.last["expanded"])
-        return all(both) and self.change**2 > sum(Decimal(each) ** 2 for each in both)
+        return all(both) and self.distance > math.hypot(*map(float, both))
+
+    @property
+    def distance(self) -> float:
+        """The size of the change, in the unit of U."""
+        return abs(shift(next(filter(None, self.before)), self.point, float(self.change)))
 
 
 @dataclass(frozen=True, slots=True)

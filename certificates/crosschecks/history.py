@@ -37,7 +37,7 @@ def moved_since_last_time(evaluation: Evaluation) -> Iterator[Concern]:
             message = _("The result is %(now)s %(unit)s, but was %(before)s %(unit)s on %(date)s.") % {
                 "now": formats.number(point["reported"]["value"]),
                 "before": formats.number(before["reported"]["value"]),
-                "unit": point["unit"],
+                "unit": "(W)" if point["quantity"] == "ratio" else point["unit"],
                 "date": formats.day(last.day),
             }
             remedy = _(
@@ -51,7 +51,7 @@ def moved_since_last_time(evaluation: Evaluation) -> Iterator[Concern]:
 def _jumped(point: earlier.Point, before: earlier.Point) -> bool:
     now, then = (float(each["reported"]["value"]) for each in (point, before))
     both = math.hypot(*(float(each["reported"]["expanded"] or 0) for each in (point, before)))
-    moved, limits = abs(now - then), point["conformity"]
+    moved, limits = earlier.Row(point, [before]).distance, point["conformity"]
     mirrored = now * then < 0 and abs(now + then) <= both
     if not limits:
         return moved > (CHANGE_OF_SIGN if mirrored else JUMP) * both

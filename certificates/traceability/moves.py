@@ -11,7 +11,7 @@ from certificates.columns import VERDICTS
 from certificates.models import Certificate
 from labcal.lab.ui.lists import Badge
 from labcal.metrology import MalformedWorksheet, evaluate
-from labcal.metrology.sensors.its90 import WR_WITH_MARGIN
+from labcal.metrology.shifts import shift
 
 Point = Mapping[str, Any]
 
@@ -31,11 +31,7 @@ class Move:
         """In the unit of U. For an SPRT, it is that of the temperature which the issued W stands for."""
         if self.again is None:
             return None
-        change = self.again["value"] - self.issued["value"]
-        if self.issued["quantity"] != "ratio":
-            return change
-        t = self.issued["temperature"]
-        return self.again["temperature"] - t - change / WR_WITH_MARGIN.slope(t)
+        return shift(self.issued, self.again, self.again["value"] - self.issued["value"])
 
     @property
     def ratio(self) -> float | None:

@@ -16,7 +16,7 @@ from instruments.sessions.models.sessions import METHOD_VERSION
 from instruments.sessions.services import rules
 from instruments.sessions.services.workflow import keep_item_in_step
 from instruments.sessions.worksheets import worksheet_hash
-from labcal.lab import audit, holds
+from labcal.lab import audit, clockwatch
 from labcal.lab.models import Laboratory
 from labcal.lab.service import service
 
@@ -51,19 +51,17 @@ def move_session(pk: int) -> None:
     with translation.override(technician.language or Laboratory.current().language):
         before = evaluate_session(session)
         after = evaluate_session(rules.move_to_current(Session.objects.get(pk=pk)))
-        _set_holds_aside(after)
+        _excuse_a_doubtful_clock(after)
         if after.obstacles:
             _return_to_the_bench(after)
         else:
             _keep_in_review(before, after)
 
 
-def _set_holds_aside(evaluation: Evaluation) -> None:
-    """A restore or a doubtful clock holds all issuing. The manager lifts that, not the bench."""
-    codes = {hold.code for hold in holds.current()}
-    if holds.CLOCK in codes:
-        codes.add("dated-in-future")
-    evaluation.concerns = [each for each in evaluation.concerns if each.finding.code not in codes]
+def _excuse_a_doubtful_clock(evaluation: Evaluation) -> None:
+    """It holds all issuing. The manager puts that right, not the bench."""
+    if clockwatch.holding_jump():
+        evaluation.concerns = [each for each in evaluation.concerns if each.finding.code != "dated-in-future"]
 
 
 def _return_to_the_bench(evaluation: Evaluation) -> None:

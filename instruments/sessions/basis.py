@@ -14,6 +14,8 @@ from instruments.standards.models import Source, StandardFunction
 from labcal.lab.models import Laboratory
 from labcal.lab.parsing.units import convert
 
+RANGE = "instrument range"
+
 
 class Basis:
     """Looks each thing up once. `taken` is kept at approval, and then answers in place of today's data."""
@@ -48,9 +50,7 @@ class Basis:
     def instrument_range(self) -> list[str] | None:
         """In °C. None unless the register has both ends."""
         instrument = self.session.instrument
-        *ends, unit = self._take_amendable(
-            "instrument range", lambda: [instrument.range_from, instrument.range_to, instrument.unit]
-        )
+        *ends, unit = self._take(RANGE, lambda: [instrument.range_from, instrument.range_to, instrument.unit])
         return range_in_celsius(ends, unit)
 
     def reference_keys(self, function: StandardFunction) -> dict[str, Any]:
@@ -77,7 +77,7 @@ class Basis:
         return self._take(f"standard {function.pk} {on}", look_up)
 
     def _take_amendable(self, key: str, look_up: Callable[[], Any]) -> Any:
-        """For what the job or the register says of the item: a change since is a cause to amend."""
+        """For what the job says of the item: a change since is a cause to amend."""
         if self.session.amendment_reason:
             self.taken[key] = look_up()
         return self._take(key, look_up)

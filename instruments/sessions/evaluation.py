@@ -16,6 +16,7 @@ from instruments.sessions.readiness import Gap, gaps
 from instruments.sessions.tables import Table, chart_of, tables_of
 from instruments.sessions.timing import ReadingTime, reading_times
 from instruments.sessions.worksheets import Worksheet, build_worksheet
+from labcal.lab import formats
 from labcal.lab.ui.charts import Chart
 from labcal.metrology import MalformedWorksheet, Result, evaluate
 from labcal.metrology.findings import Finding
@@ -47,7 +48,8 @@ class Evaluation:
     @cached_property
     def concerns(self) -> list[crosschecks.Concern]:
         """What the cross-checks find today. An approved session is judged by the day of its approval."""
-        return crosschecks.concerns(self) if self.session.is_open else []
+        with formats.using(formats.current()):
+            return crosschecks.concerns(self) if self.session.is_open else []
 
     @cached_property
     def taken(self) -> dict[int, list[ReadingTime]]:

@@ -9,8 +9,6 @@ from django.utils.translation import gettext as _
 from labcal.lab import clock, clockwatch, formats
 from labcal.lab.models import ClockJump, Restoration
 
-CLOCK = "clock-in-doubt"
-
 
 @dataclass(frozen=True, slots=True)
 class Hold:
@@ -46,7 +44,7 @@ def doubt_of(jump: ClockJump) -> Hold:
     else:
         message = _("The server's clock went back from %(before)s to %(after)s.")
     return Hold(
-        CLOCK,
+        "clock-in-doubt",
         message % {"before": before, "after": after},
         _("A manager must say whether the clock is right, once it has been corrected if it isn't."),
         _("Check the clock"),

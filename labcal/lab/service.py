@@ -10,6 +10,8 @@ from django.core.exceptions import ValidationError
 from django.db import connection, transaction
 from django_stubs_ext import StrOrPromise
 
+from labcal.lab import formats
+
 P = ParamSpec("P")
 R = TypeVar("R")
 WRITE_LOCK = 17025
@@ -45,7 +47,8 @@ def service(function: Callable[P, R]) -> Callable[P, R]:
 
     @wraps(function)
     def run(*args: P.args, **kwargs: P.kwargs) -> R:
-        with writing():
+        # The style is looked up once, and not for each number and date that is spelt.
+        with writing(), formats.using(formats.current()):
             return function(*args, **kwargs)
 
     return run

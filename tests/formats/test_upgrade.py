@@ -96,9 +96,8 @@ class Person:
         return {items[each["certificate"]].rpartition("(")[2][:-1]: each for each in found}
 
 
-@pytest.mark.parametrize(("days", "held"), [(3, []), (400, ["clock-in-doubt"])], ids=["weekend", "year"])
-def test_the_main_job_runs_after_the_upgrade(folder, serve, days, held):
-    variables, today = after_a_pause(folder, days)
+def test_the_main_job_runs_after_the_upgrade(folder, serve):
+    variables, _today = after_a_pause(folder, 400)
     readings = rows(folder, "SELECT id, uid, value FROM bench_reading")
     earlier = rows(
         folder,
@@ -112,9 +111,8 @@ def test_the_main_job_runs_after_the_upgrade(folder, serve, days, held):
     )
     session = {serial: pk for serial, pk, _state, _version in rows(folder, SESSIONS)}
 
-    assert [hold["code"] for hold in manager("GET", "/holds/")["holds"]] == held
-    if held:
-        manager("POST", "/holds/clock/", {"was_wrong": False, "today": today.isoformat()})
+    # Release 1.0.0 kept no heartbeat, so a long silence before the upgrade is no jump of the clock.
+    assert manager("GET", "/holds/")["holds"] == []
 
     listed = manager.assessments()
     assert {serial: each["outcome"] for serial, each in listed.items()} == {
@@ -123,8 +121,10 @@ def test_the_main_job_runs_after_the_upgrade(folder, serve, days, held):
         "OFF-NOMINAL": "changes",
         "NO-SCOPE": "warned",
         "IMPLAUSIBLE": "warned",
-        "SPRT": "lacks",
+        "SPRT": "changes",
     }
+    # Its table had a U below the CMC of 0.3 mK.
+    assert [(each["old"], each["new"]) for each in listed["SPRT"]["differences"]] == [("0.00026", "0.00030")]
     [(pyrometer,)] = rows(
         folder,
         "SELECT f.id FROM standards_standardfunction f JOIN standards_standard s ON s.id = standard_id "

@@ -4,7 +4,7 @@ from labcal.lab import audit, clock
 from labcal.lab.models import Restoration
 from labcal.lab.services.gaps import settle_numbers
 from labcal.lab.services.timekeeping import settle_clock
-from tests.mistakes.table import Harmless, Refused, Warned, days_later, mistake
+from tests.mistakes.table import Harmless, Refused, Warned, mistake, set_the_clock_on
 
 
 def settle(job, *, was_wrong):
@@ -14,7 +14,7 @@ def settle(job, *, was_wrong):
 def corrected_by(days):
     def remedy(job):
         audit.note_jump()  # As anything that is entered meanwhile does.
-        days_later(days)
+        set_the_clock_on(days)
         settle(job, was_wrong=True)
 
     return remedy
@@ -23,25 +23,25 @@ def corrected_by(days):
 @mistake(Refused("on hold. The server's clock went forward", remedy=corrected_by(-366)))
 def the_clock_is_a_year_ahead_at_approval(job):
     job.submit()
-    days_later(366)
+    set_the_clock_on(366)
 
 
 @mistake(Refused("on hold. The server's clock went back", remedy=corrected_by(3)))
 def the_clock_is_set_back_to_before_the_calibration(job):
     job.submit()
-    days_later(-3)
+    set_the_clock_on(-3)
 
 
 @mistake(Warned("clock-in-doubt", remedy=lambda job: settle(job, was_wrong=False)))
 def the_clock_may_be_a_month_ahead(job):
     job.submit()
-    days_later(31)
+    set_the_clock_on(31)
 
 
 @mistake(Harmless(lambda job: job.certificates[0].approval.acknowledged == []))
 def the_review_waits_over_a_holiday(job):
     job.submit()
-    days_later(23)
+    set_the_clock_on(23)
 
 
 def skip_the_lost_numbers(job):

@@ -48,6 +48,7 @@ def it_is_started_from_a_plan_and_read_five_days_later(job):
     plan = save_plan(actor=job.lab.tech, session=job.another().set_up().session, name="Usual")
     job.start(plan=plan)
     days_later(5)
+    job.set_up({"cell_immersion": "0"} if job.procedure == "sprt-fixed-point" else {})
     job.read()
     assert job.codes("warning") == set()
 

@@ -5,9 +5,10 @@ from instruments.sessions.services.workflow import cancel_session
 from instruments.standards.models import Calibration
 from instruments.standards.services.calibrations import void_calibration
 from instruments.standards.services.sources import confirm_survey, enter_survey, void_survey
-from tests.fixtures.standards import calibrate, days_ago, points_of
+from tests.fixtures.standards import calibrate, days_ago, make_standard, points_of
 from tests.mistakes.standards import (
     COMPARISON,
+    PROBE,
     WITH_A_SOURCE,
     calibrated_here,
     monitor_functions,
@@ -53,15 +54,13 @@ def set_interval(job, months):
 
 @mistake(Warned("standard-in-doubt", remedy=lambda job: set_interval(job, 24)), only=[COMPARISON])
 def the_due_date_is_typed_ten_years_late(job):
+    job.standards["reference"] = make_standard(job.lab, date=days_ago(500), due=days_ago(135 - 3650))
     set_interval(job, 12)
-    recalibrate(job, date=days_ago(0), due=days_ago(-3650 - 365))
-    days_later(500)
-    survey(job, "0.010", "0.005")
     job.read()
 
 
-def survey(job, uniformity="0.4", stability="0.2"):
-    points = [{"at": at, "uniformity": uniformity, "stability": stability} for at in ("-40", "420")]
+def survey(job):
+    points = [{"at": at, "uniformity": "0.4", "stability": "0.2"} for at in ("-40", "420")]
     made = enter_survey(
         actor=job.lab.tech, source=job.source, date=days_ago(0), basis="report", points=points
     )
@@ -87,6 +86,7 @@ def cancel_its_session(job):
 
 @mistake(Blocked("awaiting-confirmation", remedy=cancel_its_session), only=[COMPARISON])
 def the_references_own_calibration_was_taken_back_from_review(job):
+    job.standards["reference"] = make_standard(job.lab, **PROBE)
     calibrated_here(job, function=standard_of(job)).submit().take_back()
     job.read()
 

@@ -25,7 +25,7 @@ from certificates.models import Certificate
 from certificates.services.approving import approve
 from instruments.sessions.checklist import Checklist
 from instruments.sessions.evaluation import evaluate_session
-from labcal.lab import clock
+from labcal.lab import clock, clockwatch
 from tests.fixtures.certificates import seen_of
 from tests.mistakes.jobs import PROCEDURES
 
@@ -48,8 +48,14 @@ def mistake(outcome, *, only=PROCEDURES, but=()):
     return add
 
 
-def days_later(days):
+def set_the_clock_on(days):
     until_the_test_ends.enter_context(clock.at(clock.now() + timedelta(days=days)))
+
+
+def days_later(days):
+    """With the server running meanwhile, so that it is no jump of the clock."""
+    set_the_clock_on(days)
+    clockwatch.beat()
 
 
 def text_of(markup):

@@ -28,7 +28,8 @@ def test_a_wrong_constant_fails_the_command_and_its_report(tmp_path, pytestconfi
     )
     assert (done.returncode, done.stderr) == (1, "")
     failed = [line for line in done.stdout.splitlines() if line.startswith("FAILED")]
-    assert len(failed) == 2 and "calibrator's Pt100" in failed[0] and "resistance of a Pt100" in failed[1]
+    assert len(failed) == 4 and "calibrator's Pt100" in failed[0] and "resistance of a Pt100" in failed[1]
+    assert "Made up" in failed[2] and "C can't be found" in failed[3]
     (report,) = tmp_path.glob("labcal-validation-????-??-??.pdf")
     assert "Failed:" in pdf_text(report.read_bytes())
 

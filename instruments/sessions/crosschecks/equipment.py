@@ -65,7 +65,7 @@ def _retired(
 def _of_role(place: Place, role: Role, function: StandardFunction) -> Iterator[Concern]:
     if not place.session.keeps_basis:
         yield from _as_registered(place, role, function)
-    if role.key != "reference":
+    if role.key != "reference" or place.session.method_version == 1:
         return
     names, keys = {"name": function}, Basis(place.session).reference_keys(function)
     if keys != blocks.reference_keys(function):

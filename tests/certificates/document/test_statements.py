@@ -25,6 +25,7 @@ NO_DEPARTURE = {
         "beyond-pure-platinum",
         "term-in-other-unit",
         "poor-fit",
+        "implausible-room",
         "repeat-out-of-tolerance",
         "repeats-disagree",
     ),

@@ -153,7 +153,7 @@ def test_a_blackbody_that_fails_its_inspection_needs_no_standards_or_readings(la
     item = received(lab, "blackbody-verification")
     start(page, live_server.url, item, year="2021", place_of_use="Ward 3", occasion="initial", **answers)
     (record,) = issue(page, live_server.url)
-    assert "Its display is legible Fail" in record and "nothing was measured" in record
+    assert "Its display is legible Fail" in record and "no measurement is reported" in record
 
 
 def test_a_method_of_the_laboratorys_own(lab, live_server, page):

@@ -14,7 +14,7 @@ from instruments.sessions.services.setup import set_up
 from instruments.sessions.worksheets import build_worksheet
 from instruments.standards.services.standards import save_function
 from labcal.cli.verify import verify
-from labcal.lab import audit, clock
+from labcal.lab import audit, clock, holds
 from tests.certificates.upgrade import earlier
 from tests.fixtures.upgrade import upgrade, version_1
 from tests.its90.bench import make_meter
@@ -72,7 +72,7 @@ def test_a_clock_in_doubt_sends_nothing_back_to_the_bench(lab, days):
         job = Job(lab, COMPARISON).submit()
     with clock.at(clock.now() + timedelta(days=days)):
         upgrade()
-        assert "clock-in-doubt" in job.codes("blocker")
+        assert [hold.code for hold in holds.current()] == ["clock-in-doubt"]
     assert (job.fresh.state, job.fresh.method_version) == ("submitted", 2)
 
 
