@@ -4,7 +4,8 @@ from instruments.sessions.services.points import add_visits, change_visit, recor
 from instruments.sessions.services.setup import set_up
 from labcal.lab.services.laboratory import change_laboratory
 from tests.mistakes.engine import WITH_A_SOURCE, read_again, shifted
-from tests.mistakes.table import Printed, Warned, days_later, mistake
+from tests.mistakes.standards import raises_nothing
+from tests.mistakes.table import Harmless, Printed, Warned, days_later, mistake
 
 THERMOMETER = ["thermometer-comparison"]
 NO_PHASES = ["blackbody-verification"]
@@ -94,3 +95,33 @@ def last_times_coefficients_would_be_stated_unread(job):
     adjust_the_coefficients(job, coefficients="R0=100.035").approve()
     days_later(20)
     return job.another(instrument=job.instrument).start(previous=job.fresh)
+
+
+def remove_the_rest_as_found(job):
+    for place in job.places[1:]:
+        if place.point.phase == "as-found":
+            remove_visit(actor=job.lab.tech, session=job.fresh, visit=place.visit, reason="Read afterwards")
+
+
+@mistake(Warned("read-after-adjustment"), but=[*NO_PHASES, *WITH_A_SOURCE])
+def it_is_adjusted_after_the_first_point_and_the_rest_are_read_as_found(job):
+    first = job.set_up().places[0].point
+    job.read(lambda place, columns: columns if place.point == first else {key: [] for key in columns})
+    record_it(job)
+
+
+mistake(Warned("read-after-adjustment", remedy=remove_the_rest_as_found), only=WITH_A_SOURCE)(
+    it_is_adjusted_after_the_first_point_and_the_rest_are_read_as_found
+)
+
+
+@mistake(Harmless(raises_nothing), only=THERMOMETER)
+def the_adjustment_is_entered_first_and_all_readings_are_copied_from_paper(job):
+    record_it(job.set_up())
+
+
+@mistake(Harmless(raises_nothing), only=THERMOMETER)
+def the_note_only_says_that_nothing_was_adjusted(job):
+    for words in ("Not required", "As received.", "None needed", "No adjustment was necessary"):
+        note(job.read(), words)
+        assert job.codes("warning") == set()

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from instruments.sessions.crosschecks import Concern, crosscheck, warning
 from instruments.sessions.models import Point
 from instruments.sessions.notes import denies
+from instruments.sessions.selectors import own_events
 from labcal.lab.ui.views import Link
 
 if TYPE_CHECKING:
@@ -26,7 +27,10 @@ def measured_as_left(evaluation: "Evaluation") -> Iterator[Concern]:
         yield warning(
             "not-measured-as-left",
             _("An adjustment or repair is noted, but no point is marked as measured after it."),
-            _("Record the adjustment. If the points were measured again already, edit each one's phase."),
+            _(
+                "Record the adjustment, or clear the note if there was none. If the points were measured "
+                "again already, edit each one's phase."
+            ),
             Link(_("Record an adjustment or repair"), reverse("bench:adjust", args=[session.pk])),
         )
     adjusted = {place.point.channel for place in left}
@@ -42,3 +46,20 @@ def measured_as_left(evaluation: "Evaluation") -> Iterator[Concern]:
                 Link(_("Add points"), reverse("bench:add-points", args=[session.pk])),
                 where=place.full_title,
             )
+
+
+@crosscheck
+def found_before_the_adjustment(evaluation: "Evaluation") -> Iterator[Concern]:
+    """If every reading follows the adjustment's entry, they were copied from paper and that tells nothing."""
+    found = [place for place in evaluation.places if place.point.phase == Point.Phase.AS_FOUND]
+    if not found or not (adjusted := own_events(evaluation.session).filter(action="adjusted").last()):
+        return
+    early = {p.point: [each.at <= adjusted.at for each in evaluation.taken[p.point.pk]] for p in found}
+    late = [place.title for place in found if not all(early[place.point])]
+    if late and any(map(any, early.values())):
+        yield warning(
+            "read-after-adjustment",
+            _("These count as found, but were read after the adjustment was recorded."),
+            _("If the instrument had been adjusted by then, remove them, or edit their phase."),
+            where=", ".join(dict.fromkeys(late)),
+        )

@@ -71,8 +71,8 @@ class VisitForm(PointForm, WithTolerance):
         self.offer_conditions(place.conditions)
         if place.point.phase or (session.adjustment and self.procedure.takes_phases):
             phases = [*([] if place.point.phase else [("", "—")]), *Point.Phase.choices]
-            field = forms.ChoiceField(label=_("Phase"), choices=phases, required=bool(place.point.phase))
-            self.add("phase", field, initial=place.point.phase)
+            phase = forms.ChoiceField(label=_("Phase"), choices=phases, required=bool(place.point.phase))
+            self.add("phase", phase, initial=place.point.phase)
         self.offer_tolerance(_("This point's own tolerance"))
         if field := self.fields.get("tolerance"):
             choices = list(field.choices)  # type: ignore[attr-defined]
