@@ -16,7 +16,6 @@ from certificates.models import Amendment, Approval
 from certificates.monitoring import monitors_kept
 from instruments.register.models import certificate_languages
 from instruments.register.services.equipment import MAX_INTERVAL_MONTHS
-from instruments.sessions.basis import RANGE
 from instruments.sessions.selectors import own_events
 from labcal.lab.ui.forms import DateField
 
@@ -138,7 +137,7 @@ def amended(amendment: Amendment, current: Facts) -> Facts:
         measuring = [entry for entry in facts["standards"] if not entry["monitor"]]
         facts["standards"] = measuring + monitors_kept(amendment, frozen["standards"], days_of(frozen))
     # The range that is printed is the one that the points were checked against.
-    if amendment.takes_newer_data or RANGE not in amendment.session.basis:
+    if amendment.takes_newer_data or "method_version" not in frozen["worksheet"]:
         facts["item"] |= {key: current["item"][key] for key in ("range_from", "range_to", "unit")}
     for name, value in amendment.corrections.items():
         holder = PARTICULARS[name].holder(facts)

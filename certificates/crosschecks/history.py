@@ -33,6 +33,10 @@ def moved_since_last_time(evaluation: Evaluation) -> Iterator[Concern]:
         if point["phase"] == "as-left" or (session.adjustment and point["phase"] != "as-found"):
             continue
         before = last.point_like(point)
+        if before and point.get("equivalent") and before.get("equivalent"):  # The tolerance is in °C too.
+            point, before = (
+                each | {"reported": each["equivalent"], "unit": "°C"} for each in (point, before)
+            )
         if before and _jumped(point, before):
             message = _("The result is %(now)s %(unit)s, but was %(before)s %(unit)s on %(date)s.") % {
                 "now": formats.number(point["reported"]["value"]),

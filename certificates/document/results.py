@@ -11,6 +11,7 @@ from certificates.document.layout import Column, Figure, Role, Table, joined, pl
 from certificates.document.naming import group_title
 from certificates.document.subject import Point, Subject
 from labcal.lab.ui.charts import COLOURS, Chart
+from labcal.metrology.quantities import TEMPERATURE, quantity_of
 from labcal.metrology.rows import agreeing
 
 CHART_WIDTH, CHART_HEIGHT = 640, 250
@@ -65,7 +66,8 @@ def shown_column(
 
 
 def nominal_column(points: Sequence[Point], unit: str) -> Column:
-    return Column(Role.NOMINAL, _("Nominal temperature"), [plain(point["nominal"]) for point in points], unit)
+    heading = _("Nominal temperature") if quantity_of(unit) == TEMPERATURE else _("Nominal")
+    return Column(Role.NOMINAL, heading, [plain(point["nominal"]) for point in points], unit)
 
 
 def value_column(points: Sequence[Point], role: Role, heading: str, symbol: str = "") -> Column:
@@ -125,9 +127,13 @@ def figures_of(
 
 
 def _figure(groups: Sequence[Group], quantity: str, unit: str, reported: str) -> Figure:
-    caption = _("%(quantity)s at each temperature. The bars show the expanded uncertainty.")
-    across = _("Temperature")
-    labels = (f"{across} ({unit})", f"{quantity} ({unit})")
+    across = quantity_of(unit)
+    caption = (
+        _("%(quantity)s at each temperature. The bars show the expanded uncertainty.")
+        if across == TEMPERATURE
+        else _("%(quantity)s at each point. The bars show the expanded uncertainty.")
+    )
+    labels = (across.axis(unit), f"{quantity} ({unit})")
     chart = Chart(caption % {"quantity": quantity}, *labels, width=CHART_WIDTH, height=CHART_HEIGHT)
     turned = any(point["quantity"] == "correction" for group in groups for point in group.points)
     limit_label = _("Tolerance, as a correction") if turned else _("Tolerance")

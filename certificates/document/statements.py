@@ -86,8 +86,8 @@ def of_uncertainty(subject: Subject) -> Iterator[Paragraph]:
     yield uncertainty(drift_known=not own)
     if floored := joined(_floored(subject), "; "):
         words = _(
-            "For these results that product is less than the laboratory's calibration and measurement "
-            "capability (CMC), and U is the CMC: %(points)s."
+            "U is the laboratory's calibration and measurement capability (CMC), which is more than that "
+            "product, for these results: %(points)s."
         )
         yield Paragraph(words % {"points": floored}, "basic_uncertainty")
     if wider := list(dict.fromkeys(_understated(subject))):

@@ -25,6 +25,8 @@ def record_earlier(*, actor: User, instrument: Equipment, **values: Any) -> Earl
     if values["calibrated_on"] > clock.today():
         refuse(_("An earlier calibration can't be in the future."), "calibrated_on")
     instrument.refresh_from_db()
+    if instrument.unit not in Equipment.UNITS:
+        refuse(_("Earlier results can be imported only for an instrument that reads a temperature."))
     earlier = EarlierCalibration(instrument=instrument, unit=instrument.unit)
     audit.save(actor, earlier, gettext_noop("imported"), **values)
     if not instrument.last_calibrated_on or instrument.last_calibrated_on < earlier.calibrated_on:

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from labcal.lab import clock, formats, names
 from labcal.lab.models import Method, NumberText, Record, User
 from labcal.lab.models.laboratory import DECISION_RULES
+from labcal.metrology.quantities import QUANTITIES
 
 
 def certificate_languages() -> list[tuple[str, str]]:
@@ -72,9 +73,15 @@ class Contact(Record):
         return self.name
 
 
+def instrument_units() -> list[tuple[str, str]]:
+    """A callable, so that another quantity needs no migration."""
+    return [(unit, unit) for quantity in QUANTITIES for unit in quantity.units]
+
+
 class Equipment(Record):
     """One physical item: a customer's instrument or, with no customer, the laboratory's own."""
 
+    # Those of temperature.
     UNITS = {"°C": "°C", "°F": "°F", "K": "K"}
 
     customer = models.ForeignKey(
@@ -93,7 +100,7 @@ class Equipment(Record):
     sensor = models.CharField(
         _("sensor"), max_length=20, blank=True, help_text=_("Such as pt100, K or thermistor.")
     )
-    unit = models.CharField(_("unit"), max_length=4, default="°C", choices=UNITS)
+    unit = models.CharField(_("unit"), max_length=4, default="°C", choices=instrument_units)
     resolution = NumberText(_("resolution"), blank=True)
     range_from = NumberText(_("range from"), blank=True)
     range_to = NumberText(_("range to"), blank=True)

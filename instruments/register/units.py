@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from instruments.register.models import Equipment
 from instruments.register.tolerances import ToleranceFields
-from labcal.lab.parsing.units import convert
+from labcal.lab.parsing.units import canonical_unit, convert, convertible
 
 Tolerance = dict[str, str]
 
@@ -26,6 +26,10 @@ CONVERTED = _(
 
 def difference(text: str, source: str, target: str) -> str | None:
     """A step or a half-width. None if it has no last digit in `target`, as 0.1 °F has none in °C."""
+    if source == target:
+        return text
+    if source not in DEGREES or target not in DEGREES:
+        return f"{convert(Decimal(text), source, target):f}" if convertible(source, target) else None
     if DEGREES[source] == DEGREES[target]:
         return text
     exact = Context()
@@ -35,7 +39,7 @@ def difference(text: str, source: str, target: str) -> str | None:
 
 def tolerance_in(tolerance: Mapping[str, str] | None, source: str, target: str) -> Tolerance | None:
     """None if no tolerance in `target` says the same: a share of the reading depends on the scale's zero."""
-    if not tolerance or source == target:
+    if not tolerance or (canonical_unit(source) or source) == (canonical_unit(target) or target):
         return dict(tolerance) if tolerance else None
     if source not in DEGREES or target not in DEGREES:
         return None
@@ -57,9 +61,11 @@ def figures_in_new_unit(equipment: Equipment, values: Mapping[str, Any]) -> dict
     """The stored figures in the unit that `values` name. Empty if the unit stays."""
     stored = Equipment.objects.get(pk=equipment.pk)
     old, new = stored.unit, values.get("unit", stored.unit)
-    if old == new or new not in Equipment.UNITS:
+    if old == new:
         return {}
-    ends = {name: getattr(stored, name) for name in ("range_from", "range_to")}
+    ends = {
+        name: getattr(stored, name) if convertible(old, new) else "" for name in ("range_from", "range_to")
+    }
     return {
         "resolution": (stored.resolution and difference(stored.resolution, old, new)) or "",
         "tolerance": tolerance_in(stored.tolerance, old, new),

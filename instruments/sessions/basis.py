@@ -12,9 +12,7 @@ from instruments.sessions.revisions import method_used
 from instruments.standards import blocks, selectors
 from instruments.standards.models import Source, StandardFunction
 from labcal.lab.models import Laboratory
-from labcal.lab.parsing.units import convert
-
-RANGE = "instrument range"
+from labcal.lab.parsing.units import convert, convertible
 
 
 class Basis:
@@ -50,7 +48,9 @@ class Basis:
     def instrument_range(self) -> list[str] | None:
         """In °C. None unless the register has both ends."""
         instrument = self.session.instrument
-        *ends, unit = self._take(RANGE, lambda: [instrument.range_from, instrument.range_to, instrument.unit])
+        *ends, unit = self._take(
+            "instrument range", lambda: [instrument.range_from, instrument.range_to, instrument.unit]
+        )
         return range_in_celsius(ends, unit)
 
     def reference_keys(self, function: StandardFunction) -> dict[str, Any]:
@@ -90,7 +90,7 @@ class Basis:
 
 
 def range_in_celsius(ends: Sequence[str], unit: str) -> list[str] | None:
-    if not all(ends):
+    if not (all(ends) and convertible(unit, "°C")):
         return None
     low, high = sorted(map(Decimal, ends))
     # From °F they are rounded, and a nominal at either end must stay inside.

@@ -82,7 +82,9 @@ def _model(instrument: Equipment) -> list[str]:
 
 def _registered(field: Field, instrument: Equipment) -> str:
     """A procedure whose points have such a figure works in °C."""
-    value = getattr(instrument, field.registered) if field.registered and instrument.unit != "°F" else ""
+    value = (
+        getattr(instrument, field.registered) if field.registered and instrument.unit in ("°C", "K") else ""
+    )
     if not value:
         words = _(
             "These points have another instrument's “%(field)s”. "

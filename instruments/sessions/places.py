@@ -47,6 +47,11 @@ class Place:
             return self.visit.nominal
         return f"{self.nominal_in(self.session.unit).normalize():f}"
 
+    @property
+    def nominal_unit(self) -> str:
+        own = self.procedure.nominal_unit(self.values)
+        return self.session.unit if own is None else own
+
     def nominal_in(self, unit: str) -> Decimal:
         return convert(Decimal(self.visit.nominal), self.visit.unit, unit)
 

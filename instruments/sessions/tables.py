@@ -8,7 +8,6 @@ from django.utils.translation import gettext as _
 
 from instruments.sessions.outcomes import Outcome
 from labcal.lab.formats import number
-from labcal.lab.parsing.units import TEMPERATURE_UNITS
 from labcal.lab.ui.charts import Chart
 from labcal.metrology.result import Conformity
 
@@ -41,10 +40,14 @@ def chart_of(results: Sequence[Outcome]) -> Chart | None:
     if len(kinds) != 1 or len(groups) > MAX_CHARTED or max(map(len, groups)) < 2:
         return None
     ((quantity, unit),) = kinds
-    if unit not in TEMPERATURE_UNITS:
+    across = results[0].place.nominal_unit
+    # A signal's limits are in degrees, and so can't be drawn with it.
+    if not (unit and across) or any(
+        "equivalent" in outcome.point.details for outcome in results if outcome.point
+    ):
         return None
     chart = Chart(
-        _("The results with their uncertainties"), f"{_('Nominal')} ({unit})", f"{quantity} ({unit})"
+        _("The results with their uncertainties"), f"{_('Nominal')} ({across})", f"{quantity} ({unit})"
     )
     for colour, group in enumerate(groups):
         points = [outcome.point for outcome in group if outcome.point]

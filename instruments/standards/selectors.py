@@ -151,8 +151,8 @@ def next_check(function: StandardFunction, on: date) -> date | None:
     return last + timedelta(days=function.check_interval_days)
 
 
-def survey_in_force(source: Source, on: date) -> Survey | None:
-    history = [each for each in source.surveys.all() if each.counts and each.date <= on]
+def survey_in_force(source: Source, on: date, unit: str = "°C") -> Survey | None:
+    history = [each for each in source.surveys.all() if each.counts and each.date <= on and each.unit == unit]
     return history[-1] if history else None
 
 

@@ -64,7 +64,7 @@ def entry_state(entry: Calibration | Survey) -> Badge:
     in_force = (
         selectors.calibration_in_force(entry.function, today)
         if isinstance(entry, Calibration)
-        else selectors.survey_in_force(entry.source, today)
+        else selectors.survey_in_force(entry.source, today, entry.unit)
     )
     if entry != in_force:
         if isinstance(entry, Calibration) and in_force and entry.in_reserve and entry.date >= in_force.date:

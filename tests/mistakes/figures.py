@@ -19,7 +19,7 @@ def change(job, **changes):
 
 @mistake(Warned("tolerance-differs", lambda job: change(job, tolerance={"offset": "3"})), only=["budget"])
 def a_tolerance_in_degrees_would_judge_another_quantity(job):
-    job.register(tolerance={"offset": "0.5"}).read()
+    job.register(unit="°C", tolerance={"offset": "0.5"}).read()
     assert job.fresh.tolerance is None
 
 

@@ -109,7 +109,7 @@ RECIPES = {
         },
     ),
     "budget": Recipe(
-        {"description": "Gauge", "sensor": "", "diameter": "", "resolution": ""},
+        {"description": "Gauge", "unit": "kPa", "sensor": "", "diameter": "", "resolution": ""},
         {},
         lambda lab: {"standard_1": make_standard(lab, points=points_of({0: "0", 400: "0"}))},
         {},

@@ -32,7 +32,8 @@ def surveys_in_order(evaluation: "Evaluation") -> Iterator[Concern]:
     for place in evaluation.places:
         if source := place.conditions.source:
             nominals[source, place.conditions.date].add(float(place.nominal_in("°C")))
-    entered = list(Survey.objects.filter(source__in={source for source, _day in nominals}).defer("readings"))
+    sources = {source for source, _day in nominals}
+    entered = list(Survey.objects.filter(source__in=sources, unit="°C").defer("readings"))
     for (source, day), at in nominals.items():
         link = Link(str(source), source.get_absolute_url())
         own = [each for each in entered if each.source_id == source.pk]

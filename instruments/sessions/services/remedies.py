@@ -40,7 +40,8 @@ def take_registered(*, actor: User, session: Session) -> Session:
         for series in place.series
         if not series.shared
     )
-    unit = instrument.unit if procedure.takes_unit and not read else session.unit
+    takes_its_unit = procedure.takes_unit and instrument.unit in instrument.UNITS and not read
+    unit = instrument.unit if takes_its_unit else session.unit
     set_up(actor=actor, session=session, unit=unit, values=registered_values(procedure, instrument, unit))
     for field in (each for each in procedure.point_fields if each.registered):
         theirs = value_in(field, getattr(instrument, field.registered), instrument.unit, unit)

@@ -117,7 +117,7 @@ def _subject(
 
 def _first_setup(procedure: Procedure, instrument: Equipment, outline: Outline, same: bool) -> dict[str, Any]:
     """The register says what the instrument is. What it leaves open comes from the outline."""
-    unit = instrument.unit if procedure.takes_unit else "°C"
+    unit = instrument.unit if procedure.takes_unit and instrument.unit in Equipment.UNITS else "°C"
     if same and procedure.takes_unit and not (instrument.resolution or instrument.tolerance):
         unit = outline["unit"]
     setup = defaults(procedure.setup)

@@ -7,6 +7,8 @@ from instruments.standards.models.entries import Entry
 from labcal.lab import formats
 from labcal.lab.models import NumberText
 from labcal.lab.models.laboratory import procedures
+from labcal.lab.parsing.units import canonical_unit
+from labcal.metrology.quantities import Quantity, quantity_of
 
 
 class ScopeRange(Entry):
@@ -22,8 +24,14 @@ class ScopeRange(Entry):
         blank=True,
         choices={"source": pgettext_lazy("of a calibrator", "Source"), "measure": _("Measure")},
     )
-    range_from = NumberText(_("from (°C)"))
-    range_to = NumberText(_("to (°C)"))
+    range_from = NumberText(_("from"))
+    range_to = NumberText(_("to"))
+    range_unit = models.CharField(
+        _("unit of the range"),
+        max_length=20,
+        blank=True,
+        help_text=_("Left empty, that of the CMC; or °C, if the CMC is of a resistance, voltage or current."),
+    )
     expanded = NumberText(_("CMC"))
     per_degree = NumberText(_("plus, per degree"), blank=True)
     unit = models.CharField(_("unit of the CMC"), max_length=20, default="°C")
@@ -35,8 +43,22 @@ class ScopeRange(Entry):
         ordering = ["pk"]
 
     def __str__(self) -> str:
-        low, high = (f"{formats.number(end)} °C" for end in (self.range_from, self.range_to))
+        low, high = (f"{formats.number(end)} {self.ends_in}" for end in (self.range_from, self.range_to))
         return _("%(low)s to %(high)s") % {"low": low, "high": high}
 
     def get_absolute_url(self) -> str:
         return reverse("standards:scope-range", args=[self.pk])
+
+    @property
+    def ends_in(self) -> str:
+        """The unit of the range's ends."""
+        return self.range_unit or ("°C" if quantity_of(self.unit).signal else self.unit)
+
+    @property
+    def quantity(self) -> Quantity:
+        return quantity_of(self.ends_in)
+
+    @property
+    def cmc_in(self) -> str:
+        """`unit` is stored in its usual spelling, in which %RH is %."""
+        return self.ends_in if canonical_unit(self.ends_in) == self.unit == "%" else self.unit

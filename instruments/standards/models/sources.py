@@ -38,6 +38,10 @@ class Source(Record):
 
 
 class Survey(ConfirmedEntry):
+    """A climatic chamber has one for each of its quantities."""
+
+    UNITS = {"°C": "°C", "%RH": "%RH"}
+
     class Basis(models.TextChoices):
         READINGS = "readings", _("Computed from readings")
         REPORT = "report", _("Figures from a survey report")
@@ -47,9 +51,10 @@ class Survey(ConfirmedEntry):
     date = models.DateField(_("surveyed on"))
     due = models.DateField(_("due"), null=True, blank=True)
     basis = models.CharField(_("basis"), max_length=20, choices=Basis)
+    unit = models.CharField(_("unit"), max_length=8, default="°C", choices=UNITS)
     # The points of a `source-survey` worksheet; empty where figures were given instead.
     readings = models.JSONField(_("readings"), default=list, blank=True)
-    # As a worksheet's `source.survey`: [{"at", "uniformity", "stability"}], in °C.
+    # As a worksheet's `source.survey`: [{"at", "uniformity", "stability"}], in `unit`.
     points = models.JSONField(_("points"))
     scan = models.ForeignKey(
         StoredFile, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("scan")

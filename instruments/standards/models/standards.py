@@ -10,6 +10,7 @@ from instruments.register.models import Equipment
 from instruments.standards.models.entries import ConfirmedEntry, Entry
 from labcal.lab import formats
 from labcal.lab.models import NumberText, Record, StoredFile
+from labcal.metrology.quantities import Quantity, quantity_of
 from labcal.metrology.sensors.thermocouples import LETTERS
 
 FIXED_POINTS = {
@@ -129,6 +130,10 @@ class StandardFunction(Record):
 
     def get_absolute_url(self) -> str:
         return f"{reverse('standards:standard', args=[self.standard_id])}?function={self.pk}"
+
+    @property
+    def quantity(self) -> Quantity:
+        return quantity_of(self.unit)
 
     @property
     def is_read_as_signal(self) -> bool:

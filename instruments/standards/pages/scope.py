@@ -19,7 +19,7 @@ from labcal.lab.ui.views import DetailPage, FormPage, Link
 
 
 def cmc_text(scope_range: ScopeRange) -> str:
-    constant = f"{formats.number(scope_range.expanded)} {scope_range.unit}"
+    constant = f"{formats.number(scope_range.expanded)} {scope_range.cmc_in}"
     rising = scope_range.per_degree and Decimal(scope_range.per_degree)
     return f"{constant} + {formats.number(scope_range.per_degree)}·|t|" if rising else constant
 
@@ -45,6 +45,7 @@ class ScopePage(ListPage):
     )
     columns = [
         Column(_("Range"), str),
+        Column(_("Quantity"), lambda row: str(row.quantity.name)),
         Column(_("CMC"), cmc_text),
         Column(_("Procedure"), lambda row: row.get_procedure_display() or _("Any")),
         Column(_("Sensor"), "sensor"),
@@ -84,7 +85,10 @@ class ScopeRangePage(DetailPage):
 
 class ScopeForm(ModelForm):
     groups = [
-        (_("The range and its CMC"), ["range_from", "range_to", "expanded", "per_degree", "unit"]),
+        (
+            _("The range and its CMC"),
+            ["range_from", "range_to", "range_unit", "expanded", "per_degree", "unit"],
+        ),
         (_("What it applies to. Left empty, to all"), ["procedure", "sensor", "function"]),
         (_("Validity"), ["valid_from", "valid_to", "note"]),
     ]
@@ -92,12 +96,12 @@ class ScopeForm(ModelForm):
     class Meta(ModelForm.Meta):
         model = ScopeRange
         fields = [
-            *("range_from", "range_to", "expanded", "per_degree", "unit"),
+            *("range_from", "range_to", "range_unit", "expanded", "per_degree", "unit"),
             *("procedure", "sensor", "function", "valid_from", "valid_to", "note"),
         ]
         help_texts = {
             "expanded": _("The smallest expanded uncertainty that may be reported."),
-            "per_degree": _("Times the size of the nominal temperature."),
+            "per_degree": _("Times the size of the nominal."),
         }
 
 

@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Any
 
 import django_filters
@@ -17,6 +18,7 @@ from labcal.lab.ui.charts import Chart
 from labcal.lab.ui.forms import DateField, Form
 from labcal.lab.ui.lists import Column, ListPage
 from labcal.lab.ui.views import Link
+from labcal.metrology.quantities import quantity_of
 
 OWN_FIELDS = ["bore", "emissivity", "emissivity_half_width"]
 EXAMPLE = (
@@ -29,11 +31,10 @@ def _survey_today(source: Source) -> Survey | None:
     return selectors.survey_in_force(source, clock.today())
 
 
-def survey_context(points: list[dict[str, Any]], readings: list[dict[str, Any]]) -> dict[str, Any]:
+def survey_context(points: list[dict[str, Any]], readings: list[dict[str, Any]], unit: str) -> dict[str, Any]:
     rows = sorted(points, key=lambda point: float(point["at"]))
-    chart = Chart(
-        _("Uniformity and stability against temperature"), _("Temperature (°C)"), _("Half-width (°C)")
-    )
+    across = quantity_of(unit).axis(unit)
+    chart = Chart(_("Uniformity and stability"), across, f"{_('Half-width')} ({unit})")
     for colour, (key, label) in enumerate((("uniformity", _("Uniformity")), ("stability", _("Stability")))):
         xs, ys = [float(row["at"]) for row in rows], [float(row[key]) for row in rows]
         chart.add("joined", xs, ys, label=label, colour=colour)
@@ -46,7 +47,8 @@ def survey_context(points: list[dict[str, Any]], readings: list[dict[str, Any]])
         for point in readings
         for each in point["placements"]
     ]
-    return {"figures": rows, "chart": chart if rows[1:] else None, "placements": placements}
+    drawn = chart if rows[1:] else None
+    return {"figures": rows, "chart": drawn, "placements": placements, "across": across, "unit": unit}
 
 
 class SourceFilter(equipment.EquipmentFilter):
@@ -101,10 +103,11 @@ class SourcePage(equipment.EquipmentPage):
             "columns": [
                 Column(_("Surveyed"), "date"),
                 Column(_("Due"), "due"),
+                Column(_("Unit"), "unit"),
                 Column(_("Basis"), "get_basis_display"),
                 Column(_("State"), states.entry_state),
             ],
-            **(survey_context(survey.points, []) if survey else {}),
+            **(survey_context(survey.points, [], survey.unit) if survey else {}),
         }
 
 
@@ -139,6 +142,7 @@ class SurveyForm(Form):
     due = DateField(
         label=_("Due"), required=False, help_text=_("After this day it blocks the sessions that use it.")
     )
+    unit = forms.ChoiceField(label=_("Unit"), choices=Survey.UNITS, required=False)
     scan = entries.scan_field()
     basis = forms.ChoiceField(
         label=_("The table holds"),
@@ -151,9 +155,9 @@ class SurveyForm(Form):
         example=EXAMPLE,
         rows=10,
         help_text=_(
-            "Raw readings, in °C: the nominal, then a column for each position and a row for each instant. "
+            "Raw readings: the nominal, then a column for each position and a row for each instant. "
             "A new row of headings starts the next placement of the probes. "
-            "Figures: three columns, of temperature, uniformity (±) and stability (±)."
+            "Figures: three columns, of the nominal, uniformity (±) and stability (±)."
         ),
     )
     note = forms.CharField(
@@ -161,17 +165,19 @@ class SurveyForm(Form):
     )
 
     def clean(self) -> dict[str, Any]:
+        unit = self.cleaned_data["unit"] = self.cleaned_data.get("unit") or "°C"
         if self.cleaned_data.get("basis") == Survey.Basis.READINGS:
-            readings = entries.read_into(self, "points", read_readings)
+            readings = entries.read_into(self, "points", partial(read_readings, unit=unit))
             return self.cleaned_data | {"readings": readings, "points": []}
-        return self.cleaned_data | {"readings": [], "points": entries.read_into(self, "points", read_figures)}
+        points = entries.read_into(self, "points", partial(read_figures, unit=unit))
+        return self.cleaned_data | {"readings": [], "points": points}
 
 
 class SurveyAddPage(entries.EnterPage):
     model = Source
     form_class = SurveyForm
     preview_template = "standards/survey_figures.html"
-    previewed = ("basis", "points")
+    previewed = ("basis", "unit", "points")
     done = _("Saved. Budgets will use it once it is confirmed.")
 
     def get_title(self) -> str:
@@ -181,7 +187,7 @@ class SurveyAddPage(entries.EnterPage):
         readings = form.cleaned_data["readings"]
         points = form.cleaned_data["points"] or validation.surveyed_points(readings, clock.today())
         validation.require_survey(points)
-        return survey_context(points, readings)
+        return survey_context(points, readings, form.cleaned_data["unit"])
 
     def perform(self, form: Any) -> Survey:
         values = form.cleaned_data | {"scan": store(self.user, form.cleaned_data["scan"])}
@@ -197,7 +203,7 @@ class SurveyPage(entries.EntryPage):
         return _("Survey of %(date)s") % {"date": self.object}
 
     def context(self) -> dict[str, Any]:
-        return super().context() | survey_context(self.object.points, self.object.readings)
+        return super().context() | survey_context(self.object.points, self.object.readings, self.object.unit)
 
 
 class SurveyConfirmPage(entries.ConfirmPage):

@@ -20,15 +20,15 @@ NOMINAL_WORDS = ("nominal", "set")
 FURTHEST = Decimal(10)
 
 
-def read_figures(text: str) -> list[dict[str, str]]:
+def read_figures(text: str, unit: str = "°C") -> list[dict[str, str]]:
     table = require_columns(read_table(text, kinds=FIGURES, order=FIGURES, least=3), FIGURES)
     return [
-        {key: number_text(row[key].number("°C", difference=key != "at")) for key in FIGURES}
+        {key: number_text(row[key].number(unit, difference=key != "at")) for key in FIGURES}
         for row in table.rows
     ]
 
 
-def read_readings(text: str) -> list[dict[str, Any]]:
+def read_readings(text: str, unit: str = "°C") -> list[dict[str, Any]]:
     """The points of a `source-survey` worksheet.
 
     A column is a probe's position and a row is an instant. The nominal stands in a column of its own
@@ -36,7 +36,7 @@ def read_readings(text: str) -> list[dict[str, Any]]:
     starts the next placement.
     """
     rows = read_rows(text)
-    reader = _Reader(decimal_mark(rows))
+    reader = _Reader(decimal_mark(rows), unit)
     for line, cells in rows:
         filled = [cell for cell in cells if cell]
         numbers = sum(map(is_number, filled))
@@ -62,6 +62,7 @@ def _names_placement(heading: str) -> bool:
 @dataclass
 class _Reader:
     mark: str | None
+    unit: str
     points: dict[Decimal, list[dict[str, list[str]]]] = field(default_factory=dict)
     headings: list[str] = field(default_factory=list)
     nominal: Decimal | None = None
@@ -73,7 +74,7 @@ class _Reader:
     broken: bool = False
 
     def start(self, nominal: Cell) -> None:
-        value = nominal.number("°C", difference=False)
+        value = nominal.number(self.unit, difference=False)
         near = self.nominal is not None and abs(value - self.nominal) < 1
         if self.placement and not self.broken and (near or not self.nominal_above):
             fail(nominal.line, _("A reading is missing: every position needs one at each instant."))
@@ -103,13 +104,13 @@ class _Reader:
             if not text or counts_rows(heading):
                 continue
             if index == nominal_column:
-                if (nominal := cell.number("°C", difference=False)) != self.nominal:
+                if (nominal := cell.number(self.unit, difference=False)) != self.nominal:
                     self.nominal, self.placement = nominal, None
             elif _names_placement(heading):
                 label = text
             else:
                 name = heading or f"{index + 1}"
-                readings[name] = cell.number("°C", difference=False)
+                readings[name] = cell.number(self.unit, difference=False)
         self._add(line, readings, label)
 
     def _nominal_column(self) -> int | None:
@@ -132,6 +133,6 @@ class _Reader:
             fail(line, _("The positions differ from the line above. Leave an empty row between placements."))
         for name, value in readings.items():
             if abs(value - self.nominal) > FURTHEST + abs(self.nominal) / 50:
-                words = {"value": value, "nominal": self.nominal}
-                fail(line, _("%(value)s °C is far from the nominal, %(nominal)s °C.") % words)
+                words = {"value": value, "nominal": self.nominal, "unit": self.unit}
+                fail(line, _("%(value)s %(unit)s is far from the nominal, %(nominal)s %(unit)s.") % words)
             self.placement[name].append(number_text(value))

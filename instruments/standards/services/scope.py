@@ -13,6 +13,7 @@ from labcal.lab.access import MANAGER, require_role
 from labcal.lab.models import User
 from labcal.lab.parsing.units import canonical_unit
 from labcal.lab.service import Conflict, refuse, service
+from labcal.metrology.quantities import TEMPERATURE, quantity_of
 
 
 @service
@@ -20,7 +21,13 @@ def add_scope_range(*, actor: User, **values: Any) -> ScopeRange:
     require_role(actor, MANAGER)
     if unit := values.get("unit"):
         values["unit"] = canonical_unit(unit) or unit
+    if typed := values.get("range_unit") or (unit if values.get("unit") == "%" else ""):
+        values["range_unit"] = "%RH" if "rh" in typed.lower() else canonical_unit(typed) or typed
     added = audit.save(actor, ScopeRange(entered_by=actor, **values))
+    # The budget service looks a temperature up in the CMC's own unit, and a signal in °C.
+    usual = ScopeRange(unit=added.unit).ends_in
+    if added.ends_in != usual and added.quantity == quantity_of(usual) == TEMPERATURE:
+        refuse(_("With this CMC, give the range in %(unit)s.") % {"unit": usual}, "range_unit")
     if Decimal(added.range_from) > Decimal(added.range_to):
         refuse(_("The range must not end below its start."), "range_to")
     if Decimal(added.expanded) <= 0:

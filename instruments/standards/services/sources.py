@@ -58,7 +58,7 @@ def enter_survey(
     elif readings:
         refuse(_("Give either readings or figures, as the basis says."), "readings")
     validation.require_survey(points)
-    if source.surveys.filter(date=date, voided_at=None).exists():
+    if source.surveys.filter(date=date, unit=values.get("unit", "°C"), voided_at=None).exists():
         refuse(_("A survey is entered for that day already. Void it first if it is wrong."), "date")
     survey = Survey(source=source, date=date, basis=basis, readings=list(readings), points=list(points))
     return audit.save(actor, survey, entered_by=actor, **values)

@@ -164,7 +164,7 @@ def test_a_verification_claims_accreditation_only_for_what_was_measured_in_the_s
 
 def test_a_u_that_is_the_cmc_is_not_called_k_times_u():
     content = certificate(sheet={"cmc": [SCOPE[0] | {"expanded": 0.5}]})
-    assert "and U is the CMC: 0 °C." in words(content)
+    assert "for these results: 0 °C." in words(content)
     assert "CMC" not in words(certificate(sheet={"cmc": SCOPE}))
 
 
@@ -172,7 +172,7 @@ def test_an_sprts_water_point_alone_in_the_scope_does_not_look_accredited():
     scope = {"cmc": [{"from": -10, "to": 10, "expanded": 0.06}]}
     content = issued(facts_of(case("rules-sprt-sound.json") | scope))
     assert all(tables(content)[0]["outside_scope"])
-    assert "and U is the CMC: TPW." in words(content)
+    assert "for these results: TPW." in words(content)
 
 
 @pytest.mark.parametrize(("depth", "claimed"), [("0", False), ("0.1", True)])
