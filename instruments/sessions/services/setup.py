@@ -98,10 +98,9 @@ def _convert_tolerances(
         if unit in DEGREES and same_tolerance(before.tolerance, registered_tolerance(before)):
             changes["tolerance"] = registered_tolerance(after)
         lost |= changes["tolerance"] is None
-    elif not (changes.get("tolerance") or before.tolerance or registered_tolerance(before)):
+    elif registered_tolerance(after) and not (changes.get("tolerance") or registered_tolerance(before)):
         # The session has come to the quantity that the register's is of.
-        if registered := registered_tolerance(after):
-            changes |= {"tolerance": registered, "tolerance_origin": Origin.REGISTER}
+        changes |= {"tolerance": registered_tolerance(after), "tolerance_origin": Origin.REGISTER}
     return changes | ({"tolerance_origin": Origin.CLEARED} if lost else {})
 
 
