@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from certificates.models import Certificate, Standing
 from labcal.lab.access import visible
 from labcal.lab.models import User
-from labcal.lab.ui.lists import Badge, Column
+from labcal.lab.ui.lists import Badge, ListColumn
 
 TONES = {"in-force": "good", "superseded": "warn", "withdrawn": "bad", "cancelled": "bad"}
 VERDICTS = {
@@ -41,14 +41,14 @@ def _download(certificate: Certificate) -> object:
     return format_html('<a href="{}pdf/" aria-label="{}">PDF</a>', certificate.get_absolute_url(), label)
 
 
-NUMBER = Column(_("Number"), "number")
-KIND = Column(_("Document"), "get_kind_display")
-ITEM = Column(_("Item"), "item")
-CUSTOMER = Column(_("Customer"), lambda certificate: certificate.customer or _("In-house"))
-ORDER = Column(_("Order number"), "job.order_number")
-CALIBRATED = Column(_("Measured"), "calibrated_on")
-ISSUED = Column(_("Issued"), "issued_on")
-DUE = Column(_("Due"), "due_on")
-VERDICT = Column(_("Verdict"), verdict)
-STATE = Column(_("State"), state)
-PDF = Column(_("File"), _download)
+NUMBER = ListColumn(_("Number"), "number")
+KIND = ListColumn(_("Document"), "get_kind_display")
+ITEM = ListColumn(_("Item"), "item")
+CUSTOMER = ListColumn(_("Customer"), lambda certificate: certificate.customer or _("In-house"))
+ORDER = ListColumn(_("Order number"), "job.order_number")
+CALIBRATED = ListColumn(_("Measured"), "calibrated_on")
+ISSUED = ListColumn(_("Issued"), "issued_on")
+DUE = ListColumn(_("Due"), "due_on")
+VERDICT = ListColumn(_("Verdict"), verdict)
+STATE = ListColumn(_("State"), state)
+PDF = ListColumn(_("File"), _download)

@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from certificates import document
 from certificates.models import Certificate
 from certificates.review import Review
-from labcal.lab import files, memory, throttle
+from labcal.lab import files, malloc, throttle
 from labcal.lab.models import User
 from labcal.lab.service import Conflict, refuse
 
@@ -37,6 +37,6 @@ def preview(user: User, review: Review, kind: str = "") -> HttpResponseBase:
         content = document.render_pdf(draft)
     except (OSError, ValueError) as error:  # A system library is missing, or a stored picture is damaged.
         refuse(_("The preview could not be made: %(cause)s") % {"cause": error})
-    memory.release()
+    malloc.release()
     name = f"draft-{review.session.number}.pdf"
     return files.attachment(content, name=name, media_type="application/pdf", inline=True)

@@ -16,7 +16,7 @@ from instruments.sessions.models import Session
 from labcal.lab.access import CUSTOMER, REVIEWER, SIGNED_IN, STAFF, has_role, visible
 from labcal.lab.models import User
 from labcal.lab.ui.hooks import menu, panel
-from labcal.lab.ui.lists import Column, found_panel
+from labcal.lab.ui.lists import ListColumn, found_panel
 from labcal.lab.ui.views import Link
 
 SHOWN = 10
@@ -34,7 +34,9 @@ def _user(request: HttpRequest) -> User:
     return cast(User, request.user)
 
 
-def _certificates(rows: QuerySet[Certificate], shown: Sequence[Column], query: str = "") -> dict[str, Any]:
+def _certificates(
+    rows: QuerySet[Certificate], shown: Sequence[ListColumn], query: str = ""
+) -> dict[str, Any]:
     found = list(rows[:SHOWN])
     more = Link(_("Show all"), f"{reverse('certificates:certificates')}{query}") if found else None
     return {

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from certificates.models import Amendment, Approval
-from certificates.monitoring import monitors_kept
+from certificates.selectors.monitors import monitors_kept
 from instruments.register.models import certificate_languages
 from instruments.register.services.equipment import MAX_INTERVAL_MONTHS
 from instruments.sessions.selectors import own_events

@@ -11,15 +11,16 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from certificates import document, particulars
-from certificates.independence import Change, changes_in_review
 from certificates.models import Amendment, Certificate, Showing
+from certificates.selectors.independence import Change, changes_in_review
 from instruments.sessions.evaluation import evaluate_session
 from instruments.sessions.models import Session
-from instruments.sessions.places import places_of
 from instruments.sessions.selectors import contributors, own_events
+from instruments.sessions.selectors.points import load_points
 from instruments.sessions.worksheets import build_worksheet, worksheet_hash
-from labcal.lab import canonical, clock, formats, holds
+from labcal.lab import canonical, clock, formats
 from labcal.lab.models import Laboratory, User
+from labcal.lab.selectors import holds
 from labcal.lab.services.methods import require_approver
 from labcal.lab.services.timekeeping import is_misdated
 from labcal.metrology.findings import Finding
@@ -68,7 +69,7 @@ class Review:
     @cached_property
     def changes(self) -> list[Change]:
         """What has reached the snapshot from outside the session since its first submission."""
-        return changes_in_review(self.session, self.evaluation.places, self.amendment)
+        return changes_in_review(self.session, self.evaluation.points, self.amendment)
 
     @property
     def changed_since_submission(self) -> bool:
@@ -79,7 +80,7 @@ class Review:
         """Whether an amendment keeps frozen data of standards, sources, scope or policy that now differ."""
         today = copy.copy(self.session)
         today.keeps_basis = False
-        return worksheet_hash(build_worksheet(today, self.evaluation.places)) != self.worksheet_hash
+        return worksheet_hash(build_worksheet(today, self.evaluation.points)) != self.worksheet_hash
 
     @cached_property
     def previous(self) -> dict[str, Certificate]:
@@ -185,7 +186,7 @@ def involvement(reviewer: User, session: Session) -> str:
     if contributors(session).filter(pk=reviewer.pk).exists():
         return _("You worked on this session, so another reviewer must approve it.")
     amendment = Amendment.objects.filter(amends__session=session, state=Amendment.State.OPEN).first()
-    changes = changes_in_review(session, places_of(session), amendment)
+    changes = changes_in_review(session, load_points(session), amendment)
     own = [each for each in changes if each.takes_part and each.event.actor_id == reviewer.pk]
     if not own:
         return ""

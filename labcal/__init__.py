@@ -1,3 +1,7 @@
 """labcal runs a temperature calibration laboratory under ISO/IEC 17025."""
 
+from labcal import deprecation
+
 __version__ = "1.0.0"
+
+deprecation.install()

@@ -9,6 +9,7 @@ from csp.constants import NONE, SELF
 from django.http.request import split_domain_port
 
 from labcal import __version__, catalogues, connections, environment
+from labcal.metrology import PROCEDURES
 
 PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the templates and static files inside the package; a checkout has them beside it.
@@ -68,7 +69,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
-    "labcal.lab.middleware.LaboratoryMiddleware",
+    "labcal.lab.ui.middleware.LaboratoryMiddleware",
     "labcal.site.serving.middleware.DiskMiddleware",
 ]
 ROOT_URLCONF = "labcal.urls"
@@ -76,7 +77,7 @@ FORM_RENDERER = "labcal.lab.ui.forms.Renderer"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
-        "DIRS": [ASSETS / "templates"],
+        "DIRS": [ASSETS / "templates", *PROCEDURES.folders("templates")],
         "APP_DIRS": True,
         "OPTIONS": {
             "builtins": ["django.templatetags.i18n", "django.templatetags.static", "labcal.lab.ui.tags"],
@@ -121,7 +122,7 @@ DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("th", "ไทย"), ("ko", "한국어"), ("vi", "Tiếng Việt")]
-LOCALE_PATHS = [catalogues.compiled(DATA_FOLDER)]
+LOCALE_PATHS = [catalogues.compiled(DATA_FOLDER), *PROCEDURES.folders("locale")]
 TIME_ZONE = "UTC"
 
 STATIC_URL = "/static/"

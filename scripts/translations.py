@@ -19,6 +19,7 @@ from django.utils.translation import templatize
 ROOT = Path(__file__).resolve().parent.parent
 LANGUAGES = ("th", "ko", "vi")
 SOURCES = ("labcal/**/*.py", "instruments/**/*.py", "certificates/**/*.py", "templates/**/*.*")
+SOURCES += ("labcal/procedures/*/templates/**/*.*",)
 # How many of a marking function's first arguments are the context, and how many then the message.
 MARKERS = {
     **dict.fromkeys(("_", "gettext", "gettext_lazy", "gettext_noop", "phrase"), (0, 1)),

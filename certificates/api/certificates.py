@@ -10,11 +10,11 @@ from rest_framework.response import Response
 from rest_framework.serializers import BaseSerializer
 
 from certificates import downloads
-from certificates.api import shapes
-from certificates.curve_table import StepForm
+from certificates.api import serializers
+from certificates.forms.curve_table import StepForm
 from certificates.models import Certificate
 from certificates.pages.certificates import RELATED, CertificateFilter
-from certificates.services import amending, rendering, standing
+from certificates.services import amending, rendering, status
 from labcal.lab.access import SIGNED_IN
 from labcal.lab.api.base import ReadApi
 from labcal.lab.service import refuse
@@ -45,7 +45,9 @@ class CertificateApi(ReadApi):
 
     def get_serializer_class(self) -> type[BaseSerializer]:
         return (
-            shapes.CertificateDetailSerializer if self.action == "retrieve" else shapes.CertificateSerializer
+            serializers.CertificateDetailSerializer
+            if self.action == "retrieve"
+            else serializers.CertificateSerializer
         )
 
     @extend_schema(
@@ -84,21 +86,24 @@ class CertificateApi(ReadApi):
         rendering.retry(actor=self.actor, certificate=self.get_object())
         return Response(status=202)
 
-    @extend_schema(request=shapes.AmendSerializer, responses={201: shapes.AmendmentSerializer, 409: CONFLICT})
+    @extend_schema(
+        request=serializers.AmendSerializer, responses={201: serializers.AmendmentSerializer, 409: CONFLICT}
+    )
     @action(detail=True, methods=["post"])
     def amend(self, request: Request, pk: str) -> Response:
         """Reopen its session. Correct that, or the amendment's details; then submit and approve it."""
         amendment = amending.open_amendment(
-            actor=self.actor, certificate=self.get_object(), **given(shapes.AmendSerializer, request)
+            actor=self.actor, certificate=self.get_object(), **given(serializers.AmendSerializer, request)
         )
-        return Response(shapes.AmendmentSerializer(amendment).data, status=201)
+        return Response(serializers.AmendmentSerializer(amendment).data, status=201)
 
     @extend_schema(
-        request=shapes.GroundsSerializer, responses={200: shapes.CertificateSerializer, 409: CONFLICT}
+        request=serializers.GroundsSerializer,
+        responses={200: serializers.CertificateSerializer, 409: CONFLICT},
     )
-    @action(detail=True, methods=["post"], write_roles=standing.WITHDRAWERS)
+    @action(detail=True, methods=["post"], write_roles=status.WITHDRAWERS)
     def withdraw(self, request: Request, pk: str) -> Response:
-        standing.withdraw(
-            actor=self.actor, certificate=self.get_object(), **given(shapes.GroundsSerializer, request)
+        status.withdraw(
+            actor=self.actor, certificate=self.get_object(), **given(serializers.GroundsSerializer, request)
         )
         return Response(self.get_serializer(self.get_queryset().get(pk=pk)).data)

@@ -12,7 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from certificates import downloads
-from certificates.api import shapes
+from certificates.api import serializers
 from certificates.api.certificates import CONFLICT, JOINED, AnyAccept, given
 from certificates.models import Certificate
 from certificates.review import Review
@@ -44,12 +44,12 @@ class ReviewApi(viewsets.GenericViewSet):
             else visible(self.actor, Session)
         )
 
-    @extend_schema(responses=shapes.ReviewSerializer)
+    @extend_schema(responses=serializers.ReviewSerializer)
     @action(detail=True)
     def review(self, request: Request, pk: str) -> Response:
         """What there is to sign, with the version and hash that approve/ must name."""
         review = show(actor=self.actor, session=self.get_object())
-        return Response(shapes.ReviewSerializer(review, context={"user": self.actor}).data)
+        return Response(serializers.ReviewSerializer(review, context={"user": self.actor}).data)
 
     @extend_schema(
         parameters=[OpenApiParameter("kind", enum=Certificate.Kind.values)],
@@ -61,21 +61,23 @@ class ReviewApi(viewsets.GenericViewSet):
         return downloads.preview(self.actor, Review(self.get_object()), request.query_params.get("kind", ""))
 
     @extend_schema(
-        request=shapes.SignatureSerializer,
-        responses={201: shapes.CertificateSerializer(many=True), 409: CONFLICT},
+        request=serializers.SignatureSerializer,
+        responses={201: serializers.CertificateSerializer(many=True), 409: CONFLICT},
     )
     @action(detail=True, methods=["post"])
     def approve(self, request: Request, pk: str) -> Response:
         """Gives the documents that were issued."""
-        session, values = self.get_object(), given(shapes.SignatureSerializer, request)
+        session, values = self.get_object(), given(serializers.SignatureSerializer, request)
         approval = sign(
             actor=self.actor, session=session, password=values.pop("password"), seen=Seen(**values)
         )
         issued = approval.certificates.select_related(*JOINED).order_by("pk")
-        return Response(shapes.CertificateSerializer(issued, many=True).data, status=201)
+        return Response(serializers.CertificateSerializer(issued, many=True).data, status=201)
 
-    @extend_schema(request=shapes.ReturnSerializer, responses={204: None, 409: CONFLICT})
+    @extend_schema(request=serializers.ReturnSerializer, responses={204: None, 409: CONFLICT})
     @action(detail=True, methods=["post"], url_path="return", url_name="return")
     def send_back(self, request: Request, pk: str) -> Response:
-        return_session(actor=self.actor, session=self.get_object(), **given(shapes.ReturnSerializer, request))
+        return_session(
+            actor=self.actor, session=self.get_object(), **given(serializers.ReturnSerializer, request)
+        )
         return Response(status=204)

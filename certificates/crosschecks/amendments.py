@@ -7,13 +7,13 @@ from django.utils.translation import gettext as _
 
 from certificates import particulars
 from certificates.models import Amendment
-from certificates.monitoring import monitors_kept
 from certificates.particulars import Facts
-from instruments.sessions.crosschecks import Concern, blocker, crosscheck, warning
+from certificates.selectors.monitors import monitors_kept
+from instruments.sessions.concerns import Concern, blocker, warning
 from instruments.sessions.crosschecks.standards import unsound
-from instruments.sessions.evaluation import Evaluation
-from instruments.sessions.revisions import method_used
-from instruments.standards import doubts
+from instruments.sessions.evaluation import Evaluation, crosscheck
+from instruments.sessions.selectors.method_revisions import method_used
+from instruments.standards.history import doubts
 from instruments.standards.models import Calibration
 from labcal.lab import formats
 from labcal.lab.ui.views import Link
@@ -62,7 +62,7 @@ def _of_the_item(evaluation: Evaluation, printed: Facts, amendment: Link) -> Ite
 
 
 def _of_the_method(evaluation: Evaluation, printed: Facts, amendment: Link) -> Iterator[Concern]:
-    then = method_used(evaluation.session, evaluation.places).words["revision"]
+    then = method_used(evaluation.session, evaluation.points).words["revision"]
     if then != printed["method.revision"]:
         message = _("On the amended day the method was at revision %(then)s, but %(printed)s is printed.")
         names = {"then": then, "printed": printed["method.revision"]}

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
-from certificates import earlier
-from instruments.sessions.crosschecks import Concern, crosscheck, warning
-from instruments.sessions.evaluation import Evaluation
+from certificates.selectors import previous_results
+from instruments.sessions.concerns import Concern, warning
+from instruments.sessions.evaluation import Evaluation, crosscheck
 from labcal.lab import formats
 from labcal.lab.ui.views import Link
 
@@ -22,8 +22,8 @@ def moved_since_last_time(evaluation: Evaluation) -> Iterator[Concern]:
     session, result = evaluation.session, evaluation.result
     if result is None or not result.points:
         return
-    first_day = min(place.conditions.date for place in evaluation.evaluated)
-    last = next(iter(earlier.occasions(session, count=1, until=first_day)), None)
+    first_day = min(loaded.conditions.date for loaded in evaluation.evaluated)
+    last = next(iter(previous_results.occasions(session, count=1, until=first_day)), None)
     if last is None:
         return
     for outcome in evaluation.results:
@@ -49,13 +49,13 @@ def moved_since_last_time(evaluation: Evaluation) -> Iterator[Concern]:
                 "readings' columns and signs."
             )
             links = [Link(last.number, last.url)] if last.url else []
-            yield warning("moved-since-last-time", message, remedy, *links, where=outcome.place.full_title)
+            yield warning("moved-since-last-time", message, remedy, *links, where=outcome.loaded.full_title)
 
 
-def _jumped(point: earlier.Point, before: earlier.Point) -> bool:
+def _jumped(point: previous_results.Point, before: previous_results.Point) -> bool:
     now, then = (float(each["reported"]["value"]) for each in (point, before))
     both = math.hypot(*(float(each["reported"]["expanded"] or 0) for each in (point, before)))
-    moved, limits = earlier.Row(point, [before]).distance, point["conformity"]
+    moved, limits = previous_results.PreviousResult(point, [before]).distance, point["conformity"]
     mirrored = now * then < 0 and abs(now + then) <= both
     if not limits:
         return moved > (CHANGE_OF_SIGN if mirrored else JUMP) * both

@@ -7,13 +7,14 @@ from itertools import product
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from certificates import earlier, particulars
-from certificates.earlier import Point
+from certificates import particulars
 from certificates.models import Certificate, Standing
+from certificates.selectors import previous_results
+from certificates.selectors.previous_results import Point
 from instruments.register.models import Equipment, JobItem
 from instruments.register.services.jobs import GONE
-from instruments.sessions.crosschecks import Concern, blocker, crosscheck, warning
-from instruments.sessions.evaluation import Evaluation
+from instruments.sessions.concerns import Concern, blocker, warning
+from instruments.sessions.evaluation import Evaluation, crosscheck
 from instruments.sessions.models import Session
 from labcal.lab.ui.views import Link
 
@@ -47,7 +48,7 @@ def _same_work(session: Session, other: Session) -> bool:
     """The laboratory's own budgets measure whatever each of their methods says."""
     if session.channels and other.channels and not set(session.channels) & set(other.channels):
         return False
-    if session.method.procedure == "budget":
+    if session.procedure.differs_by_method:
         return session.method_id == other.method_id
     return session.method.procedure == other.method.procedure
 
@@ -66,7 +67,7 @@ def _judge(evaluation: Evaluation, days: set[date], other: Session, issued: Cert
         return None
     result = evaluation.result.to_dict() if evaluation.result else {"points": []}
     mine, theirs = result["points"], issued.frozen.result["points"]
-    pairs, link = earlier.alike(mine, theirs), Link(issued.number, issued.get_absolute_url())
+    pairs, link = previous_results.alike(mine, theirs), Link(issued.number, issued.get_absolute_url())
     if not (pairs or _same_work(session, other) or _same_measurand(session, other, mine, theirs)):
         return None
     if issued.kind == Kind.VERIFICATION_RECORD and "fail" in (issued.verdict, result.get("verdict")):
@@ -110,7 +111,7 @@ def _stayed(session: Session, other: Session) -> bool:
 
 
 def _disagree(point: Point, other: Point) -> bool:
-    return point["verdict"] != other["verdict"] or earlier.Row(point, [other]).moved
+    return point["verdict"] != other["verdict"] or previous_results.PreviousResult(point, [other]).moved
 
 
 def _rival(session: Session, certificate: Certificate) -> Concern:

@@ -8,11 +8,11 @@ from certificates.document.changes import Difference, differences
 from certificates.document.completeness import missing_items
 from certificates.document.composing import compose
 from certificates.document.dcc import dcc_xml
-from certificates.document.documents import KINDS, Kind
+from certificates.document.document_kinds import KINDS, Kind
 from certificates.document.gathering import gather
 from certificates.document.pdf import render_pdf
+from certificates.document.procedures import kinds
 from certificates.document.subject import Amendment, Issue
-from certificates.document.tables import kinds
 
 __all__ = [
     "KINDS",

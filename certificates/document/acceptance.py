@@ -4,9 +4,9 @@ import math
 from decimal import Decimal, localcontext
 
 from certificates.document.subject import Point
-from labcal.metrology.conformity import Judged, decide
-from labcal.metrology.rounding import EXACT, last_place
-from labcal.metrology.tolerances import Limits
+from labcal.metrology.reporting.conformity import Judged, decide
+from labcal.metrology.reporting.rounding import EXACT, last_place
+from labcal.metrology.reporting.tolerances import Limits
 
 
 def acceptance_limits(point: Point) -> Limits:

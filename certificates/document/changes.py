@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from django.utils.translation import get_language, override
 from django.utils.translation import gettext as _
 
-from certificates.document.documents import KINDS, Kind
+from certificates.document.document_kinds import KINDS, Kind
 from certificates.document.editions import Content, languages, style_of
 from certificates.document.layout import NOTHING, Column, Fact, Role, Section, Table, joined
 from certificates.document.sections import edition

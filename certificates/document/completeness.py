@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from django.utils.translation import gettext as _
 
 from certificates.document import fonts
-from certificates.document.documents import KINDS
+from certificates.document.document_kinds import KINDS
 from certificates.document.editions import Content
+from certificates.document.procedures import report_of
+from certificates.document.sections.traceability import is_certified
 from certificates.document.subject import Facts, Subject
-from certificates.document.tables import report_of
-from certificates.document.traceability import is_certified
 from labcal.lab import canonical, formats
 
 CHARACTERS_NAMED = 10

@@ -7,11 +7,11 @@ from django.urls import reverse
 from django.utils import translation
 
 from certificates.document.changes import amendment_section
-from certificates.document.documents import KINDS
+from certificates.document.document_kinds import KINDS
 from certificates.document.editions import Content, languages, style_of
-from certificates.document.front import replacement
 from certificates.document.layout import frozen
 from certificates.document.sections import edition
+from certificates.document.sections.front import replacement
 from certificates.document.subject import Amendment, Facts, Issue, Subject
 from labcal.lab import formats
 

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from django.utils.translation import gettext as _
 
 from certificates.document import results
-from certificates.document.front import joined
 from certificates.document.layout import (
     Block,
     Column,
@@ -19,10 +18,11 @@ from certificates.document.layout import (
     Table,
     quantity,
 )
+from certificates.document.sections.front import joined
 from certificates.document.subject import Subject
 from instruments.standards.curves import Described
 from labcal.metrology.curves.stating import curve_of, groups_of
-from labcal.metrology.curves.tabulation import Row, tabulate
+from labcal.metrology.curves.tabulation import CurveRow, tabulate
 
 SIZE = {"width": results.CHART_WIDTH, "height": results.CHART_HEIGHT - 30}
 
@@ -43,7 +43,7 @@ def stated_in(result: Mapping[str, Any]) -> Iterator[Stated]:
         yield Stated(group, own, Described(curve) if curve else None)
 
 
-def rows_of(described: Described, step: Decimal, worksheet: Mapping[str, Any]) -> list[Row]:
+def rows_of(described: Described, step: Decimal, worksheet: Mapping[str, Any]) -> list[CurveRow]:
     """Raises ValueError for a step that is too fine."""
     return tabulate(described.curve, step, worksheet.get("policy", {}).get("rounding", "nearest"))
 

@@ -8,10 +8,11 @@ from typing import Any
 
 from certificates.document.subject import Facts
 from instruments.register.models import Contact, Equipment, Job
-from instruments.sessions.authorship import technicians
 from instruments.sessions.models import Conditions, Session
-from instruments.sessions.places import Place, conditions_of, places_of
-from instruments.sessions.revisions import method_used
+from instruments.sessions.procedures.base import LoadedPoint
+from instruments.sessions.selectors.authorship import technicians
+from instruments.sessions.selectors.method_revisions import method_used
+from instruments.sessions.selectors.points import conditions_of, load_points
 from instruments.sessions.worksheets import uses
 from instruments.standards.models import Calibration, Source, Standard, StandardFunction
 from instruments.standards.selectors import calibration_in_force
@@ -31,11 +32,11 @@ OF_THE_JOB = ("number", "order_number", "received_on")
 
 
 def gather(session: Session, *, worksheet: dict[str, Any], result: dict[str, Any]) -> Facts:
-    """`certificates.origins` names the rows that this reads: a new fact needs its line there."""
-    laboratory, item, places = Laboratory.current(), session.item, places_of(session)
+    """`certificates.selectors.origins` names the rows that this reads: a new fact needs its line there."""
+    laboratory, item, points = Laboratory.current(), session.item, load_points(session)
     job = item.job if item else None
-    people = technicians(session, places)
-    sources = {place.conditions.source: None for place in places}
+    people = technicians(session, points)
+    sources = {loaded.conditions.source: None for loaded in points}
     facts = {
         "procedure": session.method.procedure,
         "engine_version": __version__,
@@ -57,7 +58,7 @@ def gather(session: Session, *, worksheet: dict[str, Any], result: dict[str, Any
             "condition": item.condition if item else "",
             "accessories": item.accessories if item else "",
         },
-        "method": method_used(session, places).words,
+        "method": method_used(session, points).words,
         "session": {
             **_copy(session, "place", "inspection", "departures", "adjustment", "remarks"),
             **_copy(session, "unit", "channels", "setup"),
@@ -66,15 +67,15 @@ def gather(session: Session, *, worksheet: dict[str, Any], result: dict[str, Any
         "technicians": [_copy(each, "name", "function") for each in people],
         # By these an amendment knows them again.
         "technician_ids": [each.pk for each in people],
-        "standards": once_each([*_standards(session, places), *_monitors(session, places)]),
+        "standards": once_each([*_standards(session, points), *_monitors(session, points)]),
         "sources": [_source(source) for source in sources if source],
     }
     return json.loads(canonical.dumps(facts))
 
 
-def conditions_used(session: Session, places: Sequence[Place]) -> list[Conditions]:
+def conditions_used(session: Session, points: Sequence[LoadedPoint]) -> list[Conditions]:
     """A session with no point has those of its run."""
-    used = {place.conditions for place in places} or set(conditions_of(session.run_id).values())
+    used = {loaded.conditions for loaded in points} or set(conditions_of(session.run_id).values())
     return sorted(used, key=lambda each: each.pk)
 
 
@@ -100,14 +101,14 @@ def _customer(job: Job) -> dict[str, str]:
     }
 
 
-def _standards(session: Session, places: Sequence[Place]) -> Iterator[dict[str, Any]]:
-    for use in uses(session, places):
+def _standards(session: Session, points: Sequence[LoadedPoint]) -> Iterator[dict[str, Any]]:
+    for use in uses(session, points):
         yield _certified(use.function, use.calibration, monitor=False)
 
 
-def _monitors(session: Session, places: Sequence[Place]) -> Iterator[dict[str, Any]]:
+def _monitors(session: Session, points: Sequence[LoadedPoint]) -> Iterator[dict[str, Any]]:
     """A monitor enters no budget, so one with no calibration is named all the same."""
-    for conditions in conditions_used(session, places):
+    for conditions in conditions_used(session, points):
         if conditions.monitor:
             yield from monitor_on(conditions.monitor, conditions.date)
 

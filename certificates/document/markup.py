@@ -12,7 +12,7 @@ from django.utils.safestring import SafeString, mark_safe
 from certificates.document.editions import Content, in_one_line, languages, paired
 from certificates.document.layout import NOTHING, Role
 from labcal.lab import formats
-from labcal.lab.ui.charts import Chart, Series
+from labcal.lab.ui.charts import Chart, ChartSeries
 
 # Widths in Sarabun, in em, for lining numbers up on their decimal mark.
 DIGIT, MARK = 0.55, 0.25
@@ -138,7 +138,7 @@ def _shift(em: float) -> str:
 def _figure(figure: dict[str, Any]) -> dict[str, Any]:
     chart = figure["chart"]
     series = [
-        Series(each["kind"], each["x"], each["y"], each["u"], in_one_line(each["label"]), each["colour"])
+        ChartSeries(each["kind"], each["x"], each["y"], each["u"], in_one_line(each["label"]), each["colour"])
         for each in chart["series"]
     ]
     title, x_label, y_label = (in_one_line(chart[key]) for key in ("title", "x_label", "y_label"))

@@ -5,9 +5,10 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from certificates.document import procedures
 from certificates.document.layout import amount, joined, plain
 from certificates.document.subject import Subject
-from instruments.sessions.procedures.common import sensor_words
+from instruments.sessions.procedures import named
 
 # A point of the worksheet, or of the result.
 Located = Mapping[str, Any]
@@ -21,14 +22,6 @@ def group_of(point: Located) -> tuple[str, str]:
 def group_title(channel: str, phase: str) -> str:
     phases = {"as-found": _("As found"), "as-left": _("As left"), "": ""}
     return joined((channel and _("Channel %(name)s") % {"name": channel}, phases[phase]), " · ")
-
-
-def function_title(point: Located) -> str:
-    """Of a calibrator's point; any other has none."""
-    if "function" not in point:
-        return ""
-    words = _("Output: %(sensor)s") if point["function"] == "source" else _("Input: %(sensor)s")
-    return words % {"sensor": sensor_words(point["sensor"])}
 
 
 def visits_by_group(subject: Subject) -> dict[tuple[str, str], list[int]]:
@@ -46,7 +39,7 @@ def points_named(subject: Subject, visits: Iterable[int]) -> str:
     meant, groups = set(visits), visits_by_group(subject)
     whole = [group for group, own in groups.items() if any(group) and len(groups) > 1 and meant >= set(own)]
     points = subject.worksheet.get("points", ())
-    places = [(_nominal(subject, point), _table_title(point)) for point in points]
+    places = [(_nominal(subject, point), _table_title(subject, point)) for point in points]
     included = {places[index] for index in meant}
     shared = {nominal for nominal, _title in set(places) - included}
     names = [group_title(*group) for group in whole]
@@ -56,12 +49,11 @@ def points_named(subject: Subject, visits: Iterable[int]) -> str:
     return joined(dict.fromkeys(names), "; ")
 
 
-def _table_title(point: Located) -> str:
-    return joined((function_title(point), group_title(*group_of(point))), " · ")
+def _table_title(subject: Subject, point: Any) -> str:
+    return joined((procedures.table_title(subject, point), group_title(*group_of(point))), " · ")
 
 
-def _nominal(subject: Subject, point: Located) -> str:
-    if "fixed_point" in point:
-        return point["fixed_point"]
-    unit = subject.setup.get("term_list", {}).get("nominal_unit", subject.facts["session"]["unit"])
-    return amount(plain(point["nominal"]), unit)
+def _nominal(subject: Subject, point: Any) -> str:
+    own = named(subject.facts["procedure"]).nominal_unit(subject.setup)
+    unit = subject.facts["session"]["unit"] if own is None else own
+    return procedures.point_name(subject, point) or amount(plain(point["nominal"]), unit)

@@ -12,7 +12,7 @@ from certificates.document.naming import group_title
 from certificates.document.subject import Point, Subject
 from labcal.lab.ui.charts import COLOURS, Chart
 from labcal.metrology.quantities import TEMPERATURE, quantity_of
-from labcal.metrology.rows import agreeing
+from labcal.metrology.reporting.rows import agreeing
 
 CHART_WIDTH, CHART_HEIGHT = 640, 250
 ACCEPTANCE = (Role.LOWER_ACCEPTANCE, Role.UPPER_ACCEPTANCE)
@@ -82,6 +82,19 @@ def uncertainty_columns(points: Sequence[Point]) -> list[Column]:
         Column(Role.EXPANDED, _("Expanded uncertainty"), expanded, points[0]["unit"], "U"),
         Column(Role.COVERAGE, _("Coverage factor"), [f"{point['k']:.2f}" for point in points], symbol="k"),
         Column(Role.PROBABILITY, _("Coverage probability"), percents, "%", "p"),
+    ]
+
+
+def correction_columns(points: Sequence[Point], unit: str, ideal: str, *before: Column) -> list[Column]:
+    """Of an instrument that displays a temperature. `ideal` is the heading of what it should show."""
+    return [
+        nominal_column(points, unit),
+        *before,
+        shown_column(points, "reference", Role.REFERENCE, ideal, unit),
+        shown_column(points, "indication", Role.INDICATION, _("Indication"), unit),
+        value_column(points, Role.CORRECTION, _("Correction")),
+        *uncertainty_columns(points),
+        *conformity_columns(points, unit),
     ]
 
 

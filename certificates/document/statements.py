@@ -13,7 +13,7 @@ from instruments.register.tolerances import describe
 from instruments.sessions import procedures
 from instruments.sessions.fields import described
 from labcal.metrology.curves.stating import groups_of
-from labcal.metrology.rounding import round_uncertainty
+from labcal.metrology.reporting.rounding import round_uncertainty
 
 DECISION_RULES = {
     "simple": gettext_lazy(

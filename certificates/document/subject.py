@@ -7,7 +7,7 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
-from certificates.document.documents import STAMP_MONTHS, Kind
+from certificates.document.document_kinds import STAMP_MONTHS, Kind
 from certificates.document.editions import Content
 
 Facts = dict[str, Any]

@@ -15,14 +15,15 @@ from weasyprint.pdf.fonts import Font
 from weasyprint.text.fonts import FontConfiguration
 from weasyprint.urls import URLFetcher, URLFetcherResponse
 
-from certificates.document import cid_fonts, fonts, thai
+from certificates.document import fonts
+from certificates.document.fonts import cid, thai
 
 Pictures = Mapping[str, tuple[bytes, str]]
 
 # Pango's font map serves one thread at a time.
 _turn = threading.Lock()
 drawing.draw_first_line = thai.with_copyable_text(drawing.draw_first_line)
-Font.clean = cid_fonts.with_glyph_numbers_as_cids(Font.clean)
+Font.clean = cid.with_glyph_numbers_as_cids(Font.clean)
 
 
 class OwnAssets(URLFetcher):

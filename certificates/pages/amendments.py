@@ -3,7 +3,6 @@
 from functools import cached_property
 from typing import Any
 
-from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponseBase
@@ -12,14 +11,15 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from certificates import changes, particulars
+from certificates.forms.amendments import AmendForm, ParticularsForm
 from certificates.models import Amendment, Certificate
+from certificates.pages import changes
 from certificates.review import Review
-from certificates.services import amending, standing
+from certificates.services import amending, status
 from instruments.sessions.services.workflow import submit_session
 from labcal.lab.access import TECHNICIAN
 from labcal.lab.services.methods import may_perform
-from labcal.lab.ui.forms import Form, ModelForm, ReasonForm
+from labcal.lab.ui.forms import ReasonForm
 from labcal.lab.ui.views import DetailPage, FormPage, Link, Page
 
 SECTION = "certificates:certificates"
@@ -30,7 +30,7 @@ def _numbers(certificate: Certificate) -> dict[str, str]:
 
 
 class WithdrawPage(FormPage):
-    roles = standing.WITHDRAWERS
+    roles = status.WITHDRAWERS
     model = Certificate
     form_class = ReasonForm
     intro = _(
@@ -44,14 +44,8 @@ class WithdrawPage(FormPage):
         return _("Withdraw %(number)s") % _numbers(self.object)
 
     def perform(self, form: ReasonForm) -> Certificate:
-        standing.withdraw(actor=self.user, certificate=self.object, **form.cleaned_data)
+        status.withdraw(actor=self.user, certificate=self.object, **form.cleaned_data)
         return self.object
-
-
-class AmendForm(ModelForm):
-    class Meta(ModelForm.Meta):
-        model = Amendment
-        fields = ["reason", "newer_data"]
 
 
 class AmendPage(FormPage):
@@ -94,25 +88,6 @@ class AmendmentPage(DetailPage):
             "changes": changes.of_amendment(review),
             "may_correct": may_perform(self.user, session.method),
         }
-
-
-class ParticularsForm(Form):
-    """Starts from the frozen words, and says beside each where the register now has others."""
-
-    def __init__(
-        self, *args: Any, amendment: Amendment, current: dict[str, Any] | None, **kwargs: Any
-    ) -> None:
-        super().__init__(*args, **kwargs)
-        frozen = particulars.frozen_facts(amendment)
-        groups: dict[StrOrPromise, list[str]] = {}
-        for particular in particulars.of(frozen):
-            field: forms.Field = particular.field()
-            field.initial = amendment.corrections.get(particular.name, particular.read(frozen))
-            if current and (now := particular.read(current)) and now != particular.read(frozen):
-                field.help_text = _("The register now has: %(value)s") % {"value": now}
-            self.fields[particular.name] = field
-            groups.setdefault(particular.group, []).append(particular.name)
-        self.groups = list(groups.items())
 
 
 class CorrectPage(FormPage):

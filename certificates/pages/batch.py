@@ -3,19 +3,18 @@
 from dataclasses import asdict
 from typing import Any
 
-from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from certificates.forms.review import PasswordForm
 from certificates.models import Approval
 from certificates.services.approving import MAX_BATCH, Seen, sign_batch
 from instruments.sessions.models import Session
 from labcal.lab.access import REVIEWER, visible
 from labcal.lab.service import refuse
-from labcal.lab.ui.forms import Form
 from labcal.lab.ui.views import FormPage, Link
 
 
@@ -49,16 +48,6 @@ def announce(request: HttpRequest, approval: Approval) -> None:
     numbers = ", ".join(approval.certificates.order_by("pk").values_list("number", flat=True))
     names = {"session": approval.session.number, "numbers": numbers}
     messages.success(request, _("%(session)s is approved, and issued as %(numbers)s.") % names)
-
-
-class PasswordForm(Form):
-    password = forms.CharField(
-        label=_("Your password"),
-        strip=False,
-        max_length=200,
-        widget=forms.PasswordInput({"autocomplete": "current-password"}),
-        help_text=_("It is your signature."),
-    )
 
 
 class BatchPage(FormPage):

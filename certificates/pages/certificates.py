@@ -17,12 +17,13 @@ from django.utils.translation import gettext_lazy as _
 from certificates import archive, columns, downloads
 from certificates.curve_table import has_curve
 from certificates.models import Amendment, Certificate, Standing
-from certificates.services import rendering, standing
-from labcal.lab import files, search, throttle
+from certificates.services import rendering, status
+from labcal.lab import files, throttle
 from labcal.lab.access import SIGNED_IN, STAFF
+from labcal.lab.database import search
 from labcal.lab.service import Conflict
 from labcal.lab.ui.forms import DateField
-from labcal.lab.ui.lists import Column, ListPage, owner_filter
+from labcal.lab.ui.lists import ListColumn, ListPage, owner_filter
 from labcal.lab.ui.views import DetailPage, Link, Page
 
 RELATED = ("instrument", "customer", "job")
@@ -61,7 +62,7 @@ class CertificateList(ListPage):
     def queryset(self) -> QuerySet:
         return columns.listed(self.user)
 
-    def get_columns(self) -> Sequence[Column]:
+    def get_columns(self) -> Sequence[ListColumn]:
         whose = columns.CUSTOMER if self.can(STAFF) else columns.ORDER
         shown = [columns.NUMBER, columns.KIND, columns.ITEM, whose, columns.ISSUED, columns.DUE]
         return [
@@ -131,7 +132,7 @@ class CertificatePage(DetailPage):
             links.append(Link(_("Label"), f"{reverse('document:labels')}?certificate={certificate.pk}"))
         if not certificate.approval.amendments.exclude(state=Amendment.State.ABANDONED).exists():
             links.append(Link(_("Amend"), reverse("certificates:amend", args=[certificate.pk])))
-        if self.can(standing.WITHDRAWERS) and certificate.standing.state in standing.WITHDRAWABLE:
+        if self.can(status.WITHDRAWERS) and certificate.standing.state in status.WITHDRAWABLE:
             links.append(Link(_("Withdraw"), reverse("certificates:withdraw", args=[certificate.pk])))
         return links
 

@@ -3,7 +3,7 @@ from typing import Any
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext_lazy as _
 
-from certificates.curve_table import StepForm
+from certificates.forms.curve_table import StepForm
 from certificates.models import Certificate
 from labcal.lab.access import SIGNED_IN
 from labcal.lab.ui.views import Page

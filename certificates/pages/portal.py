@@ -2,26 +2,25 @@
 
 from typing import Any
 
-from django import forms
 from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from certificates.forms.portal import InvitationForm
 from instruments.register.models import Contact, JobItem
 from instruments.register.pages.columns import item_state
 from instruments.register.services.customers import invite_colleague
 from instruments.register.services.jobs import GONE
 from labcal.lab.access import CUSTOMER, visible
 from labcal.lab.models import User
-from labcal.lab.ui.forms import Form
-from labcal.lab.ui.lists import Column, ListPage
+from labcal.lab.ui.lists import ListColumn, ListPage
 from labcal.lab.ui.views import FormPage
 
 NO_WORK = _("None of your instruments is at the laboratory now.")
-INSTRUMENT = Column(_("Instrument"), "instrument", link=lambda item: item.instrument.get_absolute_url())
-ORDER = Column(_("Order number"), "job.order_number")
-PROMISED = Column(_("Promised for"), "job.promised_on")
-STATE = Column(_("State"), item_state)
+INSTRUMENT = ListColumn(_("Instrument"), "instrument", link=lambda item: item.instrument.get_absolute_url())
+ORDER = ListColumn(_("Order number"), "job.order_number")
+PROMISED = ListColumn(_("Promised for"), "job.promised_on")
+STATE = ListColumn(_("State"), item_state)
 
 
 def in_progress(user: User) -> QuerySet[JobItem]:
@@ -37,9 +36,9 @@ class WorkList(ListPage):
     search_related = ("instrument", "job")
     columns = [
         INSTRUMENT,
-        Column(_("Job"), "job.number"),
+        ListColumn(_("Job"), "job.number"),
         ORDER,
-        Column(_("Received"), "job.received_on"),
+        ListColumn(_("Received"), "job.received_on"),
         PROMISED,
         STATE,
     ]
@@ -47,11 +46,6 @@ class WorkList(ListPage):
 
     def queryset(self) -> QuerySet:
         return in_progress(self.user)
-
-
-class InvitationForm(Form):
-    name = forms.CharField(label=_("Name"), max_length=200)
-    email = forms.EmailField(label=_("E-mail address"), max_length=254)
 
 
 class ColleaguesPage(FormPage):

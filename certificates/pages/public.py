@@ -3,7 +3,6 @@
 import hashlib
 from typing import Any
 
-from django import forms
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.decorators import method_decorator
@@ -12,35 +11,15 @@ from django.views.decorators.csrf import csrf_exempt
 from django_stubs_ext import StrOrPromise
 
 from certificates import codes, columns
+from certificates.forms.portal import UNKNOWN, CodeForm
 from certificates.models import Certificate
 from labcal.lab import throttle
 from labcal.lab.services.gaps import lost_documents_note
-from labcal.lab.ui.forms import Form
 from labcal.lab.ui.views import Page
 from labcal.lab.uploads import MEGABYTE
 
 VISITS_A_MINUTE = 30
 MAX_MEGABYTES = 50
-UNKNOWN = _("This laboratory has issued no document with this code. Compare it with the printed one.")
-
-
-class CodeForm(Form):
-    code = forms.CharField(
-        label=_("Code"),
-        max_length=300,
-        help_text=_("The 16 letters and digits that are printed beside the QR code."),
-        widget=forms.TextInput(
-            {"autocomplete": "off", "autocapitalize": "characters", "spellcheck": "false"}
-        ),
-    )
-
-    def clean_code(self) -> str:
-        code = codes.read_code(self.cleaned_data["code"])
-        if code is None:
-            raise forms.ValidationError(_("A code has 16 letters and digits, such as 7K2M-9QXA-04TD-HW6B."))
-        if not Certificate.objects.filter(code=code).exists():
-            raise forms.ValidationError(lost_documents_note() or UNKNOWN)
-        return code
 
 
 # Nothing is changed here, and the check of the token would read an upload before its size is refused.

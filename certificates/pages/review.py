@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
-from django import forms
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db.models import QuerySet
@@ -14,20 +13,22 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from certificates import changes, downloads, earlier
-from certificates.pages.batch import Batch, PasswordForm, announce
+from certificates import downloads
+from certificates.forms.review import ApprovalForm, ReturnForm
+from certificates.pages import changes
+from certificates.pages.batch import Batch, announce
 from certificates.review import Caution, Review, objection
+from certificates.selectors import previous_results
 from certificates.services.approving import Seen, require_approvable, sign
 from certificates.services.showing import show
 from instruments.sessions.checklist import Checklist
-from instruments.sessions.crosschecks import Concern
+from instruments.sessions.concerns import Concern
 from instruments.sessions.models import Session
 from instruments.sessions.services.workflow import return_session
 from labcal.lab.access import REVIEWER, visible
 from labcal.lab.models import User
 from labcal.lab.service import Conflict
-from labcal.lab.ui.forms import Form
-from labcal.lab.ui.lists import Badge, Column, ListPage
+from labcal.lab.ui.lists import Badge, ListColumn, ListPage
 from labcal.lab.ui.views import FormPage, Link, Page, add_errors
 
 NOTHING_WAITS = _("Nothing is waiting for review. A session appears here when its technician submits it.")
@@ -43,9 +44,13 @@ def _name(session: Session) -> str:
     return _("%(session)s, amended") % {"session": session} if session.amendment_reason else str(session)
 
 
-SESSION = Column(_("Session"), _name, link=lambda session: reverse("certificates:review", args=[session.pk]))
-CUSTOMER = Column(_("Customer"), lambda session: session.item.job.customer if session.item else _("In-house"))
-SUBMITTED = Column(_("Submitted"), "submitted_at")
+SESSION = ListColumn(
+    _("Session"), _name, link=lambda session: reverse("certificates:review", args=[session.pk])
+)
+CUSTOMER = ListColumn(
+    _("Customer"), lambda session: session.item.job.customer if session.item else _("In-house")
+)
+SUBMITTED = ListColumn(_("Submitted"), "submitted_at")
 
 
 class QueuePage(ListPage):
@@ -58,16 +63,16 @@ class QueuePage(ListPage):
     def queryset(self) -> QuerySet:
         return waiting(self.user)
 
-    def get_columns(self) -> Sequence[Column]:
+    def get_columns(self) -> Sequence[ListColumn]:
         batch = Batch(self.request).seen
         return [
             SESSION,
             CUSTOMER,
-            Column(_("Method"), "method.document_number"),
-            Column(_("Submitted by"), "submitted_by"),
+            ListColumn(_("Method"), "method.document_number"),
+            ListColumn(_("Submitted by"), "submitted_by"),
             SUBMITTED,
-            Column(_("Promised for"), "item.job.promised_on"),
-            Column(
+            ListColumn(_("Promised for"), "item.job.promised_on"),
+            ListColumn(
                 _("State"),
                 lambda session: Badge(_("In your batch"), "good") if session.pk in batch else session.badge,
             ),
@@ -75,24 +80,6 @@ class QueuePage(ListPage):
 
     def actions(self) -> list[Link]:
         return Batch(self.request).links()
-
-
-class ApprovalForm(PasswordForm):
-    version = forms.IntegerField(widget=forms.HiddenInput)
-    worksheet_hash = forms.CharField(widget=forms.HiddenInput, max_length=64)
-    particulars_hash = forms.CharField(widget=forms.HiddenInput, max_length=64)
-    # The template draws a box beside each warning; the service checks them against the real ones.
-    acknowledged = forms.Field(widget=forms.CheckboxSelectMultiple, required=False)
-
-    def seen(self) -> Seen:
-        values = self.cleaned_data
-        return Seen(
-            values["version"], values["worksheet_hash"], values["acknowledged"], values["particulars_hash"]
-        )
-
-
-class ReturnForm(Form):
-    comment = forms.CharField(label=_("What must be put right"), widget=forms.Textarea, max_length=2000)
 
 
 def _is_of(concern: Concern, caution: Caution) -> bool:
@@ -156,7 +143,7 @@ class ReviewPage(Page):
             "review": review,
             "evaluation": review.evaluation,
             "objection": objection(self.user, self.object),
-            "earlier": earlier.compare(review),
+            "earlier": previous_results.compare(review),
             "changes": changes.of_amendment(review),
             "return_form": ReturnForm(),
         }

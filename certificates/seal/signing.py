@@ -9,8 +9,8 @@ from typing import Any
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from certificates.seal.keys import SealError, current_key, unlock
 from certificates.seal.models import SealKey
+from certificates.seal.services import SealError, current_key, unlock
 from labcal.lab import canonical, formats
 
 # Room for the signature beside its certificates. Stating it spares pyHanko a trial signature.

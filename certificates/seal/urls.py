@@ -1,11 +1,11 @@
 from django.urls import path
 
-from certificates.seal import views
+from certificates.seal import pages
 
 app_name = "seal"
 urlpatterns = [
-    path("seal/", views.Keys.as_view(), name="keys"),
-    path("seal/load/", views.LoadKey.as_view(), name="load"),
-    path("seal/make/", views.MakeKey.as_view(), name="make"),
-    path("seal/<int:pk>/certificate/", views.PublicCertificate.as_view(), name="certificate"),
+    path("seal/", pages.Keys.as_view(), name="keys"),
+    path("seal/load/", pages.LoadKey.as_view(), name="load"),
+    path("seal/make/", pages.MakeKey.as_view(), name="make"),
+    path("seal/<int:pk>/certificate/", pages.PublicCertificate.as_view(), name="certificate"),
 ]

@@ -8,13 +8,14 @@ from django.utils.translation import gettext_noop
 
 from certificates import particulars
 from certificates.models import Amendment, Certificate
+from instruments.sessions import procedures
 from instruments.sessions.models.sessions import NOTES
 from instruments.sessions.services.guards import require_draft, require_reason
 from instruments.sessions.services.workflow import give_up_amendment, reopen_session
 from labcal.lab import audit
 from labcal.lab.access import STAFF, require_role
 from labcal.lab.models import User
-from labcal.lab.service import Conflict, service
+from labcal.lab.service import Conflict, refuse, service
 
 
 @service
@@ -23,6 +24,8 @@ def open_amendment(
 ) -> Amendment:
     """It amends all the documents of the certificate's approval, and can issue a withdrawn one anew."""
     require_role(actor, STAFF)
+    if certificate.procedure not in procedures.declared():
+        refuse(procedures.not_installed(certificate.procedure))
     approval = certificate.approval
     if other := approval.amendments.exclude(state=Amendment.State.ABANDONED).first():
         message = (

@@ -1,28 +1,23 @@
 """Approval: a reviewed session becomes numbered, frozen documents."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from datetime import date
-from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from certificates import codes, document, particulars
-from certificates.models import Amendment, Approval, Certificate, FrozenContent, StandardUse, Standing
+from certificates.models import Amendment, Approval
 from certificates.review import Review, is_independent, require_reviewer
-from certificates.services import rendering, showing, standing
+from certificates.services import showing, status
+from certificates.services.issuing import issue_documents
 from instruments.sessions.models import Session
 from instruments.sessions.services.guards import require_state
 from instruments.sessions.services.workflow import mark_approved
-from instruments.sessions.worksheets import Use, uses
-from labcal.lab import audit, canonical, clock
+from labcal.lab import audit
 from labcal.lab.access import REVIEWER, require_role
 from labcal.lab.models import User
 from labcal.lab.service import Conflict, refuse, service
-from labcal.lab.services.numbering import take_number
 from labcal.lab.services.passwords import confirm_password
 
 MAX_BATCH = 100
@@ -70,36 +65,11 @@ def approve(*, actor: User, session: Session, seen: Seen) -> Approval:
     """Freeze the session as the documents that its procedure yields, and order their PDFs."""
     actor, session = User.objects.get(pk=actor.pk), Session.objects.get(pk=session.pk)
     review = require_approvable(actor, session, seen)
-    approval = audit.save(
-        actor,
-        Approval(
-            session=session,
-            reviewer=actor,
-            version=review.session_version,
-            worksheet_hash=review.worksheet_hash,
-            acknowledged=[caution.code for caution in review.cautions],
-            warnings=[asdict(caution) for caution in review.cautions],
-            independent=is_independent(actor, session),
-        ),
-        gettext_noop("approved"),
-    )
-    served = uses(session, review.evaluation.places)
-    issued: list[Certificate] = []
-    for kind in review.kinds:
-        issued.append(_issue(review, approval, kind, record_number=issued[0].number if issued else ""))
-        _note_uses(actor, issued[-1], served)
-    newer_data = not session.keeps_basis
+    approval = _record_approval(actor, review)
+    issued = issue_documents(review, approval)
+    _close_amendment(review.amendment, approval)
     mark_approved(actor=actor, session=session)
-    if review.amendment:
-        audit.save(
-            actor,
-            review.amendment,
-            gettext_noop("approved"),
-            state=Amendment.State.ISSUED,
-            approval=approval,
-            newer_data=newer_data,
-        )
-    standing.take_effect(actor=actor, issued=issued, amendment=review.amendment)
+    status.take_effect(actor=actor, issued=issued, amendment=review.amendment)
     return approval
 
 
@@ -107,6 +77,14 @@ def require_approvable(actor: User, session: Session, seen: Seen) -> Review:
     require_reviewer(actor, session)
     require_state(session, Session.State.SUBMITTED)
     review = Review(session)
+    _require_same_numbers(review, seen)
+    _require_no_obstacle(review)
+    _require_same_words(actor, review, seen)
+    _require_acknowledged(review, seen)
+    return review
+
+
+def _require_same_numbers(review: Review, seen: Seen) -> None:
     if seen.version not in (review.session_version, review.particular_version):
         raise Conflict(_("The session has changed since you opened it. Look at it again."))
     if seen.worksheet_hash != review.worksheet_hash:
@@ -116,92 +94,54 @@ def require_approvable(actor: User, session: Session, seen: Seen) -> Review:
                 "Look at it again."
             )
         )
+
+
+def _require_no_obstacle(review: Review) -> None:
     if review.obstacles:
         raise ValidationError(review.obstacles)
+
+
+def _require_same_words(actor: User, review: Review, seen: Seen) -> None:
+    """A program written for release 1.0.0 may send no `particulars_hash`."""
     if seen.particulars_hash:
-        unseen = seen.particulars_hash != review.particulars_hash
+        same = seen.particulars_hash == review.particulars_hash
     else:
-        unseen = not showing.was_shown(actor, review, seen.version)
-    if unseen:
+        same = showing.was_shown(actor, review, seen.version)
+    if not same:
         raise Conflict(
             _(
                 "A warning, a name or another printed detail has changed since you opened the review. "
                 "Look at it again."
             )
         )
-    if unread := [caution for caution in review.cautions if caution.code not in seen.acknowledged]:
-        refuse(
-            _("Acknowledge each warning, or return the session. Still open: %(codes)s.")
-            % {"codes": ", ".join(caution.code for caution in unread)},
-            "acknowledged",
-        )
-    return review
 
 
-def _issue(review: Review, approval: Approval, kind: document.Kind, *, record_number: str) -> Certificate:
-    actor, session = approval.reviewer, approval.session
-    replaced = review.previous.get(kind.key)
-    stamp = ""
-    if kind.stamped:  # An amendment leaves the stamp that is on the item.
-        stamp = replaced.stamp_number if replaced else take_number(actor=actor, key="stamp")
-    issue = document.Issue(
-        number=take_number(actor=actor, key=kind.key),
-        code=codes.new_code(),
-        issued_on=clock.today(),
-        approver={"name": actor.name, "function": actor.function},
-        stamp=stamp,
-        record_number=record_number,
+def _require_acknowledged(review: Review, seen: Seen) -> None:
+    if unread := [caution.code for caution in review.cautions if caution.code not in seen.acknowledged]:
+        words = _("Acknowledge each warning, or return the session. Still open: %(codes)s.")
+        refuse(words % {"codes": ", ".join(unread)}, "acknowledged")
+
+
+def _record_approval(actor: User, review: Review) -> Approval:
+    approval = Approval(
+        session=review.session,
+        reviewer=actor,
+        version=review.session_version,
+        worksheet_hash=review.worksheet_hash,
+        acknowledged=[caution.code for caution in review.cautions],
+        warnings=[asdict(caution) for caution in review.cautions],
+        independent=is_independent(actor, review.session),
     )
-    content = review.compose(kind.key, issue)
-    if missing := document.missing_items(content):
-        raise ValidationError(missing)
-    text, job = canonical.dumps(content), session.item.job if session.item else None
-    certificate = Certificate(
-        approval=approval,
-        kind=kind.key,
-        number=issue.number,
-        code=issue.code,
-        issued_on=issue.issued_on,
-        stamp_number=stamp,
-        instrument=session.instrument,
-        job=job,
-        customer=job.customer if job else None,
-        replaces=replaced,
-        content_hash=canonical.sha256(text),
-        **_listed(content),
-    )
-    audit.save(actor, certificate, gettext_noop("issued"))
-    audit.save(actor, FrozenContent(certificate=certificate, text=text))
-    audit.save(actor, Standing(certificate=certificate))
-    rendering.order_pdf(certificate)
-    return certificate
+    return audit.save(actor, approval, gettext_noop("approved"))
 
 
-def _listed(content: dict[str, Any]) -> dict[str, Any]:
-    facts = content["facts"]
-    return {
-        "procedure": facts["procedure"],
-        "language": facts["language"],
-        "engine_version": facts["engine_version"],
-        "item": particulars.item_name(facts),
-        "calibrated_on": date.fromisoformat(content["calibrated_on"]),
-        "due_on": date.fromisoformat(content["due_on"]) if content["due_on"] else None,
-        "verdict": content["verdict"] or "",
-    }
-
-
-def _note_uses(actor: User, certificate: Certificate, served: Sequence[Use]) -> None:
-    points = defaultdict(list)
-    for use in served:
-        if use.calibration:
-            points[use.calibration, use.role, use.date].append(use.index)
-    for (calibration, role, day), indexes in points.items():
-        row = StandardUse(
-            certificate=certificate,
-            function_id=calibration.function_id,
-            calibration=calibration,
-            role=role,
-            used_on=day,
-            points=indexes,
+def _close_amendment(amendment: Amendment | None, approval: Approval) -> None:
+    if amendment:
+        audit.save(
+            approval.reviewer,
+            amendment,
+            gettext_noop("approved"),
+            state=Amendment.State.ISSUED,
+            approval=approval,
+            newer_data=not approval.session.keeps_basis,
         )
-        audit.save(actor, row)

@@ -7,12 +7,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from certificates.models import Certificate
-from certificates.traceability.chain import Link, chain_of
-from certificates.traceability.impact import Inquiry
-from certificates.traceability.pages import InquiryForm
-from certificates.traceability.reinstating import reinstate_calibration
+from certificates.traceability.forms import InquiryForm
+from certificates.traceability.selectors.chain import ChainLink, chain_of
+from certificates.traceability.selectors.impact import Inquiry
+from certificates.traceability.services.reinstating import reinstate_calibration
+from instruments.standards.api.serializers import CalibrationSerializer, VoidingSerializer
 from instruments.standards.models import Calibration, Standard
-from instruments.standards.serializers import CalibrationSerializer, VoidingSerializer
 from labcal.lab.access import MANAGER, SIGNED_IN
 from labcal.lab.api.base import ReadApi
 
@@ -27,7 +27,7 @@ class ChainLinkSerializer(serializers.Serializer):
     in_house = serializers.BooleanField(source="calibration.in_house")
 
 
-def _flat(number: str, links: list[Link]) -> list[dict[str, Any]]:
+def _flat(number: str, links: list[ChainLink]) -> list[dict[str, Any]]:
     own = [{"serves": number, "calibration": link.calibration} for link in links]
     return own + [row for link in links for row in _flat(link.calibration.certificate_number, link.links)]
 
@@ -66,7 +66,7 @@ class ImpactSerializer(serializers.Serializer):
     customer = serializers.IntegerField(source="certificate.customer_id", allow_null=True)
     verdict_changes = serializers.BooleanField()
     problems = serializers.ListField(child=serializers.CharField())
-    points = MoveSerializer(source="moves", many=True)
+    points = MoveSerializer(source="shifts", many=True)
 
 
 class ImpactApi(ReadApi):

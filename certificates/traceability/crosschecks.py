@@ -8,14 +8,14 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from certificates.models import Certificate, Standing
-from certificates.traceability.in_house import foreseen
-from instruments.sessions.crosschecks import Concern, crosscheck, warning
+from certificates.traceability.services.in_house import foreseen
+from instruments.sessions.concerns import Concern, warning
 from instruments.sessions.crosschecks.monitors import watching
 from instruments.sessions.crosschecks.standards import in_doubt, served, unsound
-from instruments.sessions.evaluation import Evaluation
+from instruments.sessions.evaluation import Evaluation, crosscheck
 from instruments.sessions.models import Session
-from instruments.standards import displacing, doubts
-from instruments.standards.doubts import Doubt
+from instruments.standards.history import displacing, doubts
+from instruments.standards.history.doubts import Doubt
 from instruments.standards.models import Calibration
 from labcal.lab import formats
 from labcal.lab.ui.views import Link

@@ -8,7 +8,7 @@ from django.http import HttpResponseBase
 from django.utils.translation import gettext as _
 
 from certificates import columns
-from certificates.traceability.moves import Impact, Move
+from certificates.traceability.selectors.shifts import Impact, PointShift
 from labcal.lab import files, spreadsheets
 from labcal.lab.ui.lists import XLSX, export
 
@@ -46,23 +46,23 @@ def _rows(impact: Impact) -> Iterator[list[Any]]:
         str(columns.state(certificate)),
     ]
     first += [certificate.item, certificate.calibrated_on]
-    for move in impact.moves:
-        verdicts = impact.verdicts or (move.issued["verdict"], move.again and move.again["verdict"])
+    for point in impact.shifts:
+        verdicts = impact.verdicts or (point.issued["verdict"], point.again and point.again["verdict"])
         words = [str(columns.VERDICTS.get(verdict or "", "")) for verdict in verdicts]
-        yield [*first, *_numbers(move), *words, " ".join(impact.problems)]
-    if not impact.moves:
+        yield [*first, *_numbers(point), *words, " ".join(impact.problems)]
+    if not impact.shifts:
         yield first
 
 
-def _numbers(move: Move) -> list[Any]:
-    issued = move.issued
+def _numbers(point: PointShift) -> list[Any]:
+    issued = point.issued
     return [
         issued["nominal"],
-        move.description,
+        point.description,
         issued["unit"],
         Decimal(issued["reported"]["value"]),
         Decimal(issued["reported"]["expanded"]),
-        *(Decimal(move.again["reported"][key]) if move.again else None for key in ("value", "expanded")),
-        move.shown_shift,
-        None if move.ratio is None else round(move.ratio, 2),
+        *(Decimal(point.again["reported"][key]) if point.again else None for key in ("value", "expanded")),
+        point.shown_shift,
+        None if point.ratio is None else round(point.ratio, 2),
     ]

@@ -7,16 +7,16 @@ from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 
 from certificates.models import Certificate
-from certificates.traceability import crosschecks, reinstating  # noqa: F401  It registers the cross-checks.
-from certificates.traceability.corrections import charts_of, corrections_of
 from certificates.traceability.models import Recalculation
+from certificates.traceability.selectors.corrections import charts_of, corrections_of
+from certificates.traceability.services import reinstating
 from instruments.register.models import Equipment
 from instruments.standards import selectors
 from instruments.standards.models import Calibration, Check, Standard
 from labcal.lab import clock, formats
 from labcal.lab.access import MANAGER, REVIEWER, SIGNED_IN, has_role, visible
 from labcal.lab.ui.hooks import panel
-from labcal.lab.ui.lists import Column
+from labcal.lab.ui.lists import ListColumn
 
 Context = dict[str, Any] | None
 NEWS = timedelta(days=90)
@@ -84,6 +84,10 @@ def recalculated(request: Any, subject: None) -> Context:
 @panel("home", "ui/panel.html", roles=MANAGER, order=4)
 def to_reinstate(request: Any, subject: None) -> Context:
     heading = _("Calibrations that an in-house one voided, and that you can reinstate")
-    columns = [Column(_("Certificate"), str), Column(_("Standard"), "function"), Column(_("Date"), "date")]
+    columns = [
+        ListColumn(_("Certificate"), str),
+        ListColumn(_("Standard"), "function"),
+        ListColumn(_("Date"), "date"),
+    ]
     rows = reinstating.to_reinstate()
     return {"heading": heading, "columns": columns, "rows": rows} if rows else None

@@ -3,7 +3,6 @@ from functools import cached_property
 from itertools import groupby
 from typing import Any
 
-from django import forms
 from django.contrib import messages
 from django.db import models
 from django.http import HttpRequest, HttpResponseBase
@@ -11,17 +10,17 @@ from django.utils.translation import gettext_lazy as _
 
 from certificates import columns
 from certificates.models import Certificate
-from certificates.traceability import impact
-from certificates.traceability.chain import chain_of
 from certificates.traceability.exporting import export_impacts
-from certificates.traceability.moves import Impact, compare
-from certificates.traceability.reinstating import reinstate_calibration
+from certificates.traceability.forms import InquiryForm
+from certificates.traceability.selectors import impact
+from certificates.traceability.selectors.chain import chain_of
+from certificates.traceability.selectors.shifts import Impact, compare
+from certificates.traceability.services.reinstating import reinstate_calibration
 from instruments.register.models import Customer
 from instruments.standards.models import Calibration, Standard
 from instruments.standards.pages.entries import ActionPage
-from labcal.lab import formats
 from labcal.lab.access import MANAGER, SIGNED_IN
-from labcal.lab.ui.forms import DateField, Form, ReasonForm
+from labcal.lab.ui.forms import ReasonForm
 from labcal.lab.ui.paging import PAGE_ROWS, page_of
 from labcal.lab.ui.views import Page
 
@@ -85,36 +84,8 @@ class ImpactList(Page):
             total=rows.count(),
             beyond=sum(each.beyond for each in impacts),
             changed=sum(each.verdict_changes for each in impacts),
-            unknown=sum(any(move.again is None for move in each.moves) for each in impacts),
+            unknown=sum(any(point.again is None for point in each.shifts) for each in impacts),
         )
-
-
-class CalibrationChoice(forms.ModelChoiceField):
-    def label_from_instance(self, calibration: Any) -> str:
-        return " · ".join(
-            filter(None, [formats.day(calibration.date), str(calibration), calibration.function.name])
-        )
-
-
-class InquiryForm(Form):
-    since = DateField(label=_("Used from"), required=False)
-    until = DateField(label=_("Used until"), required=False)
-    found = CalibrationChoice(
-        None,
-        label=_("Recompute with the corrections of"),
-        required=False,
-        empty_label=_("None: only list them"),
-    )
-
-    def __init__(self, *args: Any, standard: Standard, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        offered = Calibration.objects.filter(function__standard=standard, voided_at=None)
-        self.offer("found", offered.select_related("function").order_by("-date"))
-
-    def clean(self) -> None:
-        since, until = self.cleaned_data.get("since"), self.cleaned_data.get("until")
-        if since and until and until < since:
-            self.add_error("until", _("The last day must not come before the first."))
 
 
 class ImpactPage(ImpactList):

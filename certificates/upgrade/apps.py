@@ -7,6 +7,6 @@ class UpgradeConfig(AppConfig):
     label = "upgrade"
 
     def ready(self) -> None:
-        from certificates.upgrade.upkeep import after_migrate
+        from certificates.upgrade.services.upkeep import after_migrate
 
         post_migrate.connect(after_migrate, sender=self)

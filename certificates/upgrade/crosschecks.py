@@ -7,8 +7,8 @@ from django.utils.translation import gettext as _
 
 from certificates.upgrade import differences, references
 from certificates.upgrade.models import MovedNumbers
-from instruments.sessions.crosschecks import Concern, blocker, crosscheck, warning
-from instruments.sessions.evaluation import Evaluation
+from instruments.sessions.concerns import Concern, blocker, warning
+from instruments.sessions.evaluation import Evaluation, crosscheck
 from instruments.sessions.models import Session
 from instruments.sessions.selectors import own_events
 from instruments.sessions.services import rules
@@ -39,9 +39,9 @@ def numbers_moved(evaluation: Evaluation) -> Iterator[Concern]:
 def reference_is_described(evaluation: Evaluation) -> Iterator[Concern]:
     """A radiation thermometer that passes for a contact one has the source's emissivity counted twice."""
     session = evaluation.session
-    if session.procedure.key != references.OPTICAL_PROCEDURE or session.method_version == 1:
+    if not references.is_optical(session.method.procedure) or session.method_version == 1:
         return
-    for function in filter(None, {place.functions.get(references.ROLE) for place in evaluation.places}):
+    for function in filter(None, {loaded.functions.get(references.ROLE) for loaded in evaluation.points}):
         if session.keeps_basis and f"reference {function.pk}" in session.basis:
             continue
         unknown, names = references.nature_of(function)["unknown"], {"name": function}

@@ -9,12 +9,12 @@ from typing import Any, TypedDict
 from django.utils.translation import gettext_lazy as _
 
 from certificates.columns import VERDICTS
-from certificates.traceability.moves import label_of, nominal_unit
+from certificates.traceability.selectors.shifts import label_of, nominal_unit
 from instruments.sessions.models import Point
 from instruments.standards.curves import Coefficient, Described
 from labcal.lab import formats
 from labcal.metrology.curves.stating import curve_of, groups_of
-from labcal.metrology.curves.tabulation import Row, tabulate
+from labcal.metrology.curves.tabulation import CurveRow, tabulate
 
 Json = Mapping[str, Any]
 # A coefficient's last digits are not the same on every machine.
@@ -98,8 +98,8 @@ def _of_curves(
             yield _difference(name, before, after, unit, at=worst[0].t, at_unit="°C", **place)
 
 
-def _furthest_apart(pairs: list[tuple[Row, Row]], column: str) -> tuple[Row, Row] | None:
-    def gap(pair: tuple[Row, Row]) -> Decimal:
+def _furthest_apart(pairs: list[tuple[CurveRow, CurveRow]], column: str) -> tuple[CurveRow, CurveRow] | None:
+    def gap(pair: tuple[CurveRow, CurveRow]) -> Decimal:
         before, after = (Decimal(getattr(row, column)) for row in pair)
         # A table's last digit follows its U, and the same number with a digit less has not moved.
         rounding = Decimal(5).scaleb(max(int(each.as_tuple().exponent) for each in (before, after)) - 1)

@@ -23,4 +23,4 @@ def under_the_present_rules(request: Any, certificate: Certificate) -> Context:
     found = (
         selectors.listed(request.user).filter(certificate=certificate, outcome__in=selectors.LISTED).first()
     )
-    return {"entry": pages.Entry(found), "version": METHOD_VERSION} if found else None
+    return {"entry": pages.ListedCertificate(found), "version": METHOD_VERSION} if found else None

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django import forms
 from django.db.models import Prefetch, QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -13,14 +12,13 @@ from django_stubs_ext import StrOrPromise
 
 from certificates.models import Amendment
 from certificates.upgrade import differences, selectors, services
+from certificates.upgrade.forms import DecisionForm, ReferenceForm
 from certificates.upgrade.models import Assessment, Decision
 from certificates.upgrade.recomputing import message_of
 from instruments.sessions.models.sessions import METHOD_VERSION
-from instruments.sessions.procedures import common
 from instruments.standards.models import StandardFunction
 from labcal.lab.access import MANAGER
-from labcal.lab.lookups import read_id
-from labcal.lab.ui.forms import Form, NumberField, ReasonForm
+from labcal.lab.database.lookups import read_id
 from labcal.lab.ui.paging import PAGE_ROWS, page_of
 from labcal.lab.ui.views import FormPage, Page
 
@@ -67,7 +65,7 @@ def tabs(counts: Mapping[str, int]) -> list[Tab]:
 
 
 @dataclass(frozen=True)
-class Entry:
+class ListedCertificate:
     """An assessment as a page shows it."""
 
     assessment: Assessment
@@ -124,7 +122,7 @@ class ListPage(Page):
         else:
             rows = selectors.still_open(self.user).filter(outcome=shown)
         page = page_of(with_certificates(rows), self.request)
-        entries = [Entry(each) for each in page.rows]
+        entries = [ListedCertificate(each) for each in page.rows]
         return {
             "tabs": tabs(counts),
             "shown": shown,
@@ -135,15 +133,6 @@ class ListPage(Page):
             "pending": counts.get(Outcome.PENDING),
             "questions": selectors.in_question(self.user) if counts.get(Outcome.UNKNOWN) else [],
         }
-
-
-class DecisionForm(ReasonForm):
-    # Each is a certificate's id and the digest of its assessment.
-    read = forms.Field(widget=forms.MultipleHiddenInput, required=False)
-
-    def clean_read(self) -> dict[int, str]:
-        pairs = [text.partition(":") for text in self.cleaned_data["read"] or ()][:PAGE_ROWS]
-        return {read_id(pk) or 0: digest for pk, _colon, digest in pairs}
 
 
 class NoActionPage(FormPage):
@@ -172,7 +161,7 @@ class NoActionPage(FormPage):
         return {"initial": {"read": [f"{each.certificate_id}:{each.digest}" for each in self.assessments]}}
 
     def context(self) -> dict[str, Any]:
-        return {"entries": [Entry(each) for each in self.assessments]}
+        return {"entries": [ListedCertificate(each) for each in self.assessments]}
 
     def cancel_url(self) -> str:
         return reverse("upgrade:list") + "".join(f"?show={each.outcome}" for each in self.assessments[:1])
@@ -183,24 +172,6 @@ class NoActionPage(FormPage):
             actor=self.user, seen=form.cleaned_data["read"], reason=form.cleaned_data["reason"]
         )
         return back
-
-
-class ReferenceForm(Form):
-    wavelength = NumberField(
-        label=_("Wavelength (µm)"),
-        positive=True,
-        required=False,
-        help_text=_("The middle of its band, such as 11 for 8 µm to 14 µm."),
-    )
-    emissivity_setting = NumberField(
-        label=_("Emissivity setting"), positive=True, required=False, help_text=_("If it was not 1.")
-    )
-    sensor = common.Sensor("sensor", _("Sensor"), thermistor=True).form_field("°C")
-
-    groups = [
-        (_("If it is a radiation thermometer"), ["wavelength", "emissivity_setting"]),
-        (_("If it is a contact thermometer"), ["sensor"]),
-    ]
 
 
 class ReferencePage(FormPage):

@@ -10,10 +10,14 @@ from instruments.sessions.models.sessions import METHOD_VERSION
 from instruments.standards import blocks
 from instruments.standards.models import Standard, StandardFunction
 from labcal.lab.service import writing
+from labcal.metrology import PROCEDURES
 
 ROLE = "reference"
-# Where a reference may have been a radiation thermometer, which changes the arithmetic.
-OPTICAL_PROCEDURE = "radiation-thermometer"
+
+
+def is_optical(procedure: str) -> bool:
+    """Whether its reference may have been a radiation thermometer, which changes the arithmetic."""
+    return procedure in PROCEDURES and PROCEDURES[procedure].calculation.Sheet.takes_radiation_reference
 
 
 class Nature(TypedDict):

@@ -1,24 +1,22 @@
 """A frozen worksheet, as the present rules would have had it written.
 
-A new version of the rules adds its step to `STEPS`, and a neutral value for each input that it requires.
+A new version of the rules adds its step to `STEPS`, and a procedure's `upgrade` module gives a neutral
+value for each input that it newly requires.
 """
 
 import copy
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from certificates.models import StandardUse
-from certificates.upgrade.references import OPTICAL_PROCEDURE, Nature
+from certificates.upgrade.references import Nature, is_optical
 from certificates.upgrade.scopes import Scopes
 from instruments.sessions import procedures
-from instruments.sessions.basis import range_in_celsius
 from instruments.sessions.models.sessions import METHOD_VERSION
 from instruments.sessions.worksheets import Worksheet
-from labcal.metrology.sensors import LETTERS
-
-# Far below any printed digit. A standard with no uncertainty or no drift at all is questioned.
-NOTHING = 1e-12
+from instruments.sessions.worksheets.reference_data import range_in_celsius
+from labcal.metrology import PROCEDURES
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,7 +29,7 @@ class Issued:
 
     @property
     def lacks_an_answer(self) -> bool:
-        optical = self.facts["procedure"] == OPTICAL_PROCEDURE
+        optical = is_optical(self.facts["procedure"])
         return optical and any(nature["unknown"] for _use, nature in self.references)
 
 
@@ -66,36 +64,12 @@ def with_neutral_inputs(worksheet: Worksheet) -> Worksheet:
     A point that lacks a term has no result, so only this can show whether its numbers change besides.
     """
     filled = copy.deepcopy(worksheet)
-    for holder, key, value in _NEWLY_REQUIRED.get(filled["procedure"], lambda _worksheet: ())(filled):
+    package = PROCEDURES[filled["procedure"]]
+    for holder, key, value in (
+        package.part("upgrade").newly_required(filled) if package.has("upgrade") else ()
+    ):
         holder.setdefault(key, value)
     return filled
 
 
 Default = tuple[dict[str, Any], str, Any]
-
-
-def _of_a_bare_sensor(worksheet: Worksheet) -> Iterator[Default]:
-    instrument = worksheet["instrument"]
-    if instrument["sensor"] in tuple(LETTERS):
-        yield instrument, "junction_half_width", 0
-    if str(instrument.get("wires")) == "3":
-        yield instrument, "lead_resistance_half_width", 0
-    if instrument.get("measured_as") == "wheatstone":
-        yield instrument, "arm_ratio_half_width", 0
-
-
-def _of_an_sprt(worksheet: Worksheet) -> Iterator[Default]:
-    days = [point.get("date", worksheet["date"]) for point in worksheet["points"]]
-    points = [{"at": at, "correction": 0, "expanded": NOTHING, "k": 2} for at in (0, 100_000)]
-    calibration = {"date": min(days), "due": max(days), "points": points, "interpolation_half_width": 0}
-    perfect = {"unit": "Ω", "drift_specification": NOTHING, "calibrations": [calibration]}
-    yield worksheet.setdefault("standards", {}), "bridge", perfect
-    for point in worksheet["points"]:
-        yield point, "immersion", 0
-        yield point, "tpw_immersion", 0
-
-
-_NEWLY_REQUIRED: dict[str, Callable[[Worksheet], Iterator[Default] | tuple[()]]] = {
-    "sensor-comparison": _of_a_bare_sensor,
-    "sprt-fixed-point": _of_an_sprt,
-}

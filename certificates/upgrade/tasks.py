@@ -1,6 +1,6 @@
 from celery import shared_task
 
-from certificates.upgrade import upkeep
+from certificates.upgrade.services import upkeep
 
 
 @shared_task(name="upgrade.sweep")

@@ -1,3 +1,3 @@
-from instruments.importing.readings.parsing import parse_log
+from instruments.importing.services.log_files import parse_log
 
 __all__ = ["parse_log"]

@@ -5,7 +5,8 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from labcal.lab import clock, formats, names
+from labcal.lab import clock, formats
+from labcal.lab.database import names
 from labcal.lab.models import Method, NumberText, Record, User
 from labcal.lab.models.laboratory import DECISION_RULES
 from labcal.metrology.quantities import QUANTITIES

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from instruments.sessions.crosschecks import Concern
+from instruments.sessions.concerns import Concern
 from instruments.sessions.evaluation import Evaluation
-from instruments.sessions.places import Place
+from instruments.sessions.procedures.base import LoadedPoint
 from instruments.sessions.readiness import OF_EQUIPMENT, Gap, conditions_url
 from instruments.sessions.services.dating import awaits_its_day
 from instruments.standards.models import Source, StandardFunction
@@ -22,10 +22,10 @@ OF_SET_UP = {"missing-term", "outside-sensor-range", "implausible-result"}
 class Checklist:
     def __init__(self, evaluation: Evaluation) -> None:
         self.evaluation = evaluation
-        visits = {place.visit.pk for place in evaluation.places}
+        visits = {loaded.visit.pk for loaded in evaluation.points}
         self.points = len(visits)
         self.complete = len(
-            visits - {place.visit.pk for place in evaluation.places if _lacks_readings(place)}
+            visits - {loaded.visit.pk for loaded in evaluation.points if _lacks_readings(loaded)}
         )
         # The form beside it asks for the others.
         self.gaps = [gap for gap in evaluation.gaps if not gap.field]
@@ -40,7 +40,7 @@ class Checklist:
     def advice(self) -> Iterator[Gap]:
         """What does not prevent submission, but would cause trouble later."""
         session = self.evaluation.session
-        for conditions in dict.fromkeys(p.conditions for p in self.evaluation.places if _lacks_readings(p)):
+        for conditions in dict.fromkeys(p.conditions for p in self.evaluation.points if _lacks_readings(p)):
             if conditions.date >= clock.today() or conditions.late_reason:
                 continue
             if awaits_its_day(conditions):
@@ -68,8 +68,8 @@ class Checklist:
 
     def _links(self, finding: Finding) -> Iterator[Link]:
         """Where the remedy of one of the budget's findings is carried out."""
-        session, places, code = self.evaluation.session, self.evaluation.evaluated, finding.code
-        place = places[finding.point or 0] if places else None
+        session, points, code = self.evaluation.session, self.evaluation.evaluated, finding.code
+        loaded = points[finding.point or 0] if points else None
 
         def page(label: str, route: str, query: str = "") -> Link:
             return Link(label, reverse(f"bench:{route}", args=[session.pk]) + query)
@@ -80,9 +80,9 @@ class Checklist:
             yield Link(str(session.instrument), session.instrument.get_absolute_url())
         if code in ("wrong-points", "poorly-spaced-points"):
             yield page(_("Add points"), "add-points")
-        if place is None:
+        if loaded is None:
             return
-        at_visit = f"?visit={place.visit.pk}"
+        at_visit = f"?visit={loaded.visit.pk}"
         if code == "off-nominal":
             yield page(_("Use the nominal that was reached"), "use-nominal", at_visit)
         of_point = code == "missing-term" and session.procedure.point_fields
@@ -92,12 +92,12 @@ class Checklist:
             yield page(_("Edit the point"), "edit-point", at_visit)
         if code in (*OF_EQUIPMENT, "missing-term"):
             used: list[Source | StandardFunction | None] = []
-            used += place.functions.values() if code != "source-not-surveyed" else ()
-            used += [place.conditions.source] if code in ("source-not-surveyed", "missing-term") else []
+            used += loaded.functions.values() if code != "source-not-surveyed" else ()
+            used += [loaded.conditions.source] if code in ("source-not-surveyed", "missing-term") else []
             yield from (Link(str(each), each.get_absolute_url()) for each in used if each)
         if code in (*OF_EQUIPMENT, "missing-term", "environment-outside-limits"):
-            yield Link(_("Standards, source and room"), conditions_url(session, place.conditions))
+            yield Link(_("Standards, source and room"), conditions_url(session, loaded.conditions))
 
 
-def _lacks_readings(place: Place) -> bool:
-    return any(len(place.numbers(series.key)) < series.minimum for series in place.series)
+def _lacks_readings(loaded: LoadedPoint) -> bool:
+    return any(len(loaded.numbers(series.key)) < series.minimum for series in loaded.series)

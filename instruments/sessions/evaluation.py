@@ -1,20 +1,22 @@
 """A session with its worksheet, its result and whatever prevents its submission."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from django.utils.translation import gettext as _
 
-from instruments.sessions import crosschecks, selectors
-from instruments.sessions.account import Account
+from instruments.sessions import selectors
+from instruments.sessions.concerns import Concern
 from instruments.sessions.models import Session
-from instruments.sessions.outcomes import Outcome
-from instruments.sessions.places import Place, places_in, places_of
+from instruments.sessions.procedures.base import LoadedPoint
 from instruments.sessions.readiness import Gap, gaps
-from instruments.sessions.tables import Table, chart_of, tables_of
-from instruments.sessions.timing import ReadingTime, reading_times
+from instruments.sessions.results.outcomes import PointOutcome
+from instruments.sessions.results.summary import Summary
+from instruments.sessions.results.tables import ResultTable, chart_of, tables_of
+from instruments.sessions.selectors.points import load_points, load_run_points
+from instruments.sessions.selectors.reading_times import ReadingTime, reading_times
 from instruments.sessions.worksheets import Worksheet, build_worksheet
 from labcal.lab import formats
 from labcal.lab.ui.charts import Chart
@@ -28,16 +30,16 @@ class Evaluation:
     """A session that is only half set up has no `result`, and `malformed` says why."""
 
     session: Session
-    places: Sequence[Place]
+    points: Sequence[LoadedPoint]
     # Those of `places` that are the worksheet's points.
-    evaluated: Sequence[Place]
+    evaluated: Sequence[LoadedPoint]
     worksheet: Worksheet
     result: Result | None
     malformed: MalformedWorksheet | None = None
 
     @cached_property
     def gaps(self) -> list[Gap]:
-        found = gaps(self.session, self.places)
+        found = gaps(self.session, self.points)
         if self.malformed and not any(gap.in_worksheet for gap in found):
             message = _("The budget cannot be computed: %(cause)s (%(path)s)")
             found.append(
@@ -46,22 +48,24 @@ class Evaluation:
         return found
 
     @cached_property
-    def concerns(self) -> list[crosschecks.Concern]:
+    def concerns(self) -> list[Concern]:
         """What the cross-checks find today. An approved session is judged by the day of its approval."""
         with formats.using(formats.current()):
-            return crosschecks.concerns(self) if self.session.is_open else []
+            checks = _crosschecks if self.session.is_open else []
+            found = {concern.finding: concern for check in checks for concern in check(self)}
+        return sorted(found.values(), key=lambda concern: (concern.finding.severity, concern.finding.code))
 
     @cached_property
     def taken(self) -> dict[int, list[ReadingTime]]:
         """When and by whom each reading that counts was taken, by the id of its point."""
-        return reading_times(self.session, self.places)
+        return reading_times(self.session, self.points)
 
     @cached_property
-    def beside(self) -> Sequence[Place]:
+    def beside(self) -> Sequence[LoadedPoint]:
         """The points of the run's other instruments."""
         mates = selectors.run_mates(self.session) if self.session.procedure.shares_runs else []
         others = [mate for mate in mates if mate != self.session]
-        return places_in(others) if others else []
+        return load_run_points(others) if others else []
 
     @property
     def findings(self) -> Sequence[Finding]:
@@ -79,21 +83,21 @@ class Evaluation:
         ]
         return list(dict.fromkeys([gap.message for gap in self.gaps] + blockers))
 
-    def outcome(self, place: Place) -> Outcome:
-        index = self._indices.get(place.point.pk)
+    def outcome(self, loaded: LoadedPoint) -> PointOutcome:
+        index = self._indices.get(loaded.point.pk)
         if index is None or self.result is None:
-            return Outcome(place, None, None, repeat=index is None)
+            return PointOutcome(loaded, None, None, repeat=index is None)
         point = self._reported.get(index)
         repeat = point is None and any(index in each.points for each in self.result.points)
-        return Outcome(place, self._visits.get(index), point, repeat)
+        return PointOutcome(loaded, self._visits.get(index), point, repeat)
 
     @cached_property
-    def results(self) -> list[Outcome]:
+    def results(self) -> list[PointOutcome]:
         """Those that are reported, in the certificate's order."""
         return [self.outcome(self.evaluated[point.point]) for point in self._reported.values()]
 
     @cached_property
-    def tables(self) -> list[Table]:
+    def tables(self) -> list[ResultTable]:
         return tables_of(self.results)
 
     @property
@@ -101,12 +105,12 @@ class Evaluation:
         return chart_of(self.results)
 
     @cached_property
-    def account(self) -> Account:
-        return Account(self.session, self.places)
+    def summary(self) -> Summary:
+        return Summary(self.session, self.points)
 
     @cached_property
     def _indices(self) -> dict[int, int]:
-        return {place.point.pk: index for index, place in enumerate(self.evaluated)}
+        return {loaded.point.pk: index for index, loaded in enumerate(self.evaluated)}
 
     @cached_property
     def _reported(self) -> dict[int, PointResult]:
@@ -124,31 +128,46 @@ class Evaluation:
         return path
 
 
-def evaluate_session(session: Session, places: Sequence[Place] | None = None) -> Evaluation:
-    places = places_of(session) if places is None else places
+CrossCheck = Callable[[Evaluation], Iterable[Concern]]
+_crosschecks: list[CrossCheck] = []
+
+
+def crosscheck(check: CrossCheck) -> CrossCheck:
+    """It runs after each typed reading, on a session that may be half set up, so keep its queries few."""
+    _crosschecks.append(check)
+    return check
+
+
+def evaluate_session(session: Session, places: Sequence[LoadedPoint] | None = None) -> Evaluation:
+    places = load_points(session) if places is None else places
     return _evaluate(session, places, places, None)
 
 
-def evaluate_so_far(session: Session, places: Sequence[Place], visits: Collection[int] | None) -> Evaluation:
+def evaluate_so_far(
+    session: Session, points: Sequence[LoadedPoint], visits: Collection[int] | None
+) -> Evaluation:
     """For the grid: all results, or only those at some `visits`.
 
     A repeat that has not begun is left out. It adds no term yet, and would withhold a verdict.
     """
     seen, begun = set(), []
-    for place in places:
-        key = (place.point.channel, place.point.phase, float(place.nominal))
-        if key not in seen or place.columns or not session.procedure.merges_repeats:
-            begun.append(place)
+    for loaded in points:
+        key = (loaded.point.channel, loaded.point.phase, float(loaded.nominal))
+        if key not in seen or loaded.columns or not session.procedure.merges_repeats:
+            begun.append(loaded)
         seen.add(key)
-    only = None if visits is None else {n for n, place in enumerate(begun) if place.visit.pk in visits}
-    return _evaluate(session, places, begun, only)
+    only = None if visits is None else {n for n, loaded in enumerate(begun) if loaded.visit.pk in visits}
+    return _evaluate(session, points, begun, only)
 
 
 def _evaluate(
-    session: Session, places: Sequence[Place], evaluated: Sequence[Place], only: Collection[int] | None
+    session: Session,
+    points: Sequence[LoadedPoint],
+    evaluated: Sequence[LoadedPoint],
+    only: Collection[int] | None,
 ) -> Evaluation:
     worksheet = build_worksheet(session, evaluated)
     try:
-        return Evaluation(session, places, evaluated, worksheet, evaluate(worksheet, only=only))
+        return Evaluation(session, points, evaluated, worksheet, evaluate(worksheet, only=only))
     except MalformedWorksheet as error:
-        return Evaluation(session, places, evaluated, worksheet, None, error)
+        return Evaluation(session, points, evaluated, worksheet, None, error)

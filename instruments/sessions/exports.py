@@ -10,30 +10,30 @@ from django.utils.translation import gettext_lazy
 from django_stubs_ext import StrOrPromise
 
 from instruments.sessions.evaluation import Evaluation
-from instruments.sessions.outcomes import DISTRIBUTIONS
-from instruments.sessions.places import Place
+from instruments.sessions.procedures.base import LoadedPoint
+from instruments.sessions.results.outcomes import DISTRIBUTIONS
 from instruments.sessions.selectors import readings_at
 from labcal.lab import formats
+from labcal.metrology.reporting.rows import agreeing
 from labcal.metrology.result import PointResult
-from labcal.metrology.rows import agreeing
 
 Sheet = tuple[Sequence[str], list[list[Any]]]
 
 
 def readings(evaluation: Evaluation) -> Sheet:
     """Each cell's present reading. A shared one is listed with each channel that uses it."""
-    stored = readings_at(evaluation.session, {place.visit.pk for place in evaluation.places})
+    stored = readings_at(evaluation.session, {loaded.visit.pk for loaded in evaluation.points})
     by_id = {reading.uid: reading for reading in stored}
     header = [_("Series"), _("Row"), _("Reading"), _("Unit"), _("Excluded because"), _("In place of")]
     rows = [
         [
-            *_point(place),
+            *_point(loaded),
             *(str(series.label), row, Decimal(cell.value), series.unit, cell.excluded, _exact(cell.previous)),
             *(str(by_id[cell.uid].entered_by), formats.moment(by_id[cell.uid].entered_at)),
         ]
-        for place in evaluation.places
-        for series in place.series
-        for row, cell in sorted(place.column(series.key).items())
+        for loaded in evaluation.points
+        for series in loaded.series
+        for row, cell in sorted(loaded.column(series.key).items())
         if cell.value
     ]
     return [*_point_header(), *header, _("Entered by"), _("Entered")], rows
@@ -43,8 +43,8 @@ def results(evaluation: Evaluation) -> Sheet:
     header = [_("Reference"), _("Indication"), _("Quantity"), _("Value"), "U", _("Unit"), "k", "u", "ν"]
     rows = [
         [
-            *_point(outcome.place),
-            *(_exact(_columns(outcome.place, point).get(name, "")) for name in ("reference", "indication")),
+            *_point(outcome.loaded),
+            *(_exact(_columns(outcome.loaded, point).get(name, "")) for name in ("reference", "indication")),
             *(str(outcome.quantity), *map(Decimal, point.reported), point.unit),
             *(point.k, point.u, _dof(point.dof), str(outcome.verdict or "")),
         ]
@@ -58,7 +58,7 @@ def budgets(evaluation: Evaluation) -> Sheet:
     header = [_("Term"), _("Estimate"), "u", _("Unit"), _("Distribution"), _("Sensitivity c"), "|c|·u"]
     rows = [
         [
-            *_point(outcome.place),
+            *_point(outcome.loaded),
             *(str(term.name), term.estimate, term.u, term.unit, str(DISTRIBUTIONS[term.distribution])),
             *(term.sensitivity, term.contribution, point.unit, _dof(term.dof)),
             *((term.contribution / point.u) ** 2, str(term.origin)),
@@ -77,9 +77,9 @@ TABLES: dict[str, tuple[StrOrPromise, Callable[[Evaluation], Sheet]]] = {
 }
 
 
-def _columns(place: Place, point: PointResult) -> Mapping[str, str]:
+def _columns(loaded: LoadedPoint, point: PointResult) -> Mapping[str, str]:
     """As the certificate prints them, so that the row adds up."""
-    sensor = place.session.setup.get("sensor")
+    sensor = loaded.session.setup.get("sensor")
     return agreeing(point.shown, point.reported.value, point.quantity, sensor=sensor, unit=point.unit)
 
 
@@ -87,12 +87,12 @@ def _point_header() -> list[str]:
     return [_("Visit"), _("Point"), _("Nominal"), _("Channel"), _("Phase")]
 
 
-def _point(place: Place) -> list[Any]:
-    point = place.point
+def _point(loaded: LoadedPoint) -> list[Any]:
+    point = loaded.point
     return [
-        place.visit.position,
-        place.title,
-        Decimal(place.nominal),
+        loaded.visit.position,
+        loaded.title,
+        Decimal(loaded.nominal),
         point.channel,
         str(point.get_phase_display()),
     ]

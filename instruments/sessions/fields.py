@@ -115,6 +115,17 @@ class Number(Field):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Count(Field):
+    """A whole number, such as that of the standards in a role that repeats."""
+
+    minimum: int = 1
+    maximum: int = 100
+
+    def form_field(self, unit: str) -> forms.Field:
+        return forms.IntegerField(min_value=self.minimum, max_value=self.maximum, **self.options(unit))
+
+
+@dataclass(frozen=True, kw_only=True)
 class Text(Field):
     long: bool = False
 
@@ -174,7 +185,7 @@ def clean_values(
                 raise ValidationError(
                     _("This method asks only for: %(keys)s.") % {"keys": ", ".join(known) or "—"}
                 )
-            if isinstance(value, dict | list) and isinstance(known[key], Number | Text | Choice):
+            if isinstance(value, dict | list) and isinstance(known[key], Number | Count | Text | Choice):
                 raise ValidationError(_("Give a single value."))
             values[key] = known[key].form_field(unit).clean(value)
         except ValidationError as error:

@@ -12,7 +12,7 @@ from instruments.sessions.pages import lists
 from instruments.standards.models import Standard
 from labcal.lab.access import TECHNICIAN, has_role, visible
 from labcal.lab.ui.hooks import menu, panel
-from labcal.lab.ui.lists import Column, found_panel
+from labcal.lab.ui.lists import ListColumn, found_panel
 from labcal.lab.ui.views import Link
 
 SHOWN = 10
@@ -32,7 +32,7 @@ def on_the_bench(request: HttpRequest, _subject: None) -> dict[str, Any]:
     rows = sorted(
         drafts, key=lambda draft: (not draft.return_comment, draft.started_by_id != request.user.pk)
     )
-    return {"columns": [Column(_("Session"), str), lists.CUSTOMER, lists.STATE], "rows": rows[:SHOWN]}
+    return {"columns": [ListColumn(_("Session"), str), lists.CUSTOMER, lists.STATE], "rows": rows[:SHOWN]}
 
 
 @panel("search", "ui/panel.html", order=45)

@@ -12,7 +12,9 @@ from instruments.register.services.jobs import GONE
 from instruments.sessions import selectors
 from instruments.sessions.fields import Field, lacking
 from instruments.sessions.models import Conditions, Session
-from instruments.sessions.places import Place, conditions_of
+from instruments.sessions.procedures import procedure_of
+from instruments.sessions.procedures.base import LoadedPoint
+from instruments.sessions.selectors.points import conditions_of
 from instruments.sessions.worksheets import serving
 from instruments.standards.models import Standard
 from instruments.standards.selectors import calibration_in_force, functions_for, require_in_service
@@ -42,25 +44,31 @@ class Gap:
     in_worksheet: bool = False
 
 
-def gaps(session: Session, places: Sequence[Place]) -> list[Gap]:
-    found = [*_of_session(session, places), *_of_conditions(session, places), *_of_standards(session, places)]
-    found += [Gap(str(message), in_worksheet=True) for message in session.procedure.lacks(session, places)]
+def gaps(session: Session, points: Sequence[LoadedPoint]) -> list[Gap]:
+    found = [*_of_session(session, points), *_of_conditions(session, points), *_of_standards(session, points)]
+    found += [
+        Gap(str(message), in_worksheet=True) for message in procedure_of(session).lacks(session, points)
+    ]
     return list(dict.fromkeys(found))
 
 
-def _of_session(session: Session, places: Sequence[Place]) -> Iterator[Gap]:
+def _of_session(session: Session, points: Sequence[LoadedPoint]) -> Iterator[Gap]:
     set_up = reverse("bench:set-up", args=[session.pk])
-    if not places and session.procedure.needs_points(session.setup):
+    if not points and session.procedure.needs_points(session.setup):
         url = reverse("bench:add-points", args=[session.pk])
         yield Gap(_("Add the points to be measured."), url, in_worksheet=True)
     if not session.inspection:
         yield Gap(_("Record the visual inspection."), set_up, "inspection")
     for field in lacking(session.procedure.setup, session.setup):
         yield Gap(_asked(field), set_up, field.key, in_worksheet=bool(field.to))
-    if not session.adjustment and any(place.point.phase == "as-left" for place in places):
+    if not session.adjustment and any(loaded.point.phase == "as-left" for loaded in points):
         yield Gap(_("Say what was adjusted or repaired."), set_up, "adjustment")
     # Else the corrections from before its adjustment would become the standard's next calibration.
-    if session.function_id and session.adjustment and {place.point.phase for place in places} == {"as-found"}:
+    if (
+        session.function_id
+        and session.adjustment
+        and {loaded.point.phase for loaded in points} == {"as-found"}
+    ):
         words = _("This standard was adjusted, so it must be measured as left. Add those points.")
         yield Gap(words, reverse("bench:add-points", args=[session.pk]))
     if session.item and session.item.state in GONE and not session.amendment_reason:
@@ -69,14 +77,14 @@ def _of_session(session: Session, places: Sequence[Place]) -> Iterator[Gap]:
         yield Gap(_("Decide about the readings that are held."), "#held")
 
 
-def _of_conditions(session: Session, places: Sequence[Place]) -> Iterator[Gap]:
+def _of_conditions(session: Session, points: Sequence[LoadedPoint]) -> Iterator[Gap]:
     procedure = session.procedure
-    used = {place.conditions.pk: place.conditions for place in places}
+    used = {loaded.conditions.pk: loaded.conditions for loaded in points}
     for conditions in used.values() or list(conditions_of(session.run_id).values())[:1]:
         url = conditions_url(session, conditions)
         for field in lacking(procedure.conditions, session.setup | conditions.values):
             yield Gap(_asked(field), url, field.key, conditions)
-        if places and procedure.source_kinds and not conditions.source:
+        if points and procedure.source_kinds and not conditions.source:
             yield Gap(_("Choose the bath, block or other source."), url)
         if not (conditions.monitor or session.amendment_reason) and functions_for("monitor").exists():
             yield Gap(_("Choose the monitor that measured the room."), url, "monitor", conditions)
@@ -96,14 +104,14 @@ def _of_conditions(session: Session, places: Sequence[Place]) -> Iterator[Gap]:
             )
 
 
-def _of_standards(session: Session, places: Sequence[Place]) -> Iterator[Gap]:
+def _of_standards(session: Session, points: Sequence[LoadedPoint]) -> Iterator[Gap]:
     standards = {}
-    for place in places:
-        for role in session.procedure.roles_at(place):
-            if role.required and role.key not in place.functions:
+    for loaded in points:
+        for role in procedure_of(session).roles_at(loaded):
+            if role.required and role.key not in loaded.functions:
                 message = _("Choose the standard for “%(role)s”.") % {"role": role.label}
-                yield Gap(message, conditions_url(session, place.conditions), in_worksheet=True)
-        standards.update({function.standard: place.conditions for function in serving(place).values()})
+                yield Gap(message, conditions_url(session, loaded.conditions), in_worksheet=True)
+        standards.update({function.standard: loaded.conditions for function in serving(loaded).values()})
     for standard, conditions in standards.items():
         if standard.equipment_id == session.instrument_id:
             yield Gap(str(itself(standard)), conditions_url(session, conditions))

@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 from instruments.standards.models import Calibration
 from labcal.lab import formats
 from labcal.metrology.curves.curve import Curve
-from labcal.metrology.standards.table import REACH_CELSIUS, Table
+from labcal.metrology.standards.table import REACH_CELSIUS, CorrectionTable
 from labcal.metrology.worksheet.errors import parse
 from labcal.metrology.worksheet.standards import CertifiedPoint
 
@@ -15,7 +15,7 @@ def covers(calibration: Calibration, other: Calibration) -> bool:
     if calibration.curve and other.curve:
         own, theirs = parse(Curve, calibration.curve), parse(Curve, other.curve)
         return own.low - REACH_CELSIUS <= theirs.low and theirs.high <= own.high + REACH_CELSIUS
-    table = Table((p.sensor, p.range, p.at, 0.0, 0.0) for p in _points(calibration))
+    table = CorrectionTable((p.sensor, p.range, p.at, 0.0, 0.0) for p in _points(calibration))
     return all(table.line(p.at, calibration.function.unit, p.sensor, p.range) for p in _points(other))
 
 

@@ -7,14 +7,15 @@ from instruments.standards import due, selectors
 from instruments.standards.models import Calibration, Source, Standard, Survey
 from instruments.standards.pages.due import INSTRUMENT_COLUMNS, OWN_COLUMNS
 from instruments.standards.services.entries import may_confirm
-from labcal.lab import clock, search
+from labcal.lab import clock
 from labcal.lab.access import CUSTOMER, MANAGER, visible
+from labcal.lab.database import search
 from labcal.lab.ui.hooks import menu, panel
-from labcal.lab.ui.lists import Column, found_panel
+from labcal.lab.ui.lists import ListColumn, found_panel
 from labcal.lab.ui.views import Link
 
 SHOWN = 8
-FOUND = [Column(_("Equipment"), str), Column(_("Kind"), "get_kind_display")]
+FOUND = [ListColumn(_("Equipment"), str), ListColumn(_("Kind"), "get_kind_display")]
 Context = dict[str, Any] | None
 
 menu("equipment", _("Standards"), "standards:standards", order=10)
@@ -38,12 +39,14 @@ def to_confirm(request: Any, subject: None) -> Context:
         *visible(request.user, Survey).filter(**waiting).select_related("source__equipment", "entered_by"),
     ]
     columns = [
-        Column(
+        ListColumn(
             _("Equipment"), lambda entry: entry.function if isinstance(entry, Calibration) else entry.source
         ),
-        Column(_("Entry"), lambda entry: _("Calibration") if isinstance(entry, Calibration) else _("Survey")),
-        Column(_("Date"), "date"),
-        Column(_("Entered by"), "entered_by"),
+        ListColumn(
+            _("Entry"), lambda entry: _("Calibration") if isinstance(entry, Calibration) else _("Survey")
+        ),
+        ListColumn(_("Date"), "date"),
+        ListColumn(_("Entered by"), "entered_by"),
     ]
     rows = [entry for entry in entries if may_confirm(request.user, entry)]
     return {"heading": _("Waiting for your confirmation"), "columns": columns, "rows": rows} if rows else None
@@ -73,7 +76,7 @@ def own_instruments_due(request: Any, subject: None) -> Context:
     )
 
 
-def _due_panel(heading: object, columns: list[Column], rows: list) -> Context:
+def _due_panel(heading: object, columns: list[ListColumn], rows: list) -> Context:
     more = Link(_("All due dates"), reverse("standards:due"))
     return {"heading": heading, "columns": columns, "rows": rows, "more": more} if rows else None
 
@@ -94,5 +97,9 @@ def sources_found(request: Any, query: str) -> Context:
 def calibrations_found(request: Any, query: str) -> Context:
     found = search.matching(visible(request.user, Calibration), query).order_by("-date")
     rows = list(found.select_related("function__standard__equipment")[:SHOWN])
-    columns = [Column(_("Certificate"), str), Column(_("Standard"), "function"), Column(_("Date"), "date")]
+    columns = [
+        ListColumn(_("Certificate"), str),
+        ListColumn(_("Standard"), "function"),
+        ListColumn(_("Date"), "date"),
+    ]
     return {"heading": _("Calibrations of standards"), "columns": columns, "rows": rows} if rows else None

@@ -36,6 +36,7 @@ ROLES: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "simulator": ((Kind.SIMULATOR,), ("°C",)),
     "radiation": ((Kind.RADIATION,), ("°C",)),
     "monitor": ((Kind.MONITOR,), ()),
+    "any": (tuple(kind for kind in Kind if kind != Kind.MONITOR), ()),
 }
 # What a list of standards prefetches to know each one's state.
 HISTORY = ("functions__calibrations", "functions__checks")

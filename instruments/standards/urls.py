@@ -1,11 +1,13 @@
 from django.urls import path
 
+from instruments.standards.models import Calibration, Survey
 from instruments.standards.pages import (
     calibrations,
     capability,
     checks,
     curve_entry,
     due,
+    entries,
     reserve,
     scope,
     sources,
@@ -31,12 +33,8 @@ urlpatterns = [
         (f"{FUNCTION}/calibrations/import/", calibrations.DccImportPage, "calibration-import"),
         (f"{FUNCTION}/checks/add/", checks.CheckAddPage, "check-add"),
         (f"{CALIBRATION}/", calibrations.CalibrationPage, "calibration"),
-        (f"{CALIBRATION}/confirm/", calibrations.CalibrationConfirmPage, "calibration-confirm"),
-        (f"{CALIBRATION}/void/", calibrations.CalibrationVoidPage, "calibration-void"),
         (f"{CALIBRATION}/reserve/", reserve.ReservePage, "calibration-reserve"),
         (f"{CALIBRATION}/put-in-force/", reserve.PutInForcePage, "calibration-put-in-force"),
-        (f"{CALIBRATION}/scan/", calibrations.CalibrationScanPage, "calibration-scan"),
-        (f"{CALIBRATION}/attach/", calibrations.CalibrationAttachPage, "calibration-attach"),
         ("standards/checks/<int:pk>/void/", checks.CheckVoidPage, "check-void"),
         ("sources/", sources.SourcesPage, "sources"),
         ("sources/add/", sources.SourceEditPage, "source-add"),
@@ -44,10 +42,6 @@ urlpatterns = [
         ("sources/<int:pk>/edit/", sources.SourceEditPage, "source-edit"),
         ("sources/<int:pk>/surveys/add/", sources.SurveyAddPage, "survey-add"),
         (f"{SURVEY}/", sources.SurveyPage, "survey"),
-        (f"{SURVEY}/confirm/", sources.SurveyConfirmPage, "survey-confirm"),
-        (f"{SURVEY}/void/", sources.SurveyVoidPage, "survey-void"),
-        (f"{SURVEY}/scan/", sources.SurveyScanPage, "survey-scan"),
-        (f"{SURVEY}/attach/", sources.SurveyAttachPage, "survey-attach"),
         ("scope/", scope.ScopePage, "scope"),
         ("scope/add/", scope.ScopeAddPage, "scope-add"),
         ("scope/calculator/", capability.CapabilityPage, "capability"),
@@ -56,4 +50,9 @@ urlpatterns = [
         ("scope/<int:pk>/void/", scope.ScopeVoidPage, "scope-void"),
         ("due/", due.DuePage, "due"),
     ]
+]
+urlpatterns += [
+    path(f"{route}/{action}/", page.as_view(model=model), name=f"{name}-{action}")
+    for route, name, model in ((CALIBRATION, "calibration", Calibration), (SURVEY, "survey", Survey))
+    for action, page in entries.ACTIONS.items()
 ]

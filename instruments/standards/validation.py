@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from instruments.standards import blocks
 from instruments.standards.models import Calibration, Check, ScopeRange, Standard, StandardFunction
 from labcal.lab.service import refuse
-from labcal.metrology import MalformedWorksheet, NotAdoptable, evaluate, next_calibration
+from labcal.metrology import PROCEDURES, MalformedWorksheet, NotAdoptable, next_calibration
 from labcal.metrology.standards.review import check_source, check_standard
 from labcal.metrology.worksheet.blocks import CmcRange
 from labcal.metrology.worksheet.errors import parse
@@ -105,11 +105,9 @@ def require_scope_range(scope_range: ScopeRange) -> str:
 
 
 def surveyed_points(readings: Rows, on: date) -> list[dict[str, str]]:
-    """Uniformity and stability at each nominal, by the `source-survey` procedure."""
+    """Uniformity and stability at each nominal."""
     with _refusing("readings"):
-        result = evaluate(
-            {"format": 1, "procedure": "source-survey", "date": on.isoformat(), "points": readings}
-        )
+        result = PROCEDURES.having("surveying")[0].part("surveying").evaluate_readings(readings, on)
     for finding in result.to_dict()["findings"]:
         if finding["severity"] == "blocker":
             refuse(" ".join(filter(None, [finding.get("where"), finding["message"]])), "readings")

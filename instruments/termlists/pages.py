@@ -14,14 +14,14 @@ from instruments.termlists.models import Revision, TermList
 from instruments.termlists.services import MAX_TERMS, retire_term_list, save_term_list
 from labcal.lab.formats import number
 from labcal.lab.ui.forms import Form
-from labcal.lab.ui.lists import Column, ListPage, in_use, retired_filter
+from labcal.lab.ui.lists import ListColumn, ListPage, in_use, retired_filter
 from labcal.lab.ui.views import DetailPage, FormPage, Link
 
 REVISION_COLUMNS = [
-    Column(_("Revision"), "number"),
-    Column(_("Saved"), "saved_at"),
-    Column(_("Saved by"), "saved_by"),
-    Column(_("Reason"), "reason"),
+    ListColumn(_("Revision"), "number"),
+    ListColumn(_("Saved"), "saved_at"),
+    ListColumn(_("Saved by"), "saved_by"),
+    ListColumn(_("Reason"), "reason"),
 ]
 
 
@@ -33,11 +33,11 @@ class TermLists(ListPage):
     model = TermList
     title = _("Term lists")
     columns = [
-        Column(_("Name"), "name"),
-        Column(_("Result"), "latest.get_quantity_display"),
-        Column(_("Unit"), "latest.unit"),
-        Column(_("Revision"), "latest.number"),
-        Column(_("State"), in_use),
+        ListColumn(_("Name"), "name"),
+        ListColumn(_("Result"), "latest.get_quantity_display"),
+        ListColumn(_("Unit"), "latest.unit"),
+        ListColumn(_("Revision"), "latest.number"),
+        ListColumn(_("State"), in_use),
     ]
     ordering = ("retired", "name")
     prefetch_related = ("revisions",)
@@ -81,7 +81,7 @@ class TermListPage(DetailPage):
         }
 
 
-def _term_columns(unit: str) -> list[Column]:
+def _term_columns(unit: str) -> list[ListColumn]:
     def amount(term: terms.Term, part: str, text: str) -> str:
         if part in terms.asked_at_the_bench(term):
             return gettext("typed at each point")
@@ -93,18 +93,18 @@ def _term_columns(unit: str) -> list[Column]:
         return amount(term, "size", f"({text})" if all(parts) else text)
 
     return [
-        Column(_("Term"), lambda term: term["name"]),
-        Column(_("Given as"), lambda term: terms.FORMS[term["form"]]),
-        Column(_("Size"), size, numeric=True),
-        Column("k", lambda term: number(term.get("k")), numeric=True),
-        Column(
+        ListColumn(_("Term"), lambda term: term["name"]),
+        ListColumn(_("Given as"), lambda term: terms.FORMS[term["form"]]),
+        ListColumn(_("Size"), size, numeric=True),
+        ListColumn("k", lambda term: number(term.get("k")), numeric=True),
+        ListColumn(
             _("Estimate"), lambda term: amount(term, "estimate", number(term.get("estimate"))), numeric=True
         ),
-        Column(_("Sensitivity c"), lambda term: number(term.get("sensitivity", "1")), numeric=True),
-        Column(
+        ListColumn(_("Sensitivity c"), lambda term: number(term.get("sensitivity", "1")), numeric=True),
+        ListColumn(
             "ν", lambda t: "n − 1" if t["form"] == "readings" else number(t.get("dof")) or "∞", numeric=True
         ),
-        Column(_("Where it comes from"), lambda term: term.get("note")),
+        ListColumn(_("Where it comes from"), lambda term: term.get("note")),
     ]
 
 

@@ -52,6 +52,10 @@ def verify(against: Path | None = None) -> int:
         name = Laboratory.objects.values_list("name", flat=True)[0]
         print(f"Verifying {name}, up to audit event {audit.head()[0]}")
         faults = sum(_report(title, check) for title, check in checks.items())
+    for key, count in recomputation.passed_over.items():
+        print(
+            f"note    The procedure {key} is not installed, so its certificates can't be recomputed: {count}."
+        )
     for pk in recomputation.differing:
         note_recalculation(certificate=Certificate.objects.get(pk=pk), engine_version=__version__)
     if faults > recomputation.in_force:

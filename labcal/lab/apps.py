@@ -3,7 +3,7 @@ from django.db.models.signals import post_migrate
 from django.utils.module_loading import autodiscover_modules
 from django.utils.translation import gettext
 
-from labcal.metrology import wording
+from labcal.metrology import translation
 
 
 class LabConfig(AppConfig):
@@ -12,11 +12,11 @@ class LabConfig(AppConfig):
 
     def ready(self) -> None:
         import labcal.celery  # noqa: F401  Tasks queued by the web process must use this app's broker.
-        from labcal.lab import immutability, lookups
+        from labcal.lab.database import immutability, lookups
         from labcal.lab.services.timekeeping import start_heartbeat
 
         lookups.register()
-        wording.use(gettext)
+        translation.use(gettext)
         post_migrate.connect(start_heartbeat, sender=self)
         post_migrate.connect(immutability.after_migrate, sender=self)
         # Each app adds its menu entries and panels in its `hooks` module.

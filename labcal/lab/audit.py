@@ -1,7 +1,7 @@
 """The hash-chained audit trail, and `save`, the one way a row of the record is written."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, TypeVar
 
 from django.core.exceptions import ValidationError
@@ -10,8 +10,10 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from labcal.lab import canonical, clock, clockwatch, search
+from labcal.lab import canonical, clock
+from labcal.lab.database import search
 from labcal.lab.models import AuditEvent, ClockJump, Record, User
+from labcal.lab.selectors import clock_jumps
 from labcal.lab.service import Conflict, writing
 
 R = TypeVar("R", bound=Record)
@@ -45,7 +47,7 @@ def save(actor: User | None, row: R, action: str = "", *, reason: str = "", **va
         for name, value in values.items():
             row._meta.get_field(name)
             setattr(row, name, value)
-        _validate(row)
+        _validate(row, unchanged={name for name in before if values.get(name, before[name]) == before[name]})
         if adding:
             row.save(force_insert=True)
         changes = {
@@ -76,7 +78,7 @@ def record(
         latest = AuditEvent.objects.order_by("-id").values_list("id", "hash", "at").first()
         last_id, last_hash, last_at = latest or (0, "", clock.now())
         # Before this event makes the new time look like the old.
-        after_a_pause = abs(clock.now() - last_at) > clockwatch.TOLERANCE
+        after_a_pause = abs(clock.now() - last_at) > clock_jumps.TOLERANCE
         if after_a_pause and not isinstance(subject, ClockJump) and note_jump():
             last_id, last_hash = head()
         event = AuditEvent(
@@ -100,9 +102,9 @@ def record(
 def note_jump() -> ClockJump | None:
     """Record a jump of the clock, if there is a new one. It stays open until a manager settles it."""
     with writing():
-        if jump := clockwatch.new_jump():
+        if jump := clock_jumps.new_jump():
             save(None, jump, gettext_noop("noticed"))
-            clockwatch.beat()
+            clock_jumps.beat()
     return jump
 
 
@@ -149,7 +151,7 @@ def require_version(row: Record, seen: int) -> None:
         )
 
 
-def _validate(row: Record) -> None:
+def _validate(row: Record, unchanged: Collection[str]) -> None:
     for field in row._meta.concrete_fields:
         value = getattr(row, field.attname)
         if not isinstance(value, str):
@@ -165,7 +167,9 @@ def _validate(row: Record) -> None:
     linked = [
         f.name for f in row._meta.concrete_fields if f.is_relation and getattr(row, f.attname) is not None
     ]
-    row.clean_fields(exclude=[*linked, *row.unaudited])
+    # A stored choice may be on offer no more, such as a procedure whose package has gone.
+    chosen = [f.name for f in row._meta.concrete_fields if f.name in unchanged and f.choices is not None]
+    row.clean_fields(exclude=[*linked, *chosen, *row.unaudited])
     row.clean()
     row.validate_unique()
     row.validate_constraints()

@@ -3,8 +3,8 @@ from typing import Any
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from labcal.lab import clockwatch, holds
 from labcal.lab.access import MANAGER
+from labcal.lab.selectors import clock_jumps, holds
 from labcal.lab.ui.hooks import menu, panel
 
 menu("settings", _("Laboratory"), "lab:laboratory", order=10)
@@ -16,5 +16,5 @@ menu("settings", _("Users"), "lab:users", roles=MANAGER, order=30)
 def issuing_on_hold(request: HttpRequest, _subject: None) -> dict[str, Any] | None:
     if found := holds.current():
         return {"heading": _("Issuing is on hold"), "holds": found, "tone": "bad"}
-    doubts = [holds.doubt_of(jump) for jump in clockwatch.open_jumps()[:1]]
+    doubts = [holds.doubt_of(jump) for jump in clock_jumps.open_jumps()[:1]]
     return {"heading": _("The clock is in doubt"), "holds": doubts, "tone": "warn"} if doubts else None

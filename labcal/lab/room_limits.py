@@ -11,7 +11,7 @@ from django_stubs_ext import StrOrPromise
 
 from labcal.lab import formats
 from labcal.lab.ui.forms import NumberField
-from labcal.metrology.procedures.blackbody import BlackbodySheet
+from labcal.metrology import PROCEDURES
 
 RoomLimits = dict[str, list[str]]
 
@@ -48,8 +48,12 @@ QUANTITIES = {
     "temperature": RoomQuantity(_("Room temperature"), "°C", -50, 70),
     "humidity": RoomQuantity(_("Relative humidity"), "%", 0, 100),
 }
-# By procedure: what the budget service applies where the method states no limit of its own.
-DEFAULTS = {"blackbody-verification": BlackbodySheet.default_environment_limits}
+
+
+def default_limits(procedure: str) -> Mapping[str, tuple[float, float]]:
+    """What the budget service applies where the method states no limit of its own."""
+    package = PROCEDURES.get(procedure)
+    return package.calculation.Sheet.default_environment_limits if package else {}
 
 
 def checked_limits(given: object) -> RoomLimits:
@@ -74,7 +78,7 @@ def limits_in_words(procedure: str, limits: RoomLimits) -> list[tuple[StrOrPromi
     def words(key: str) -> str:
         if key in limits:
             return QUANTITIES[key].in_words(limits[key])
-        if usual := DEFAULTS.get(procedure, {}).get(key):
+        if usual := default_limits(procedure).get(key):
             ends = [f"{end:g}" for end in usual]
             return gettext("%(range)s, by default") % {"range": QUANTITIES[key].in_words(ends)}
         return gettext("not checked")

@@ -2,17 +2,17 @@ from django.contrib.auth.views import LogoutView
 from django.urls import path
 from django.views.i18n import set_language
 
-from labcal.lab.pages import account, entrance, first_run, holds, laboratory, methods, users
+from labcal.lab.pages import account, first_run, holds, laboratory, methods, sign_in, users
 
 app_name = "lab"
 urlpatterns = [
     path("first-run/<slug:code>/", first_run.FirstRunPage.as_view(), name="first-run"),
-    path("sign-in/", entrance.SignInPage.as_view(), name="sign-in"),
-    path("sign-in/code/", entrance.CodePage.as_view(), name="sign-in-code"),
+    path("sign-in/", sign_in.SignInPage.as_view(), name="sign-in"),
+    path("sign-in/code/", sign_in.CodePage.as_view(), name="sign-in-code"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
     path("language/", set_language, name="language"),
-    path("password/", entrance.ResetPage.as_view(), name="reset-password"),
-    path("password/<int:user_id>/<slug:token>/", entrance.SetPasswordPage.as_view(), name="set-password"),
+    path("password/", sign_in.ResetPage.as_view(), name="reset-password"),
+    path("password/<int:user_id>/<slug:token>/", sign_in.SetPasswordPage.as_view(), name="set-password"),
     path("account/", account.AccountPage.as_view(), name="account"),
     path("account/password/", account.PasswordPage.as_view(), name="change-password"),
     path("account/two-step/", account.TotpPage.as_view(), name="totp"),

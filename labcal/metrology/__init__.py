@@ -2,7 +2,7 @@
 
 from labcal.metrology.adoption import NotAdoptable, next_calibration
 from labcal.metrology.evaluation import evaluate, worksheet_schema
-from labcal.metrology.procedures import PROCEDURES
+from labcal.metrology.registry import PROCEDURES
 from labcal.metrology.result import Result
 from labcal.metrology.versions import LATEST_VERSION
 from labcal.metrology.worksheet.errors import MalformedWorksheet

@@ -7,10 +7,10 @@ from typing import Any
 from labcal.metrology.curves.curve import UNITS
 from labcal.metrology.curves.stating import curve_of, groups_of
 from labcal.metrology.phrases import phrase as _
+from labcal.metrology.registry import PROCEDURES
 from labcal.metrology.units import DEGREE, to_celsius
 
 Json = Mapping[str, Any]
-_WITH_POINTS = ("thermometer-comparison", "radiation-thermometer", "blackbody-verification", "calibrator")
 
 
 class NotAdoptable(ValueError):
@@ -37,7 +37,7 @@ def next_calibration(worksheet: Json, result: Json) -> dict[str, Any]:
     date = max(
         (point.get("date") or worksheet["date"] for point in worksheet["points"]), default=worksheet["date"]
     )
-    if worksheet["procedure"] not in _WITH_POINTS:
+    if not PROCEDURES[worksheet["procedure"]].calculation.Sheet.gives_corrections:
         curve = next((curve_of(group) for group in groups_of(result) if group["phase"] == last), None)
         if curve is None:
             raise NotAdoptable(

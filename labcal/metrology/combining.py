@@ -8,7 +8,7 @@ from typing import NamedTuple
 from scipy.special import stdtrit
 
 from labcal.metrology.convolution import half_width_95
-from labcal.metrology.rounding import NOISE
+from labcal.metrology.reporting.rounding import NOISE
 from labcal.metrology.terms import Term
 from labcal.metrology.worksheet.blocks import CoverageRule
 

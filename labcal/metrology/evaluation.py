@@ -6,7 +6,7 @@ from typing import Any
 from pydantic.json_schema import models_json_schema
 
 from labcal.metrology.phrases import phrase as _
-from labcal.metrology.procedures import PROCEDURES, procedure
+from labcal.metrology.registry import PROCEDURES
 from labcal.metrology.result import Result
 from labcal.metrology.versions import RULES
 from labcal.metrology.worksheet.errors import MalformedWorksheet, parse, unknown
@@ -26,7 +26,7 @@ def evaluate(worksheet: Any, *, only: Collection[int] | None = None) -> Result:
         raise MalformedWorksheet("procedure", _("This key is required."))
     if not isinstance(name, str) or name not in PROCEDURES:
         raise MalformedWorksheet("procedure", unknown(_("Unknown procedure."), name, PROCEDURES, listed=True))
-    module = procedure(name)
+    module = PROCEDURES[name].calculation
     sheet = parse(module.Sheet, worksheet, method_version=_version(worksheet))
     try:
         return module.evaluate(sheet, only)
@@ -42,7 +42,7 @@ def _version(worksheet: dict[str, Any]) -> int | None:
 
 def worksheet_schema() -> dict[str, Any]:
     """The JSON Schema of a worksheet: one alternative for each procedure, with the keys that it uses."""
-    sheets = [procedure(name).Sheet for name in PROCEDURES]
+    sheets = [package.calculation.Sheet for package in PROCEDURES.values()]
     references, definitions = models_json_schema([(sheet, "validation") for sheet in sheets])
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",

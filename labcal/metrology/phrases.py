@@ -6,7 +6,7 @@ A remembered result therefore serves every language, and an unread budget costs 
 from dataclasses import dataclass
 from decimal import Decimal
 
-from labcal.metrology.wording import gettext
+from labcal.metrology.translation import gettext
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
-from labcal.metrology.conformity import Verdict
 from labcal.metrology.findings import Finding
 from labcal.metrology.phrases import Phrase
-from labcal.metrology.terms import Series, Term
+from labcal.metrology.reporting.conformity import Verdict
+from labcal.metrology.terms import SeriesStatistics, Term
 
 
 class Reported(NamedTuple):
@@ -88,7 +88,7 @@ class Visit:
     unit: str
     channel: str | None = None
     phase: str | None = None
-    series: Mapping[str, Series] = field(default_factory=dict)
+    series: Mapping[str, SeriesStatistics] = field(default_factory=dict)
     reference: float | None = None
     indication: float | None = None
     value: float | None = None

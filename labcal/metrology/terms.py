@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from labcal.metrology.memory import remember
+from labcal.metrology.cache import remember
 from labcal.metrology.phrases import Words
 from labcal.metrology.phrases import phrase as _
 from labcal.metrology.worksheet.blocks import GivenTerm, TypeA
@@ -39,7 +39,7 @@ class Term(NamedTuple):
         return self if factor == 1 else self._replace(sensitivity=self.sensitivity * factor)
 
 
-class Series(NamedTuple):
+class SeriesStatistics(NamedTuple):
     """Repeated readings. `s` is None for a single one; `suspect` is the index of one that looks mistyped."""
 
     n: int
@@ -48,7 +48,7 @@ class Series(NamedTuple):
     suspect: int | None = None
 
     @classmethod
-    def of(cls, readings: Sequence[float]) -> "Series":
+    def of(cls, readings: Sequence[float]) -> "SeriesStatistics":
         # Worked from the first reading, so that equal readings give an s of exactly 0.
         n, first = len(readings), readings[0]
         shift = math.fsum(x - first for x in readings) / n
@@ -56,7 +56,7 @@ class Series(NamedTuple):
         return cls(n, first + shift, s)
 
 
-def repeatability(key: str, name: Words, series: Series, type_a: TypeA, unit: str = "°C") -> Term:
+def repeatability(key: str, name: Words, series: SeriesStatistics, type_a: TypeA, unit: str = "°C") -> Term:
     """Type A evaluation (GUM 4.2) of two readings or more."""
     s = series.s or 0.0
     if type_a == "mean":
@@ -81,7 +81,7 @@ def stated(given: GivenTerm, type_a: TypeA, unit: str) -> Term:
     unit = given.unit or (unit if abs(given.sensitivity) == 1 else "")
     if readings := given.readings:
         series = remember(
-            (Series, given.digest), lambda: Series.of(readings)
+            (SeriesStatistics, given.digest), lambda: SeriesStatistics.of(readings)
         )  # An extra term serves every point.
         return repeatability("stated", given.name, series, type_a, unit).times(given.sensitivity)
     distribution: Distribution = "normal"

@@ -1,7 +1,7 @@
 """The published examples that ship with the product, run through the installed engine (ISO/IEC 17025 §7.11).
 
-An example is a JSON file in `examples/` with a worksheet and its result as calculated independently
-(with GTC), or with rows of a published table, or with the data of a fitted line. Those named
+An example is a JSON file in a procedure's `examples/`, with a worksheet and its result as calculated
+independently (with GTC); or in this package's, with rows of a published table or a fitted line. Those named
 `rules-…` are made up, to try each rule that no publication has an example of.
 """
 
@@ -10,11 +10,12 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
-from importlib.resources import files
+from pathlib import Path
 from typing import Any, NamedTuple
 
+from labcal.metrology.cache import forget
 from labcal.metrology.evaluation import evaluate
-from labcal.metrology.memory import forget
+from labcal.metrology.registry import PROCEDURES
 from labcal.metrology.sensors import sensor
 from labcal.metrology.standards.trend import FittedLine
 
@@ -48,8 +49,13 @@ class Trial(NamedTuple):
 
 
 def examples() -> dict[str, Json]:
-    entries = sorted((files(__package__) / "examples").iterdir(), key=lambda entry: entry.name)
-    return {entry.name: json.loads(entry.read_bytes()) for entry in entries if entry.name.endswith(".json")}
+    """By file name, which is preceded by its procedure's key if an earlier one has it too."""
+    folders = {"": Path(__file__).parent} | {f"{key}/": package.folder for key, package in PROCEDURES.items()}
+    found: dict[str, Json] = {}
+    for prefix, folder in folders.items():
+        for path in folder.glob("examples/*.json"):
+            found[prefix * (path.name in found) + path.name] = json.loads(path.read_bytes())
+    return dict(sorted(found.items()))
 
 
 def run_examples() -> list[Trial]:

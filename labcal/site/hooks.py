@@ -11,7 +11,8 @@ from labcal.lab.access import MANAGER, SIGNED_IN
 from labcal.lab.models import Authorisation, ClockJump, Laboratory, User
 from labcal.lab.services.timekeeping import wrong_stretches
 from labcal.lab.ui.hooks import menu, panel
-from labcal.site import clock_repairs, twins
+from labcal.site import services
+from labcal.site.pages import duplicates
 
 menu("work", _("Home"), "home", roles=SIGNED_IN, order=0)
 menu("tools", _("Converter"), "converter", order=10)
@@ -50,15 +51,15 @@ def first_steps(request: HttpRequest, _subject: None) -> dict[str, Any] | None:
 @panel("home", "site/misdated.html", roles=MANAGER, order=-5)
 def misdated_in_force(request: HttpRequest, _subject: None) -> dict[str, Any] | None:
     """It goes once each of them is amended or withdrawn."""
-    counts = [(jump, clock_repairs.documents(jump, in_force=True).count()) for jump in wrong_stretches()]
+    counts = [(jump, services.documents(jump, in_force=True).count()) for jump in wrong_stretches()]
     return {"counts": left} if (left := [each for each in counts if each[1]]) else None
 
 
 @panel("clock-jump", "site/misdated_work.html", roles=MANAGER)
 def misdated_work(request: HttpRequest, jump: ClockJump) -> dict[str, Any] | None:
-    return clock_repairs.listing(jump) if jump.wrong_events else None
+    return services.listing(jump) if jump.wrong_events else None
 
 
 @panel("home", "site/twins_found.html", roles=MANAGER, order=80)
 def entered_twice(request: HttpRequest, _subject: None) -> dict[str, Any] | None:
-    return {} if twins.exist() else None
+    return {} if duplicates.exist() else None

@@ -21,21 +21,21 @@ TARGET, INSTANT_MS = 2, 100
 
 def _typist(http: requests.Session, url: str, session: Any) -> Callable[[], None]:
     """Each call corrects the first cell to a value that no cache has seen."""
-    from instruments.sessions.pages.live import birthmark
-    from instruments.sessions.places import places_of
+    from instruments.sessions.pages.live import fingerprint
+    from instruments.sessions.selectors.points import load_points
 
-    place, address = places_of(session)[0], f"{url}/sessions/{session.pk}/cells/"
+    loaded, address = load_points(session)[0], f"{url}/sessions/{session.pk}/cells/"
     headers = {"X-CSRFToken": http.get(address).json()["token"]}
     reading = {
-        "point": place.point.pk,
+        "point": loaded.point.pk,
         "series": "instrument",
         "row": 1,
-        "id": place.column("instrument")[1].uid,
+        "id": loaded.column("instrument")[1].uid,
     }
-    batch = {"user": session.started_by_id, "birthmark": birthmark(session), "point": str(place.point.pk)}
+    batch = {"user": session.started_by_id, "birthmark": fingerprint(session), "point": str(loaded.point.pk)}
 
     def type_one() -> None:
-        value = f"{float(place.nominal) + 0.06 + secrets.randbelow(10**6) / 1e8:.8f}"
+        value = f"{float(loaded.nominal) + 0.06 + secrets.randbelow(10**6) / 1e8:.8f}"
         reading.update(replaces=reading["id"], id=secrets.token_hex(16), value=value)
         answer = http.post(address, json=batch | {"readings": [reading]}, headers=headers).json()
         assert answer["outcomes"] == [{"status": "saved"}]

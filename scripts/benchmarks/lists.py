@@ -60,7 +60,7 @@ def _grow(lab: Any, certificate: Any, other_use: Any, ids: range) -> None:
     """By plain SQL: a million model instances would take minutes."""
     from django.db import connection, transaction
 
-    from labcal.lab import search
+    from labcal.lab.database import search
 
     for start in range(0, len(ids), ROWS_AT_ONCE):
         tables = defaultdict(list)

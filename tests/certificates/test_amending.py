@@ -2,15 +2,15 @@ import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.urls import reverse
 
-from certificates import changes
 from certificates.models import Certificate
+from certificates.pages import changes
 from certificates.review import Review
 from certificates.services.amending import abandon_amendment, correct_particulars, open_amendment
-from certificates.services.standing import withdraw
+from certificates.services.status import withdraw
 from instruments.register.services.customers import save_customer
 from instruments.register.services.equipment import save_equipment
 from instruments.sessions.models import Session
-from instruments.sessions.places import places_of
+from instruments.sessions.selectors.points import load_points
 from instruments.sessions.services.readings import append_readings
 from instruments.sessions.services.setup import set_up
 from instruments.sessions.services.workflow import submit_session, take_newer_data
@@ -105,7 +105,7 @@ def test_a_corrected_reading_is_shown_to_the_reviewer_and_changes_the_result(lab
     amendment = open_amendment(
         actor=lab.reviewer, certificate=issued_certificate, reason="A reading was left out"
     )
-    point = places_of(amendment.session)[0].point
+    point = load_points(amendment.session)[0].point
     append_readings(actor=lab.tech, point=point, series="instrument", values=["50.3125"])
     submit_session(actor=lab.tech, session=amendment.session)
 

@@ -6,7 +6,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from certificates.services.amending import open_amendment
-from certificates.services.standing import withdraw
+from certificates.services.status import withdraw
 from labcal.lab import files
 from labcal.lab.models import OutgoingMail
 from tests.certificates.brief import make_certificate, make_submitted

@@ -3,7 +3,7 @@ import io
 import pytest
 
 from certificates import codes
-from certificates.services.standing import withdraw
+from certificates.services.status import withdraw
 from labcal.lab import files
 from tests.certificates.brief import make_certificate
 from tests.fixtures.certificates import amend, rendered

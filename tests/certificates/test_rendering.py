@@ -7,7 +7,8 @@ from django.utils import timezone
 from certificates.models import FrozenContent, RenderOrder, Rendition
 from certificates.services import rendering
 from instruments.register.services.customers import save_contact
-from labcal.lab import files, immutability
+from labcal.lab import files
+from labcal.lab.database import immutability
 from labcal.lab.models import OutgoingMail, StoredFile
 from tests.fixtures.certificates import fresh, rendered
 

@@ -5,8 +5,8 @@ from datetime import timedelta
 import pytest
 
 from certificates.services.amending import open_amendment
-from certificates.services.standing import withdraw
-from instruments.sessions.places import places_of
+from certificates.services.status import withdraw
+from instruments.sessions.selectors.points import load_points
 from instruments.sessions.services.readings import append_readings
 from instruments.sessions.services.workflow import submit_session
 from labcal.lab import clock
@@ -23,10 +23,10 @@ def item(lab):
 
 def passing(lab, item):
     session = begin(lab, item, blackbody_standards(lab), BLACKBODY | INSPECTED)
-    for place in places_of(session):
-        for series, offset in zip(place.series, (0, 0.02, -0.01), strict=True):
+    for loaded in load_points(session):
+        for series, offset in zip(loaded.series, (0, 0.02, -0.01), strict=True):
             values = [f"{series.expected + offset:.2f}"] * series.minimum
-            append_readings(actor=lab.tech, point=place.point, series=series.key, values=values)
+            append_readings(actor=lab.tech, point=loaded.point, series=series.key, values=values)
     return submit_session(actor=lab.tech, session=session)
 
 
@@ -88,6 +88,6 @@ def test_a_pass_that_is_approved_after_a_later_failure_gets_no_valid_stamp(lab, 
 def test_a_pass_that_is_amended_to_a_fail_loses_its_stamp(lab, item):
     record, stamped = approve_all(lab, passing(lab, item))
     session = open_amendment(actor=lab.tech, certificate=record, reason="A reading was left out").session
-    append_readings(actor=lab.tech, point=places_of(session)[0].point, series="radiation", values=["30.00"])
+    append_readings(actor=lab.tech, point=load_points(session)[0].point, series="radiation", values=["30.00"])
     (failure,) = approve_all(lab, submit_session(actor=lab.tech, session=session))
     assert (failure.replaces, state(record), state(stamped)) == (record, "superseded", "cancelled")

@@ -60,9 +60,9 @@ def odd_values(field):
         cells = [*odd.NUMBERS, "", odd.MARKUP]
         # In the last cell, and in the first of the last row.
         spoilt = [
-            re.sub(place, cell, table)
+            re.sub(loaded, cell, table)
             for cell in cells
-            for place in (r"[^\t]*\Z", r"(?<=\n)[^\t\n]*(?=\t.*\Z)")
+            for loaded in (r"[^\t]*\Z", r"(?<=\n)[^\t\n]*(?=\t.*\Z)")
         ]
         return [*odd.TEXTS, *spoilt]
     if kind in ("select", "radio"):

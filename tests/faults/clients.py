@@ -7,7 +7,7 @@ from contextlib import suppress
 import requests
 
 from instruments.sessions.models import Reading
-from instruments.sessions.places import places_of
+from instruments.sessions.selectors.points import load_points
 from labcal.cli.verify import verify
 from labcal.lab.services.tokens import issue_token
 from tests.fixtures.laboratory import PASSWORD
@@ -49,7 +49,7 @@ class Typist(Client):
     def __init__(self, server, user, session, patient=False):
         super().__init__(server, user, patient)
         self.session, self.acknowledged = session, {}
-        self.points = itertools.cycle([(place.point.pk, place.nominal) for place in places_of(session)])
+        self.points = itertools.cycle([(loaded.point.pk, loaded.nominal) for loaded in load_points(session)])
 
     def type(self):
         point, nominal = next(self.points)

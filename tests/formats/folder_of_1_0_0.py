@@ -27,12 +27,14 @@ django.setup()
 from django.core.management import call_command
 from django.db import connection
 from django.utils import timezone
+from instruments.sessions.places import places_of
+from labcal.site.demo.comparisons import measure, prepare
+from labcal.site.demo.stories import its90, radiation
 
 from certificates.models import Certificate
 from certificates.services import amending, rendering
 from instruments.register.services.customers import save_contact, save_customer
 from instruments.sessions.models import Session
-from instruments.sessions.places import places_of
 from instruments.sessions.services.plans import save_plan
 from instruments.sessions.services.points import add_visits
 from instruments.sessions.services.readings import append_readings
@@ -42,9 +44,7 @@ from instruments.standards.services.scope import add_scope_range
 from labcal.lab import audit, clock
 from labcal.lab.models import OutgoingMail, User
 from labcal.lab.services.laboratory import found_laboratory
-from labcal.site.demo.comparisons import measure, prepare
 from labcal.site.demo.stage import Stage, points_of
-from labcal.site.demo.stories import its90, radiation
 
 PASSWORD = "a fictional passphrase"
 RUN = (0, 50, 100, 0)

@@ -1,6 +1,6 @@
 """Equipment and sessions for the three ITS-90 procedures, made through the services."""
 
-from instruments.sessions.places import places_of
+from instruments.sessions.selectors.points import load_points
 from instruments.sessions.services.conditions import save_conditions
 from instruments.sessions.services.points import add_visits
 from instruments.sessions.services.readings import append_readings
@@ -70,10 +70,12 @@ def measured(lab, values, standards, readers, nominals=(), source=None, **subjec
     )
     if nominals:
         add_visits(actor=lab.tech, session=session, points=[{"nominal": str(t)} for t in nominals])
-    for place in places_of(session):
-        for series in place.series:
-            value = readers[series.key](float(place.nominal))
-            append_readings(actor=lab.tech, point=place.point, series=series.key, values=[f"{value:.8f}"] * 4)
+    for loaded in load_points(session):
+        for series in loaded.series:
+            value = readers[series.key](float(loaded.nominal))
+            append_readings(
+                actor=lab.tech, point=loaded.point, series=series.key, values=[f"{value:.8f}"] * 4
+            )
     return session
 
 

@@ -3,7 +3,7 @@
 import pytest
 from django.urls import reverse
 
-from certificates.traceability.chain import chain_of
+from certificates.traceability.selectors.chain import chain_of
 from tests.fixtures.laboratory import make_item, make_method
 from tests.fixtures.sessions import SETUP
 from tests.fixtures.standards import make_standard

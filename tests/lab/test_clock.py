@@ -8,12 +8,13 @@ from django.db.migrations import Migration
 from django.urls import reverse
 from django.utils import timezone
 
-from certificates.seal.keys import current_key
+from certificates.seal.services import current_key
 from instruments.register.services.customers import save_customer
 from instruments.sessions.evaluation import evaluate_session
 from labcal.celery import app
-from labcal.lab import audit, clock, clockwatch, holds, throttle
+from labcal.lab import audit, clock, throttle
 from labcal.lab.models import ClockJump, IssuedNumber, NumberSeries
+from labcal.lab.selectors import clock_jumps, holds
 from labcal.lab.services import timekeeping
 from labcal.lab.services.laboratory import change_laboratory
 from labcal.lab.services.numbering import change_series, take_number
@@ -98,7 +99,7 @@ def test_a_clock_that_was_some_days_behind_holds_nothing_once_it_has_caught_up(l
     with later(-timedelta(days=3)):
         write(lab)
     assert take(lab)
-    assert clockwatch.open_jumps()
+    assert clock_jumps.open_jumps()
 
 
 def test_a_wrong_clock_that_wrote_nothing_leaves_no_hold(lab):

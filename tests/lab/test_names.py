@@ -9,11 +9,11 @@ from django.apps import apps
 from django.core.exceptions import ValidationError
 from django.db import connection
 
-from instruments.importing.register.services import import_register
+from instruments.importing.services.register import import_register
 from instruments.register.models import Customer, Equipment
 from instruments.register.services.customers import save_customer
 from instruments.register.services.equipment import save_equipment
-from labcal.lab import names, search
+from labcal.lab.database import names, search
 from labcal.lab.models import Method, SearchEntry, User
 from labcal.lab.services.methods import save_method
 from labcal.lab.services.passwords import check_sign_in

@@ -11,7 +11,8 @@ from django.db import DatabaseError, transaction
 
 from instruments.register.models import Customer
 from instruments.register.services.customers import save_customer
-from labcal.lab import audit, clock, files, formats, immutability, mail, search
+from labcal.lab import audit, clock, files, formats, mail
+from labcal.lab.database import immutability, search
 from labcal.lab.models import AuditEvent, FileChunk, OutgoingMail, StoredFile
 from labcal.lab.services.numbering import take_number
 

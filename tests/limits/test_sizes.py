@@ -9,13 +9,13 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from rest_framework.test import APIRequestFactory, force_authenticate
 
 from instruments.register.api import CustomerApi
-from instruments.standards.pages.calibrations import DccForm
-from instruments.standards.pages.entries import scan_field
-from instruments.standards.reading.cells import read_rows
-from instruments.standards.reading.dcc import read_dcc
+from instruments.standards.forms.calibrations import DccForm
+from instruments.standards.forms.fields import scan_field
+from instruments.standards.parsing.cells import read_rows
+from instruments.standards.parsing.dcc import read_dcc
 from labcal.lab.api.parsing import BoundedJSONParser
+from labcal.lab.forms.laboratory import ProfileForm
 from labcal.lab.models import User
-from labcal.lab.pages.laboratory import ProfileForm
 from labcal.lab.parsing.tables import read_pasted, read_table
 from labcal.site.api import EvaluateApi
 from tests.instruments.standards.test_dcc import TABLE, column, dcc

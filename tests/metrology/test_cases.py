@@ -5,8 +5,8 @@ import json
 import jsonschema
 import pytest
 
-from labcal.metrology import evaluate, wording, worksheet_schema
-from labcal.metrology.memory import forget
+from labcal.metrology import evaluate, translation, worksheet_schema
+from labcal.metrology.cache import forget
 from labcal.metrology.validation import examples, trial
 from tests.metrology.sheets import CASES, WORKSHEETS, case
 
@@ -64,5 +64,5 @@ def test_a_remembered_or_partial_evaluation_gives_what_a_fresh_one_does(name):
 def test_a_remembered_result_is_worded_in_the_readers_language(monkeypatch):
     sheet = case("guide-300.json")
     assert evaluate(sheet).to_dict()["points"][0]["budget"][0]["name"] == "Reference: repeatability"
-    monkeypatch.setattr(wording, "_translate", lambda text: text.replace("Reference", "Chuẩn"))
+    monkeypatch.setattr(translation, "_translate", lambda text: text.replace("Reference", "Chuẩn"))
     assert evaluate(sheet).to_dict()["points"][0]["budget"][0]["name"] == "Chuẩn: repeatability"

@@ -47,9 +47,9 @@ def an_adjustment_is_only_typed_as_a_note(job):
 
 
 def mark_the_phases(job):
-    for index, place in enumerate(job.places):
+    for index, loaded in enumerate(job.points):
         phase = "as-left" if index >= len(job.recipe.points) else "as-found"
-        change_visit(actor=job.lab.tech, session=job.fresh, visit=place.visit, phase=phase)
+        change_visit(actor=job.lab.tech, session=job.fresh, visit=loaded.visit, phase=phase)
 
 
 @mistake(Warned("not-measured-as-left", remedy=mark_the_phases), only=WITH_A_SOURCE)
@@ -67,7 +67,7 @@ def add_it_again(job):
 def the_point_that_failed_is_not_measured_as_left(job):
     shifted(job, 1, 3, "instrument")
     record_adjustment(actor=job.lab.tech, session=job.fresh, note="Offset adjusted")
-    remove_visit(actor=job.lab.tech, session=job.fresh, visit=job.places[5].visit)
+    remove_visit(actor=job.lab.tech, session=job.fresh, visit=job.points[5].visit)
     job.read()
 
 
@@ -98,15 +98,15 @@ def last_times_coefficients_would_be_stated_unread(job):
 
 
 def remove_the_rest_as_found(job):
-    for place in job.places[1:]:
-        if place.point.phase == "as-found":
-            remove_visit(actor=job.lab.tech, session=job.fresh, visit=place.visit, reason="Read afterwards")
+    for loaded in job.points[1:]:
+        if loaded.point.phase == "as-found":
+            remove_visit(actor=job.lab.tech, session=job.fresh, visit=loaded.visit, reason="Read afterwards")
 
 
 @mistake(Warned("read-after-adjustment"), but=[*NO_PHASES, *WITH_A_SOURCE])
 def it_is_adjusted_after_the_first_point_and_the_rest_are_read_as_found(job):
-    first = job.set_up().places[0].point
-    job.read(lambda place, columns: columns if place.point == first else {key: [] for key in columns})
+    first = job.set_up().points[0].point
+    job.read(lambda loaded, columns: columns if loaded.point == first else {key: [] for key in columns})
     record_it(job)
 
 

@@ -26,7 +26,7 @@ def tolerances(job):
 
 
 def judged_by(tolerance):
-    return lambda job: tolerances(job) == [tolerance] * len(job.places)
+    return lambda job: tolerances(job) == [tolerance] * len(job.points)
 
 
 def take_registered(job):
@@ -43,7 +43,7 @@ def correct_register(job, **values):
 
 
 def widen_a_point(job):
-    change_visit(actor=job.lab.tech, session=job.fresh, visit=job.places[0].visit, tolerance=WIDE)
+    change_visit(actor=job.lab.tech, session=job.fresh, visit=job.points[0].visit, tolerance=WIDE)
     return job
 
 
@@ -142,7 +142,7 @@ def another_method_is_followed_than_was_agreed(job):
 
 
 def measure_at_75(job):
-    point = {"nominal": "75", "values": job.places[0].visit.values}
+    point = {"nominal": "75", "values": job.points[0].visit.values}
     add_visits(actor=job.lab.tech, session=job.fresh, points=[point])
     job.read()
 

@@ -6,7 +6,7 @@ from instruments.register.services.equipment import save_equipment
 from instruments.sessions.evaluation import evaluate_session
 from instruments.sessions.services.conditions import save_conditions
 from instruments.sessions.services.points import add_visits, change_visit
-from instruments.sessions.services.readings import Entry, record_readings
+from instruments.sessions.services.readings import TypedReading, record_readings
 from labcal.lab import audit
 from labcal.lab.models import Laboratory
 from labcal.lab.services.methods import save_method
@@ -25,11 +25,11 @@ def result_of(job):
 
 def shifted(job, index, degrees, *keys):
     """Reads the job, with those series of one point `degrees` out: by default, all of them."""
-    point = (job if job.session and job.places else job.set_up()).places[index].point
+    point = (job if job.session and job.points else job.set_up()).points[index].point
 
-    def typed(place, columns):
-        t = float(place.nominal_in("°C"))
-        for key in (keys or columns) if place.point == point else ():
+    def typed(loaded, columns):
+        t = float(loaded.nominal_in("°C"))
+        for key in (keys or columns) if loaded.point == point else ():
             true, decimals = job.recipe.readers[key]
             columns[key] = [f"{float(x) + true(t + degrees) - true(t):.{decimals}f}" for x in columns[key]]
 
@@ -37,12 +37,12 @@ def shifted(job, index, degrees, *keys):
 
 
 def read_again(job):
-    for place in job.places:
+    for loaded in job.points:
         entries = [
-            Entry(point=place.point.pk, series=series.key, row=row, value=value, replaces=cell.uid)
-            for series in place.series
+            TypedReading(point=loaded.point.pk, series=series.key, row=row, value=value, replaces=cell.uid)
+            for series in loaded.series
             for (row, cell), value in zip(
-                place.column(series.key).items(), job.sound_readings(place, series), strict=True
+                loaded.column(series.key).items(), job.sound_readings(loaded, series), strict=True
             )
         ]
         record_readings(actor=job.lab.tech, session=job.fresh, entries=entries)
@@ -54,8 +54,8 @@ def at(*nominals):
 
 def take_the_nominal_reached(job):
     (finding,) = (each for each in result_of(job).findings if each.code == "off-nominal")
-    assert finding.suggested == str(int(job.places[1].nominal) + 10)
-    change_visit(actor=job.lab.tech, session=job.fresh, visit=job.places[1].visit, nominal=finding.suggested)
+    assert finding.suggested == str(int(job.points[1].nominal) + 10)
+    change_visit(actor=job.lab.tech, session=job.fresh, visit=job.points[1].visit, nominal=finding.suggested)
 
 
 @mistake(Blocked("off-nominal", remedy=take_the_nominal_reached), only=WITH_A_SOURCE)
@@ -86,7 +86,7 @@ def a_radiation_reference_and_a_perfect_instrument_look_at_a_grey_source(job):
     job.standards = {"reference": make_standard(job.lab, points=points, **transfer)}
     job.source = make_source(job.lab, kind="blackbody", emissivity="0.95", emissivity_half_width="0.005")
     job.set_up(points=at(100, 300, 100))
-    job.read(lambda place, columns: {key: [f"{Decimal(place.nominal):.1f}"] * 4 for key in columns})
+    job.read(lambda loaded, columns: {key: [f"{Decimal(loaded.nominal):.1f}"] * 4 for key in columns})
 
 
 @mistake(Warned("implausible-result", remedy=read_again), only=(*WITH_A_SOURCE, "blackbody-verification"))
@@ -107,7 +107,7 @@ def the_tin_point_is_a_kelvin_out(job):
 @mistake(Warned("unstable-tpw", remedy=read_again), only=SPRT)
 def the_water_point_jumps_by_ten_millikelvin(job):
     jumped = f"{sprt_ohms(0.02):.6f}"
-    job.read(lambda place, c: c | {"tpw": [jumped] * len(c["tpw"])} if float(place.nominal) < 300 else c)
+    job.read(lambda loaded, c: c | {"tpw": [jumped] * len(c["tpw"])} if float(loaded.nominal) < 300 else c)
 
 
 def correct_the_room(job):

@@ -30,7 +30,7 @@ def take_whole_degrees(job):
 
 @mistake(Warned("likely-slip", remedy=take_whole_degrees), only=DISPLAYS)
 def a_steady_display_is_coarser_than_its_registered_resolution(job):
-    job.read(lambda place, columns: columns | {"instrument": [place.nominal] * 4})
+    job.read(lambda loaded, columns: columns | {"instrument": [loaded.nominal] * 4})
 
 
 @mistake(Warned("differs-from-register", remedy=take_registered), only=["calibrator"])

@@ -37,11 +37,11 @@ def a_thermocouples_junction_is_left_out(job):
     job.standards["meter"] = make_meter(job.lab, "mV")
     job.register(sensor="K", tolerance={"class": "2"})
     job.read(
-        lambda place, columns: (
+        lambda loaded, columns: (
             columns
             | {
                 "instrument": [
-                    f"{sensor('K').signal(float(place.nominal)) + n / 1e4:.4f}" for n in (5, 6, 5, 7)
+                    f"{sensor('K').signal(float(loaded.nominal)) + n / 1e4:.4f}" for n in (5, 6, 5, 7)
                 ]
             }
         )

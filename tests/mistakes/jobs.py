@@ -7,7 +7,7 @@ from certificates.document.markup import document_html
 from certificates.review import Review
 from instruments.sessions.evaluation import evaluate_session
 from instruments.sessions.models import Session
-from instruments.sessions.places import places_of
+from instruments.sessions.selectors.points import load_points
 from instruments.sessions.services.conditions import save_conditions
 from instruments.sessions.services.points import add_visits
 from instruments.sessions.services.readings import append_readings
@@ -183,28 +183,28 @@ class Job:
         self._set_up = True
         return self
 
-    def sound_readings(self, place, series):
+    def sound_readings(self, loaded, series):
         """What a careful technician would type into one column."""
         if self.procedure == "budget":
-            true, decimals = _budget_reader(place, series)
+            true, decimals = _budget_reader(loaded, series)
         else:
             true, decimals = self.recipe.readers[series.key]
-        value, count = true(float(place.nominal_in("°C"))), max(series.minimum, 1 if series.short else 4)
+        value, count = true(float(loaded.nominal_in("°C"))), max(series.minimum, 1 if series.short else 4)
         if series.unit == "°F":
             value = value * 1.8 + 32
-        steps = (SCATTER * 2)[(place.visit.position + len(series.key)) % 7 :][:count]
+        steps = (SCATTER * 2)[(loaded.visit.position + len(series.key)) % 7 :][:count]
         return [f"{value + step * 10**-decimals * (count > 1):z.{decimals}f}" for step in steps]
 
     def read(self, typed=None, *, actor=None):
         """Fills the empty columns. `typed(place, columns)` may change a point's {series key: readings}."""
         if not self._set_up:
             self.set_up()
-        for place in self.places:
-            columns = {series.key: self.sound_readings(place, series) for series in place.series}
-            for key, values in ((typed and typed(place, columns)) or columns).items():
-                if not place.column(key):
+        for loaded in self.points:
+            columns = {series.key: self.sound_readings(loaded, series) for series in loaded.series}
+            for key, values in ((typed and typed(loaded, columns)) or columns).items():
+                if not loaded.column(key):
                     append_readings(
-                        actor=actor or self.lab.tech, point=place.point, series=key, values=values
+                        actor=actor or self.lab.tech, point=loaded.point, series=key, values=values
                     )
         self._read = True
         return self
@@ -230,8 +230,8 @@ class Job:
         return Session.objects.get(pk=self.session.pk)
 
     @property
-    def places(self):
-        return places_of(self.fresh)
+    def points(self):
+        return load_points(self.fresh)
 
     @property
     def conditions(self):
@@ -250,8 +250,8 @@ class Job:
         return document_html(self.certificates[0].frozen.content)
 
 
-def _budget_reader(place, series):
+def _budget_reader(loaded, series):
     """The gauge's indication is read repeatedly; the reference and its U are typed once."""
-    if series is not place.series[0]:
-        return (float, 2) if series is place.series[1] else (lambda nominal: 0.4, 2)
+    if series is not loaded.series[0]:
+        return (float, 2) if series is loaded.series[1] else (lambda nominal: 0.4, 2)
     return lambda nominal: nominal + 0.3, 1

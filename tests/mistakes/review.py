@@ -6,7 +6,7 @@ from decimal import Decimal
 from certificates.models import Amendment, Certificate
 from certificates.services.amending import abandon_amendment, correct_particulars, open_amendment
 from certificates.services.approving import approve
-from certificates.services.standing import withdraw
+from certificates.services.status import withdraw
 from instruments.register.services.customers import save_customer
 from instruments.register.services.equipment import save_equipment
 from instruments.register.services.jobs import dispatch
@@ -182,9 +182,9 @@ SHIFTS = {
 
 
 def read_far_off(job):
-    def shifted(place, columns):
+    def shifted(loaded, columns):
         key, shift = SHIFTS[job.procedure]
-        key = key or place.series[0].key
+        key = key or loaded.series[0].key
         return columns | {key: [str(Decimal(each) + Decimal(shift)) for each in columns[key]]}
 
     return job.read(shifted)

@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from instruments.sessions.services import remedies
-from instruments.sessions.services.readings import Entry, record_readings
+from instruments.sessions.services.readings import TypedReading, record_readings
 from tests.mistakes.table import Blocked, Warned, mistake
 
 COMPARISONS = ("thermometer-comparison", "sensor-comparison", "radiation-thermometer")
@@ -12,11 +12,11 @@ COMPARISONS = ("thermometer-comparison", "sensor-comparison", "radiation-thermom
 def retype(job):
     """Each cell that is wrong gets what was really read."""
     entries = [
-        Entry(point=place.point.pk, series=series.key, row=row, value=value, replaces=cell.uid)
-        for place in job.places
-        for series in place.series
-        for row, value in enumerate(job.sound_readings(place, series), 1)
-        if (cell := place.column(series.key)[row]).value != value
+        TypedReading(point=loaded.point.pk, series=series.key, row=row, value=value, replaces=cell.uid)
+        for loaded in job.points
+        for series in loaded.series
+        for row, value in enumerate(job.sound_readings(loaded, series), 1)
+        if (cell := loaded.column(series.key)[row]).value != value
     ]
     assert entries
     record_readings(actor=job.lab.tech, session=job.fresh, entries=entries)
@@ -24,12 +24,12 @@ def retype(job):
 
 def read_with(job, slip):
     """`slip(place, columns)` gives what is typed at the second point."""
-    second = job.set_up().places[1].point
-    job.read(lambda place, columns: slip(place, columns) if place.point == second else None)
+    second = job.set_up().points[1].point
+    job.read(lambda loaded, columns: slip(loaded, columns) if loaded.point == second else None)
 
 
-def own_key(place):
-    return "instrument" if place.series_named("instrument") else place.series[0].key
+def own_key(loaded):
+    return "instrument" if loaded.series_named("instrument") else loaded.series[0].key
 
 
 @mistake(
@@ -52,12 +52,12 @@ def the_references_column_is_pasted_twice(job):
 
 @mistake(Warned("likely-slip", remedy=retype), but=("sprt-fixed-point",))
 def readings_are_typed_under_the_wrong_point(job):
-    first, second = job.set_up().places[:2]
+    first, second = job.set_up().points[:2]
     key = own_key(first)
     other = {first.point: second, second.point: first}
 
-    def crossed(place, columns):
-        there = other.get(place.point)
+    def crossed(loaded, columns):
+        there = other.get(loaded.point)
         return there and columns | {key: job.sound_readings(there, there.series_named(key))}
 
     job.read(crossed)
@@ -65,17 +65,17 @@ def readings_are_typed_under_the_wrong_point(job):
 
 @mistake(Warned("likely-slip", remedy=retype))
 def one_digit_of_one_reading_is_wrong(job):
-    def slip(place, columns):
-        *sound, last = columns[own_key(place)]
+    def slip(loaded, columns):
+        *sound, last = columns[own_key(loaded)]
         hundred_steps = Decimal(100).scaleb(Decimal(last).as_tuple().exponent)
-        return columns | {own_key(place): [*sound, str(Decimal(last) + hundred_steps)]}
+        return columns | {own_key(loaded): [*sound, str(Decimal(last) + hundred_steps)]}
 
     read_with(job, slip)
 
 
 @mistake(Warned("likely-slip", remedy=retype), only=("thermometer-comparison", "radiation-thermometer"))
 def the_display_is_in_fahrenheit_at_one_point(job):
-    def slip(place, columns):
+    def slip(loaded, columns):
         fahrenheit = [(Decimal(t) * Decimal("1.8") + 32).quantize(Decimal(t)) for t in columns["instrument"]]
         return columns | {"instrument": list(map(str, fahrenheit))}
 
@@ -83,14 +83,14 @@ def the_display_is_in_fahrenheit_at_one_point(job):
 
 
 def use_the_nominal_reached(job):
-    remedies.use_nominal_reached(actor=job.lab.tech, session=job.fresh, visit=job.places[1].visit)
-    assert job.places[1].nominal == str(int(job.recipe.points[1]["nominal"]) + 10)
+    remedies.use_nominal_reached(actor=job.lab.tech, session=job.fresh, visit=job.points[1].visit)
+    assert job.points[1].nominal == str(int(job.recipe.points[1]["nominal"]) + 10)
 
 
 @mistake(Blocked("off-nominal", remedy=use_the_nominal_reached), only=COMPARISONS)
 def the_bath_was_set_ten_degrees_higher(job):
-    def hotter(place, columns):
-        place.visit.nominal = str(int(place.visit.nominal) + 10)
-        return {series.key: job.sound_readings(place, series) for series in place.series}
+    def hotter(loaded, columns):
+        loaded.visit.nominal = str(int(loaded.visit.nominal) + 10)
+        return {series.key: job.sound_readings(loaded, series) for series in loaded.series}
 
     read_with(job, hotter)

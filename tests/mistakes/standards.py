@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from certificates.services.amending import open_amendment
-from certificates.services.standing import withdraw
+from certificates.services.status import withdraw
 from instruments.register.services.equipment import save_equipment
 from instruments.sessions.services.conditions import save_conditions
 from instruments.sessions.services.workflow import take_newer_data
@@ -186,8 +186,8 @@ def the_function_is_retired_before_its_failed_check_is_entered(job):
 def go_on_another_day(job, days):
     """The last point is read some days after the others."""
     job.set_up()
-    *_earlier, last = job.places
-    job.read(lambda place, columns: {key: [] for key in columns} if place.point == last.point else None)
+    *_earlier, last = job.points
+    job.read(lambda loaded, columns: {key: [] for key in columns} if loaded.point == last.point else None)
     days_later(days)
     same = {"source": job.source, "standards": job.standards, "values": job.conditions.values}
     save_conditions(actor=job.lab.tech, session=job.fresh, date=clock.today(), visits=[last.visit], **same)

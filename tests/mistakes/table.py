@@ -25,7 +25,8 @@ from certificates.models import Certificate
 from certificates.services.approving import approve
 from instruments.sessions.checklist import Checklist
 from instruments.sessions.evaluation import evaluate_session
-from labcal.lab import clock, clockwatch
+from labcal.lab import clock
+from labcal.lab.selectors import clock_jumps
 from tests.fixtures.certificates import seen_of
 from tests.mistakes.jobs import PROCEDURES
 
@@ -55,7 +56,7 @@ def set_the_clock_on(days):
 def days_later(days):
     """With the server running meanwhile, so that it is no jump of the clock."""
     set_the_clock_on(days)
-    clockwatch.beat()
+    clock_jumps.beat()
 
 
 def text_of(markup):

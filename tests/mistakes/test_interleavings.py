@@ -16,7 +16,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, ru
 from certificates.models import Amendment, Certificate
 from certificates.services.amending import abandon_amendment, correct_particulars, open_amendment
 from certificates.services.approving import Seen, approve
-from certificates.services.standing import withdraw
+from certificates.services.status import withdraw
 from instruments.register.services.customers import save_customer
 from instruments.register.services.equipment import save_equipment
 from instruments.sessions.services.conditions import save_conditions
@@ -111,11 +111,11 @@ class Laboratory(RuleBasedStateMachine):
                 self.approve(diary)
 
     def read_a_point(self, diary):
-        place = diary.job.places[len(diary.read_on)]
-        for series in place.series:
-            values = diary.job.sound_readings(place, series)
-            append_readings(actor=self.lab.tech, point=place.point, series=series.key, values=values)
-        diary.read_on[place.point.pk] = clock.today()
+        loaded = diary.job.points[len(diary.read_on)]
+        for series in loaded.series:
+            values = diary.job.sound_readings(loaded, series)
+            append_readings(actor=self.lab.tech, point=loaded.point, series=series.key, values=values)
+        diary.read_on[loaded.point.pk] = clock.today()
         diary.revisions.add(diary.job.fresh.method.revision)
 
     def open_the_review(self, diary):

@@ -7,7 +7,7 @@ from zipfile import ZipFile
 import pytest
 from django.db import connection
 
-from certificates.seal.keys import current_key
+from certificates.seal.services import current_key
 from labcal.environment import CommandError
 from labcal.lab import audit, files, migrations
 from labcal.site.backup import archive, tables

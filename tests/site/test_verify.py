@@ -4,13 +4,14 @@ import pytest
 from django.db import IntegrityError, connection, transaction
 
 from certificates.models import Certificate, FrozenContent, RenderOrder
-from certificates.services.standing import withdraw
+from certificates.services.status import withdraw
 from certificates.traceability.models import Recalculation
 from instruments.register.models import Customer
 from instruments.register.services.customers import save_customer
 from instruments.sessions.models import Reading
 from labcal.cli.verify import verify
-from labcal.lab import audit, canonical, files, immutability
+from labcal.lab import audit, canonical, files
+from labcal.lab.database import immutability
 from labcal.lab.models import AuditEvent, FileChunk, IssuedNumber, NumberSeries, StoredFile, User
 from labcal.lab.services.numbering import take_number
 from labcal.metrology import Result

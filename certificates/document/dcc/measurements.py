@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from certificates.document.dcc.elements import Element, dcc, labelled, name, optional, words
 from certificates.document.dcc.quantities import Frozen, single, table_list
-from certificates.document.documents import KINDS
+from certificates.document.document_kinds import KINDS
 from certificates.document.editions import Content
 from certificates.document.layout import joined
 from certificates.document.sections import ambient_range, environment

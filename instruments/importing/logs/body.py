@@ -12,7 +12,7 @@ from labcal.lab.parsing.characters import shortened
 from labcal.lab.parsing.errors import FileError
 from labcal.lab.parsing.separators import SPACES, trimmed
 from labcal.lab.parsing.tables import Sheet
-from labcal.metrology.wording import gettext as _
+from labcal.metrology.translation import gettext as _
 
 MAX_CELLS = 20_000_000
 MAX_LEFT_OUT = 100_000

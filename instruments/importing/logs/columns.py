@@ -18,7 +18,7 @@ from labcal.lab.parsing.errors import AmbiguousFile
 from labcal.lab.parsing.numbers import find_decimal_mark
 from labcal.lab.parsing.tables import Sheet
 from labcal.lab.parsing.units import TEMPERATURE_UNITS, canonical_unit
-from labcal.metrology.wording import gettext as _
+from labcal.metrology.translation import gettext as _
 
 MAX_NAME = 200
 _EPOCH = 1e9  # seconds from 1970 to 2001

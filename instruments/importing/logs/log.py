@@ -11,7 +11,7 @@ Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True, slots=True)
-class Column:
+class LogColumn:
     """One measured channel. A gap is NaN; `places` is how many decimals each value was written with."""
 
     name: str
@@ -35,7 +35,7 @@ class Log:
     `notices` tell of all that was left out or assumed.
     """
 
-    columns: tuple[Column, ...]
+    columns: tuple[LogColumn, ...]
     lines: NDArray[np.int64]
     seconds: Floats | None = None
     day: date | None = None

@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from instruments.importing.logs.log import Column, Log
+from instruments.importing.logs.log import Log, LogColumn
 
 
 def pack(log: Log) -> bytes:
@@ -32,7 +32,7 @@ def unpack(packed: bytes) -> Log:
         about, seconds = json.loads(str(arrays["about"])), arrays["seconds"]
         parts = zip(about["columns"], arrays["values"], arrays["places"], strict=True)
         return Log(
-            tuple(Column(name, unit, values, places) for (name, unit), values, places in parts),
+            tuple(LogColumn(name, unit, values, places) for (name, unit), values, places in parts),
             arrays["lines"],
             seconds if len(seconds) else None,
             date.fromisoformat(about["day"]) if about["day"] else None,

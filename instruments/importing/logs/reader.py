@@ -12,14 +12,14 @@ from instruments.importing.logs.cells import Kind, kind_of
 from instruments.importing.logs.channels import Scans, find_scans
 from instruments.importing.logs.columns import Candidate, read_candidates, units_beside
 from instruments.importing.logs.layout import Layout, Row, find_layout
-from instruments.importing.logs.log import Column, Log
+from instruments.importing.logs.log import Log, LogColumn
 from instruments.importing.logs.times import read_times
 from instruments.importing.logs.values import without_overloads
 from labcal.lab.parsing.characters import shortened
 from labcal.lab.parsing.errors import FileError
 from labcal.lab.parsing.separators import SPACES, find_separator, trimmed
 from labcal.lab.parsing.tables import Sheet, read_sheets
-from labcal.metrology.wording import gettext as _
+from labcal.metrology.translation import gettext as _
 
 MAX_ROWS = 10_000_000
 _HEAD_ROWS, _HEAD_CELLS = 1500, 150_000
@@ -138,7 +138,9 @@ def _title(column: Candidate) -> str:
     return column.name or _("Column %(number)d") % {"number": column.index + 1}
 
 
-def _columns(column: Candidate, layout: Layout, body: Body, scans: Scans, measured: int) -> Iterator[Column]:
+def _columns(
+    column: Candidate, layout: Layout, body: Body, scans: Scans, measured: int
+) -> Iterator[LogColumn]:
     """The column, or one for each channel that takes turns in it."""
     beside = {unit: np.array(rows) for unit, rows in units_beside(layout, body, column).items()}
     for channel, label in enumerate(scans.labels):
@@ -161,13 +163,13 @@ def _columns(column: Candidate, layout: Layout, body: Body, scans: Scans, measur
             )
         unit = starts[0][1] if starts else column.unit or layout.default_unit
         values = np.full(scans.scan[-1] + 1, np.nan)
-        places = np.zeros(len(values), np.int8)
+        points = np.zeros(len(values), np.int8)
         values[scans.scan[own]] = without_overloads(column.values.numbers[own], unit)
-        places[scans.scan[own]] = column.values.places[own]
+        points[scans.scan[own]] = column.values.places[own]
         name = _title(column)
         if len(scans.labels) > 1:
             name = f"{label} {name}" if measured > 1 else label
-        yield Column(name, unit, values, places)
+        yield LogColumn(name, unit, values, points)
 
 
 def _words_notice(column: Candidate, body: Body) -> str:

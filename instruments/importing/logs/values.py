@@ -53,7 +53,7 @@ def reads_two_ways(spellings: set[str], mark: str) -> bool:
 
 def read_values(chunks: list[str], decimal_mark: str) -> Values:
     values = Values(np.empty(0), np.empty(0, np.int8))
-    numbers, places, offset = [], [], 0
+    numbers, points, offset = [], [], 0
     grouping = _TWO_WAYS["," if decimal_mark == "." else "."]
     for chunk in chunks:
         cells = chunk.replace(",", ".").split("\n")
@@ -63,9 +63,9 @@ def read_values(chunks: list[str], decimal_mark: str) -> Values:
         if unusual:
             _settle(chunk.split("\n"), cells, unusual, decimal_mark, values, offset)
         numbers.append(np.array([float(cell) if cell else np.nan for cell in cells]))
-        places.append(_places(cells))
+        points.append(_places(cells))
         offset += len(cells)
-    values.numbers, values.places = np.concatenate(numbers), np.concatenate(places)
+    values.numbers, values.places = np.concatenate(numbers), np.concatenate(points)
     return values
 
 

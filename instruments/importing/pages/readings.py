@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -12,36 +11,15 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefresh
 
+from instruments.importing.forms.preview import Preview
+from instruments.importing.forms.uploads import OPTIONS, LogForm
 from instruments.importing.logs.packing import unpack
 from instruments.importing.models import LogFile
-from instruments.importing.pages.fields import decimal_mark_field, encoding_field
-from instruments.importing.pages.preview import Preview
-from instruments.importing.readings.parsing import parsed, upload_log
-from instruments.importing.readings.services import import_readings
+from instruments.importing.services.log_files import parsed, upload_log
+from instruments.importing.services.readings import import_readings
 from instruments.sessions.models import Session
 from labcal.lab import files
-from labcal.lab.parsing.tables import MAX_BYTES
-from labcal.lab.ui.forms import Form, UploadField
 from labcal.lab.ui.views import FormPage, Link, Page
-from labcal.lab.uploads import MEGABYTE
-
-OPTIONS = ("decimal_mark", "encoding", "sheet")
-
-
-class LogForm(Form):
-    file = UploadField(
-        label=_("File"),
-        types=None,
-        megabytes=MAX_BYTES // MEGABYTE,
-        help_text=_("CSV, text or Excel, up to 50 MB."),
-    )
-    decimal_mark = decimal_mark_field()
-    encoding = encoding_field()
-    sheet = forms.CharField(
-        label=_("Sheet"), required=False, max_length=100, help_text=_("Left empty, it is the longest.")
-    )
-
-    groups = [(_("Only if it is misread or refused"), OPTIONS)]
 
 
 class UploadLog(FormPage):

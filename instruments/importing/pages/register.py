@@ -2,28 +2,25 @@
 
 from typing import Any
 
-from django import forms
 from django.contrib import messages
-from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django_htmx.http import HttpResponseClientRedirect
 
-from instruments.importing.earlier import void_earlier
+from instruments.importing.forms.uploads import RegisterForm
 from instruments.importing.models import EarlierCalibration
-from instruments.importing.pages.fields import decimal_mark_field, encoding_field
 from instruments.importing.register import columns
 from instruments.importing.register.rows import Choices
-from instruments.importing.register.services import import_register
-from labcal.lab import files, uploads
+from instruments.importing.services.history import void_earlier
+from instruments.importing.services.register import import_register
+from labcal.lab import files
 from labcal.lab.access import SIGNED_IN
 from labcal.lab.spreadsheets import XLSX_TYPE
-from labcal.lab.ui.forms import Form, ReasonForm, UploadField
+from labcal.lab.ui.forms import ReasonForm
 from labcal.lab.ui.views import FormPage, Link, Page
 
-MAX_PDFS, MAX_PDF_MEGABYTES, MAX_MEGABYTES = 99, 20, 200
 SHOWN = 500
 KINDS = {
     "customers": _("Customers"),
@@ -32,51 +29,6 @@ KINDS = {
     "calibrations": _("Earlier calibrations"),
     "pdfs": _("PDFs"),
 }
-
-
-class ManyFiles(forms.FileInput):
-    allow_multiple_selected = True
-
-
-class PdfsField(forms.Field):
-    widget = ManyFiles({"accept": "application/pdf", "data-most-files": MAX_PDFS})
-
-    def clean(self, value: Any) -> list[uploads.Upload]:
-        if sum(file.size for file in value) > MAX_MEGABYTES * uploads.MEGABYTE:
-            raise ValidationError(
-                _("The PDFs are larger than %(limit)d MB together. Add them in several imports.")
-                % {"limit": MAX_MEGABYTES}
-            )
-        accepted = []
-        for file in value:
-            try:
-                accepted.append(uploads.accept(file, types=uploads.PDF, megabytes=MAX_PDF_MEGABYTES))
-            except ValidationError as error:
-                raise ValidationError(f"{file.name}: {error.messages[0]}") from error
-        return accepted
-
-
-class RegisterForm(Form):
-    spreadsheet = UploadField(label=_("Spreadsheet"), types=None, megabytes=50, help_text=_("Excel or CSV."))
-    pdfs = PdfsField(
-        label=_("Old certificates (PDF)"),
-        required=False,
-        help_text=_("Up to 99 at a time. Import the same spreadsheet again to add more."),
-    )
-    date_order = forms.ChoiceField(
-        label=_("Dates such as 01/02/2024"),
-        required=False,
-        choices=[
-            ("", _("Find out")),
-            ("dmy", _("Day first")),
-            ("mdy", _("Month first")),
-            ("ymd", _("Year first")),
-        ],
-    )
-    decimal_mark = decimal_mark_field()
-    encoding = encoding_field()
-
-    groups = [(_("Only if the check asks"), ["date_order", "decimal_mark", "encoding"])]
 
 
 class ImportRegister(FormPage):

@@ -4,13 +4,15 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
-from instruments.importing.logs.log import Column, Log
+from instruments.importing.logs.log import Log, LogColumn
 from instruments.importing.models import LogImport
 from instruments.sessions import selectors
-from instruments.sessions.declaration import Series
 from instruments.sessions.fields import defaults, lacking
 from instruments.sessions.models import Point, Session, Visit
-from instruments.sessions.places import Place, functions_of, places_in
+from instruments.sessions.procedures import procedure_of
+from instruments.sessions.procedures.base import LoadedPoint
+from instruments.sessions.roles import Series
+from instruments.sessions.selectors.points import functions_of, load_run_points
 from instruments.sessions.services.points import latest_conditions
 from labcal.lab import canonical
 from labcal.lab.parsing.characters import folded
@@ -29,7 +31,7 @@ class Slot:
     series: Series
     # Its place among the run's slots of the same series.
     position: int
-    places: dict[int, Place] = field(default_factory=dict)
+    points: dict[int, LoadedPoint] = field(default_factory=dict)
 
     @property
     def key(self) -> str:
@@ -38,11 +40,11 @@ class Slot:
 
     def series_at(self, visit: int | None) -> Series:
         """The unit and the expected value differ from point to point."""
-        place = self.places.get(visit or 0)
-        return (place and place.series_named(self.series.key)) or self.series
+        loaded = self.points.get(visit or 0)
+        return (loaded and loaded.series_named(self.series.key)) or self.series
 
     def is_open(self, visit: int) -> bool:
-        return visit in self.places and not self.places[visit].numbers(self.series.key)
+        return visit in self.points and not self.points[visit].numbers(self.series.key)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -51,7 +53,7 @@ class Mapped:
 
     slot: Slot
     index: int
-    column: Column
+    column: LogColumn
     unit: str
 
     def remembered(self) -> dict[str, Any]:
@@ -70,20 +72,20 @@ class Mapped:
 def slots_of(session: Session) -> list[Slot]:
     """Of every draft in the run."""
     drafts = [mate for mate in selectors.run_mates(session) if mate.is_draft]
-    places = places_in(drafts) if drafts else []
-    if not places and takes_new_points(session):
-        places = [place for draft in drafts for place in _future_places(draft)]
+    points = load_run_points(drafts) if drafts else []
+    if not points and takes_new_points(session):
+        points = [loaded for draft in drafts for loaded in _future_places(draft)]
     slots: dict[tuple[object, ...], Slot] = {}
     counts: dict[str, int] = {}
-    for place in places:
-        for series in place.series:
-            channel = "" if series.shared else place.point.channel
-            key = (series.key, None if series.shared else place.session.pk, channel)
+    for loaded in points:
+        for series in loaded.series:
+            channel = "" if series.shared else loaded.point.channel
+            key = (series.key, None if series.shared else loaded.session.pk, channel)
             if key not in slots:
                 counts[series.key] = counts.get(series.key, 0) + 1
-                slots[key] = Slot(place.session, channel, series, counts[series.key])
-            if place.visit.pk:
-                slots[key].places.setdefault(place.visit.pk, place)
+                slots[key] = Slot(loaded.session, channel, series, counts[series.key])
+            if loaded.visit.pk:
+                slots[key].points.setdefault(loaded.visit.pk, loaded)
     return list(slots.values())
 
 
@@ -93,13 +95,13 @@ def takes_new_points(session: Session) -> bool:
     return session.procedure.asks_nominal and not lacking(fields, defaults(fields))
 
 
-def _future_places(session: Session) -> list[Place]:
+def _future_places(session: Session) -> list[LoadedPoint]:
     """What the session's first point would be like."""
     conditions = latest_conditions(session)
     functions = functions_of(session.run_id)[conditions.pk]
     visit = Visit(nominal="0", unit=session.unit, values=defaults(session.procedure.point_fields))
     return [
-        Place(session.procedure, session, Point(channel=channel), visit, conditions, functions, {})
+        LoadedPoint(procedure_of(session), session, Point(channel=channel), visit, conditions, functions, {})
         for channel in session.channels or [""]
     ]
 
@@ -146,5 +148,5 @@ def guessed_mapping(slots: list[Slot], log: Log) -> dict[Slot, tuple[int, str]]:
     return {slot: (index, "") for slot, index in guesses.items() if taken.count(index) == 1}
 
 
-def known_unit(column: Column) -> str:
+def known_unit(column: LogColumn) -> str:
     return canonical_unit(column.unit or "") or ""

@@ -38,8 +38,8 @@ def leader(mapping: list[Mapped]) -> Mapped | None:
 
 def open_visits(mapping: list[Mapped]) -> list[int]:
     """The visits, in order, at which a mapped series has no readings yet."""
-    places = [p for each in mapping for visit, p in each.slot.places.items() if each.slot.is_open(visit)]
-    return list(dict.fromkeys(p.visit.pk for p in sorted(places, key=lambda place: place.visit.position)))
+    points = [p for each in mapping for visit, p in each.slot.points.items() if each.slot.is_open(visit)]
+    return list(dict.fromkeys(p.visit.pk for p in sorted(points, key=lambda loaded: loaded.visit.position)))
 
 
 def proposed_windows(session: Session, timeline: Timeline, mapping: list[Mapped]) -> list[Window]:
@@ -54,7 +54,7 @@ def proposed_windows(session: Session, timeline: Timeline, mapping: list[Mapped]
     plateaus = [_late_part(p) for p in find_plateaus(values, temperature=lead.unit in TEMPERATURE_UNITS)]
     levels = [float(np.nanmedian(values[p.start : p.stop])) for p in plateaus]
     matched = _matched(lead, visits, levels)
-    adds = takes_new_points(session) and not lead.slot.places and convertible(lead.unit, session.unit)
+    adds = takes_new_points(session) and not lead.slot.points and convertible(lead.unit, session.unit)
     windows = []
     for index, (plateau, level) in enumerate(zip(plateaus, levels, strict=True)):
         nominal = _round_figure(convert(Decimal(level), lead.unit, session.unit)) if adds else ""
@@ -71,7 +71,7 @@ def _late_part(plateau: range) -> range:
 def _matched(lead: Mapped, visits: list[int], levels: list[float]) -> dict[int, int]:
     """The visit of each plateau that has one: the nearest in level and, among equals, the first."""
     matched: dict[int, int] = {}
-    expected = [(visit, lead.slot.series_at(visit)) for visit in visits if visit in lead.slot.places]
+    expected = [(visit, lead.slot.series_at(visit)) for visit in visits if visit in lead.slot.points]
     if not all(
         series.expected is not None and convertible(series.unit, lead.unit) for _v, series in expected
     ):

@@ -10,10 +10,10 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from instruments.importing.register.columns import CALIBRATION, HEADINGS, IN_THE_UNIT, INSTRUMENT, RESULT
-from instruments.importing.register.report import Place, Report
-from instruments.importing.register.rows import Row
+from instruments.importing.register.report import Location, Report
+from instruments.importing.register.rows import SpreadsheetRow
 from instruments.register.models import Customer, Equipment
-from labcal.lab.names import key_of
+from labcal.lab.database.names import key_of
 from labcal.lab.parsing.characters import folded, shortened
 from labcal.lab.parsing.errors import FileError
 
@@ -24,14 +24,14 @@ _IDENTITY = ("serial_number", "asset_number", "maker", "model")
 
 
 @dataclass(slots=True, eq=False)
-class Entry:
+class PlannedInstrument:
     """One record to be. `stored` is the register's own, if it has one; then `values` are the register's."""
 
-    place: Place
+    location: Location
     values: dict[str, Any]
     stored: Any = None
-    parts: dict["Entry", None] = field(default_factory=dict)
-    contacts: dict[str, "Entry"] = field(default_factory=dict)
+    parts: dict["PlannedInstrument", None] = field(default_factory=dict)
+    contacts: dict[str, "PlannedInstrument"] = field(default_factory=dict)
     results: list[dict[str, str]] = field(default_factory=list)
 
 
@@ -39,7 +39,7 @@ class BadRow(Exception):
     """Its arguments are the column's key and the cause."""
 
 
-def plan(rows: list[Row], report: Report) -> list[Entry]:
+def plan(rows: list[SpreadsheetRow], report: Report) -> list[PlannedInstrument]:
     """The customers that the rows name. A customer's parts are instruments, and theirs calibrations."""
     planner = _Planner(report)
     # A row may lean on one below it, or on a later sheet, to say who its customer is.
@@ -47,7 +47,7 @@ def plan(rows: list[Row], report: Report) -> list[Entry]:
         try:
             planner.add(row)
         except BadRow as bad:
-            report.refuse(row.place, *bad.args)
+            report.refuse(row.location, *bad.args)
     return list(planner.named)
 
 
@@ -55,20 +55,22 @@ class _Planner:
     def __init__(self, report: Report) -> None:
         self.report = report
         self.records = 0
-        self.named: dict[Entry, None] = {}
-        self.customers: dict[tuple[str, str], list[Entry]] = defaultdict(list)
-        self.instruments: dict[Entry, dict[tuple[str, str], list[Entry]]] = {}
-        self.noticed: set[tuple[Entry, str]] = set()
+        self.named: dict[PlannedInstrument, None] = {}
+        self.customers: dict[tuple[str, str], list[PlannedInstrument]] = defaultdict(list)
+        self.instruments: dict[PlannedInstrument, dict[tuple[str, str], list[PlannedInstrument]]] = {}
+        self.noticed: set[tuple[PlannedInstrument, str]] = set()
         for stored in Customer.objects.iterator():
             values = {"customer": stored.name, "code": stored.code, "address": stored.address}
-            _index(self.customers, Entry(Place("", 0), values, stored), ("code", "customer"))
+            _index(self.customers, PlannedInstrument(Location("", 0), values, stored), ("code", "customer"))
 
-    def add(self, row: Row) -> None:
+    def add(self, row: SpreadsheetRow) -> None:
         customer = self._customer(row)
         self.named[customer] = None
         if contact := _of(row, ("contact", "email", "phone")):
             contact.setdefault("contact", contact.get("email", ""))
-            entry = customer.contacts.setdefault(folded(contact["contact"]), Entry(row.place, {}))
+            entry = customer.contacts.setdefault(
+                folded(contact["contact"]), PlannedInstrument(row.location, {})
+            )
             self._merge(entry, contact, row)
         if not _of(row, INSTRUMENT | CALIBRATION | RESULT):
             return
@@ -77,16 +79,16 @@ class _Planner:
         if _of(row, CALIBRATION | RESULT):
             self._calibration(instrument, row)
 
-    def _new(self, row: Row, **values: Any) -> Entry:
+    def _new(self, row: SpreadsheetRow, **values: Any) -> PlannedInstrument:
         self.records += 1
         if self.records > MAX_RECORDS:
             raise FileError(
                 _("The file has more than %(limit)d customers, instruments and calibrations. Split it.")
                 % {"limit": MAX_RECORDS}
             )
-        return Entry(row.place, values)
+        return PlannedInstrument(row.location, values)
 
-    def _customer(self, row: Row) -> Entry:
+    def _customer(self, row: SpreadsheetRow) -> PlannedInstrument:
         given = _of(row, ("customer", "code", "address"))
         if not given.keys() & {"customer", "code"}:
             raise BadRow("customer", _("Name the customer in every row."))
@@ -106,7 +108,7 @@ class _Planner:
         _index(self.customers, entry, ("code", "customer"))
         return entry
 
-    def _instrument(self, customer: Entry, row: Row) -> Entry:
+    def _instrument(self, customer: PlannedInstrument, row: SpreadsheetRow) -> PlannedInstrument:
         given, known = _of(row, INSTRUMENT), self._instruments_of(customer)
         if not given.keys() & set(_IDENTITY[:2]):
             raise BadRow("serial_number", _("Give a serial number or an asset number in every row."))
@@ -127,16 +129,16 @@ class _Planner:
         _index(known, entry, _IDENTITY[:2])
         return entry
 
-    def _instruments_of(self, customer: Entry) -> dict[tuple[str, str], list[Entry]]:
+    def _instruments_of(self, customer: PlannedInstrument) -> dict[tuple[str, str], list[PlannedInstrument]]:
         if customer not in self.instruments:
             known = self.instruments[customer] = defaultdict(list)
             for stored in customer.stored.instruments.all() if customer.stored else ():
                 values = {key: getattr(stored, key) for key in INSTRUMENT}
                 values["tolerance"] = (stored.tolerance or {}).get("offset")
-                _index(known, Entry(Place("", 0), values, stored), _IDENTITY[:2])
+                _index(known, PlannedInstrument(Location("", 0), values, stored), _IDENTITY[:2])
         return self.instruments[customer]
 
-    def _calibration(self, instrument: Entry, row: Row) -> None:
+    def _calibration(self, instrument: PlannedInstrument, row: SpreadsheetRow) -> None:
         given = _of(row, CALIBRATION)
         if "calibrated_on" not in given:
             raise BadRow("calibrated_on", _("Give the date in every row of an earlier calibration."))
@@ -150,12 +152,12 @@ class _Planner:
         instrument.parts[entry] = None
         if len(instrument.parts) > MAX_CALIBRATIONS:
             cause = _("%(place)s: an instrument may have at most %(limit)d earlier calibrations.")
-            raise FileError(cause % {"place": row.place, "limit": MAX_CALIBRATIONS})
+            raise FileError(cause % {"place": row.location, "limit": MAX_CALIBRATIONS})
 
-    def _merge(self, entry: Entry, given: dict[str, Any], row: Row) -> None:
+    def _merge(self, entry: PlannedInstrument, given: dict[str, Any], row: SpreadsheetRow) -> None:
         """Rows may add to each other but not disagree. What the register has is never changed."""
-        if not entry.place.line:
-            entry.place = row.place
+        if not entry.location.line:
+            entry.location = row.location
         for key, value in given.items():
             had = entry.values.get(key)
             if had and _same(key, had, value):
@@ -164,11 +166,11 @@ class _Planner:
                 self.noticed.add((entry, key))
                 self.report.notices.append(
                     _("%(place)s: “%(column)s” of %(name)s differs from the register, and is not changed.")
-                    % {"place": row.place, "column": HEADINGS[key].label, "name": entry.stored}
+                    % {"place": row.location, "column": HEADINGS[key].label, "name": entry.stored}
                 )
             elif had and not entry.stored:
                 cause = _("An earlier row has “%(text)s” instead (%(place)s).")
-                raise BadRow(key, cause % {"text": shortened(str(had)), "place": entry.place})
+                raise BadRow(key, cause % {"text": shortened(str(had)), "place": entry.location})
             elif not entry.stored:
                 entry.values[key] = value
 
@@ -185,7 +187,7 @@ def _result(given: dict[str, str]) -> dict[str, str]:
     return {key: given.get(key, "") for key in RESULT if key != "error"}
 
 
-def _of(row: Row, keys: Iterable[str]) -> dict[str, Any]:
+def _of(row: SpreadsheetRow, keys: Iterable[str]) -> dict[str, Any]:
     return {key: row.values[key] for key in keys if key in row.values}
 
 
@@ -198,13 +200,17 @@ def _same(key: str, one: Any, other: Any) -> bool:
     return one == other
 
 
-def _agreeing(entries: Iterable[Entry], given: dict[str, Any], keys: Iterable[str]) -> list[Entry]:
+def _agreeing(
+    entries: Iterable[PlannedInstrument], given: dict[str, Any], keys: Iterable[str]
+) -> list[PlannedInstrument]:
     """Those that differ in none of the keys that both have."""
     keys = [key for key in keys if key in given]
     return [e for e in entries if all(_same(k, e.values[k], given[k]) for k in keys if e.values.get(k))]
 
 
-def _among_twins(found: list[Entry], given: dict[str, Any], keys: Sequence[str]) -> list[Entry]:
+def _among_twins(
+    found: list[PlannedInstrument], given: dict[str, Any], keys: Sequence[str]
+) -> list[PlannedInstrument]:
     """No further column can choose between records that read alike: take those in use, then as spelt."""
     if len({key_of(entry.values.get(key, "") for key in keys) for entry in found}) > 1:
         return found
@@ -212,14 +218,16 @@ def _among_twins(found: list[Entry], given: dict[str, Any], keys: Sequence[str])
     return [e for e in found if all(e.values.get(k) == given[k] for k in keys if k in given)] or found
 
 
-def _index(index: dict[tuple[str, str], list[Entry]], entry: Entry, keys: Iterable[str]) -> None:
+def _index(
+    index: dict[tuple[str, str], list[PlannedInstrument]], entry: PlannedInstrument, keys: Iterable[str]
+) -> None:
     for key in keys:
         if entry.values.get(key) and entry not in (found := index[key, folded(entry.values[key])]):
             found.append(entry)
 
 
 def _look_up(
-    index: dict[tuple[str, str], list[Entry]], given: dict[str, Any], keys: Iterable[str]
-) -> list[Entry]:
+    index: dict[tuple[str, str], list[PlannedInstrument]], given: dict[str, Any], keys: Iterable[str]
+) -> list[PlannedInstrument]:
     found = (index.get((key, folded(given[key])), []) for key in keys if key in given)
     return list(dict.fromkeys(entry for entries in found for entry in entries))

@@ -9,7 +9,7 @@ from instruments.importing.register.columns import HEADINGS
 
 
 @dataclass(frozen=True, slots=True, order=True)
-class Place:
+class Location:
     """A line of the file. `sheet` is empty unless it is a workbook."""
 
     sheet: str
@@ -23,7 +23,7 @@ class Place:
 
 @dataclass(frozen=True, slots=True, order=True)
 class Problem:
-    place: Place
+    location: Location
     column: str
     cause: str
 
@@ -37,5 +37,5 @@ class Report:
     added: Counter[str] = field(default_factory=Counter)
     known: Counter[str] = field(default_factory=Counter)
 
-    def refuse(self, place: Place, key: str, cause: str) -> None:
-        self.problems.add(Problem(place, str(HEADINGS[key].label) if key in HEADINGS else "", cause))
+    def refuse(self, loaded: Location, key: str, cause: str) -> None:
+        self.problems.add(Problem(loaded, str(HEADINGS[key].label) if key in HEADINGS else "", cause))

@@ -8,12 +8,12 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from instruments.importing.register.columns import IN_THE_UNIT, read_header
-from instruments.importing.register.report import Place, Report
+from instruments.importing.register.report import Location, Report
 from labcal.lab.parsing.characters import folded, plain, shortened
 from labcal.lab.parsing.dates import Order, find_order, parse_date
 from labcal.lab.parsing.errors import FileError
 from labcal.lab.parsing.numbers import find_decimal_mark, number_text, parse_quantity
-from labcal.lab.parsing.tables import Sheet, Table, read_sheets
+from labcal.lab.parsing.tables import Sheet, TextTable, read_sheets
 from labcal.lab.parsing.units import TEMPERATURE_UNITS, canonical_unit
 
 MAX_ROWS = 50_000
@@ -34,17 +34,17 @@ class Choices:
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class SpreadsheetRow:
     """The cells that hold anything, by column key, and the unit that a number or its heading names."""
 
-    place: Place
+    location: Location
     values: dict[str, Any]
     units: dict[str, str]
 
 
-def read_rows(data: bytes, choices: Choices, report: Report) -> list[Row]:
+def read_rows(data: bytes, choices: Choices, report: Report) -> list[SpreadsheetRow]:
     """Every sheet's rows. A cell that is wrong is reported, and its row left out."""
-    rows: list[Row] = []
+    rows: list[SpreadsheetRow] = []
     lines, headed = 0, False
     for sheet in read_sheets(data, encoding=choices.encoding):
         table = sheet.table()
@@ -69,13 +69,13 @@ def read_rows(data: bytes, choices: Choices, report: Report) -> list[Row]:
     return rows
 
 
-def _header_row(table: Table) -> int | None:
+def _header_row(table: TextTable) -> int | None:
     found = [{key for key, _unit in read_header(cells) if key} for cells in table.rows[:_TITLE_ROWS]]
     naming = [n for n, keys in enumerate(found) if keys & {"customer", "serial_number", "asset_number"}]
     return max(naming, key=lambda n: len(found[n]), default=None)
 
 
-def _texts(table: Table, start: int, report: Report) -> Iterator[Row]:
+def _texts(table: TextTable, start: int, report: Report) -> Iterator[SpreadsheetRow]:
     headings = table.rows[start]
     header = read_header(headings)
     keys = [key for key, _unit in header]
@@ -84,21 +84,23 @@ def _texts(table: Table, start: int, report: Report) -> Iterator[Row]:
         report.notices.append(_("These columns are not imported: %(names)s.") % {"names": ", ".join(unknown)})
     for key in {key for key in keys if key and keys.count(key) > 1}:
         report.refuse(
-            Place(table.sheet.title, table.lines[start]), key, _("Two columns mean this. Rename one.")
+            Location(table.sheet.title, table.lines[start]), key, _("Two columns mean this. Rename one.")
         )
     for line, cells in zip(table.lines[start + 1 :], table.rows[start + 1 :], strict=True):
-        place = Place(table.sheet.title, line)
+        loaded = Location(table.sheet.title, line)
         texts = {key: cell for key, cell in zip(keys, cells, strict=False) if key and cell}
         texts = {key: text for key, text in texts.items() if not _NOTHING.fullmatch(text)}
         if len(cells) > len(keys):
             report.refuse(
-                place, "", _("The row has more cells than headings. Does a cell hold the separator?")
+                loaded, "", _("The row has more cells than headings. Does a cell hold the separator?")
             )
         elif texts and cells != headings:
-            yield Row(place, texts, units)
+            yield SpreadsheetRow(loaded, texts, units)
 
 
-def _parsed(sheet: Sheet, rows: list[Row], choices: Choices, report: Report) -> Iterator[Row]:
+def _parsed(
+    sheet: Sheet, rows: list[SpreadsheetRow], choices: Choices, report: Report
+) -> Iterator[SpreadsheetRow]:
     order = choices.date_order or find_order(row.values.get("calibrated_on", "") for row in rows)
     mark = choices.decimal_mark or find_decimal_mark(
         row.values.get(key, "") for row in rows for key in _NUMBERS
@@ -116,9 +118,11 @@ def _parsed(sheet: Sheet, rows: list[Row], choices: Choices, report: Report) -> 
                         parse_date(text, order=order) if key == "calibrated_on" else _words(key, text)
                     )
             except ValueError as error:
-                report.refuse(row.place, key, str(error))
+                report.refuse(row.location, key, str(error))
         if len(values) == len(row.values):
-            yield Row(row.place, values, {key: unit for key, unit in units.items() if key in values})
+            yield SpreadsheetRow(
+                row.location, values, {key: unit for key, unit in units.items() if key in values}
+            )
 
 
 def _number(key: str, text: str, mark: str | None, sheet: Sheet) -> tuple[str | int, str | None]:

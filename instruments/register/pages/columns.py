@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from instruments.register.models import Equipment, Job, JobItem
 from labcal.lab import clock
-from labcal.lab.ui.lists import Badge, Column, in_use
+from labcal.lab.ui.lists import Badge, ListColumn, in_use
 
 State = JobItem.State
 TONES = {State.IN_PROGRESS: "info", State.IN_REVIEW: "info", State.DONE: "good", State.UNCALIBRATED: "warn"}
@@ -29,35 +29,35 @@ def instrument_state(instrument: Equipment) -> Badge:
     return Badge(_("Overdue"), "warn") if overdue else in_use(instrument)
 
 
-CUSTOMER = Column(_("Customer"), "customer")
+CUSTOMER = ListColumn(_("Customer"), "customer")
 CUSTOMERS = [
-    Column(_("Name"), "name"),
-    Column(_("Customer code"), "code"),
-    Column(_("Address"), lambda customer: ", ".join(customer.address.splitlines())),
-    Column(_("State"), in_use),
+    ListColumn(_("Name"), "name"),
+    ListColumn(_("Customer code"), "code"),
+    ListColumn(_("Address"), lambda customer: ", ".join(customer.address.splitlines())),
+    ListColumn(_("State"), in_use),
 ]
 INSTRUMENTS = [
-    Column(_("Description"), "description"),
-    Column(_("Maker"), "maker"),
-    Column(_("Model"), "model"),
-    Column(_("Serial number"), "serial_number"),
-    Column(_("Asset number"), "asset_number"),
-    Column(_("Sensor"), "sensor"),
-    Column(_("Last calibrated"), "last_calibrated_on"),
-    Column(_("Due"), "due_on"),
-    Column(_("State"), instrument_state),
+    ListColumn(_("Description"), "description"),
+    ListColumn(_("Maker"), "maker"),
+    ListColumn(_("Model"), "model"),
+    ListColumn(_("Serial number"), "serial_number"),
+    ListColumn(_("Asset number"), "asset_number"),
+    ListColumn(_("Sensor"), "sensor"),
+    ListColumn(_("Last calibrated"), "last_calibrated_on"),
+    ListColumn(_("Due"), "due_on"),
+    ListColumn(_("State"), instrument_state),
 ]
 JOBS = [
-    Column(_("Job"), "number"),
+    ListColumn(_("Job"), "number"),
     CUSTOMER,
-    Column(_("Order number"), "order_number"),
-    Column(_("Received"), "received_on"),
-    Column(_("Promised for"), "promised_on"),
-    Column(_("State"), job_state),
+    ListColumn(_("Order number"), "order_number"),
+    ListColumn(_("Received"), "received_on"),
+    ListColumn(_("Promised for"), "promised_on"),
+    ListColumn(_("State"), job_state),
 ]
 ITEMS = [
-    Column(_("Job"), "job.number"),
-    Column(_("Instrument"), "instrument"),
-    Column(_("Customer"), "job.customer"),
-    Column(_("Promised for"), "job.promised_on"),
+    ListColumn(_("Job"), "job.number"),
+    ListColumn(_("Instrument"), "instrument"),
+    ListColumn(_("Customer"), "job.customer"),
+    ListColumn(_("Promised for"), "job.promised_on"),
 ]

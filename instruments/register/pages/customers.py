@@ -7,12 +7,12 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from instruments.register.forms.customers import ContactForm, CustomerForm
 from instruments.register.models import Contact, Customer
 from instruments.register.pages import columns
 from instruments.register.services.customers import invite_contact, save_contact, save_customer
 from labcal.lab.access import visible
 from labcal.lab.service import writing
-from labcal.lab.ui.forms import ModelForm
 from labcal.lab.ui.lists import ListPage, retired_filter
 from labcal.lab.ui.views import DetailPage, EditPage, FormPage, Link
 
@@ -57,12 +57,6 @@ class CustomerPage(DetailPage):
         }
 
 
-class CustomerForm(ModelForm):
-    class Meta(ModelForm.Meta):
-        model = Customer
-        fields = ["name", "code", "language", "address", "notes", "retired"]
-
-
 class CustomerEdit(EditPage):
     model = Customer
     title = _("Add a customer")
@@ -70,26 +64,6 @@ class CustomerEdit(EditPage):
 
     def perform(self, form: CustomerForm) -> Customer:
         return save_customer(actor=self.user, customer=self.object, **form.cleaned_data)
-
-
-class ContactForm(ModelForm):
-    invite = forms.BooleanField(
-        label=_("Invite to the customer portal"),
-        required=False,
-        help_text=_(
-            "They get an e-mail, and can then see all of this customer's instruments and certificates."
-        ),
-    )
-
-    class Meta(ModelForm.Meta):
-        model = Contact
-        fields = ["name", "email", "phone", "notified", "retired"]
-        help_texts = {"retired": _("A retired contact loses access to the portal at once.")}
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        if self.instance.pk:
-            del self.fields["invite"]
 
 
 class ContactEdit(EditPage):

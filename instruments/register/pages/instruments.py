@@ -5,20 +5,19 @@ from datetime import timedelta
 from typing import Any
 
 import django_filters
-from django import forms
 from django.contrib import messages
 from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from instruments.register import tolerances, units
+from instruments.register.forms.instruments import InstrumentForm
 from instruments.register.models import Customer, Equipment
 from instruments.register.pages import columns
 from instruments.register.services.equipment import save_equipment
 from labcal.lab import clock
 from labcal.lab.access import SIGNED_IN, STAFF
-from labcal.lab.ui.forms import ModelForm
-from labcal.lab.ui.lists import Column, ListPage, owner_filter, retired_filter
+from labcal.lab.ui.lists import ListColumn, ListPage, owner_filter, retired_filter
 from labcal.lab.ui.views import DetailPage, EditPage, Link
 
 
@@ -47,7 +46,7 @@ class InstrumentList(ListPage):
     def queryset(self) -> QuerySet:
         return super().queryset().exclude(customer=None)
 
-    def get_columns(self) -> Sequence[Column]:
+    def get_columns(self) -> Sequence[ListColumn]:
         first, *others = columns.INSTRUMENTS
         return [first, columns.CUSTOMER, *others] if self.can(STAFF) else columns.INSTRUMENTS
 
@@ -80,29 +79,6 @@ class InstrumentPage(DetailPage):
             "tolerance": tolerances.describe(self.object.tolerance, self.object.unit),
             "items": [(item, columns.item_state(item)) for item in items],
         }
-
-
-class InstrumentForm(tolerances.ToleranceFields, ModelForm):
-    customer = forms.ModelChoiceField(
-        Customer.objects.filter(retired=False).order_by("name"), label=_("Customer")
-    )
-    groups = [
-        (_("What it measures"), ["sensor", "unit", "resolution", "range_from", "range_to", "diameter"]),
-        (_("Tolerance, in its unit"), tolerances.ToleranceFields.TOLERANCE_FIELDS),
-        (_("Upkeep"), ["interval_months", "notes", "retired"]),
-    ]
-
-    class Meta(ModelForm.Meta):
-        model = Equipment
-        fields = [
-            *("customer", "description", "maker", "model", "serial_number", "asset_number", "sensor", "unit"),
-            *("resolution", "range_from", "range_to", "diameter", "interval_months", "notes", "retired"),
-        ]
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        if self.instance.pk:
-            del self.fields["customer"]
 
 
 class InstrumentEdit(EditPage):

@@ -3,17 +3,15 @@
 from typing import Any
 
 import django_filters
-from django import forms
 from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from instruments.register.models import Equipment, Job, JobItem
+from instruments.register.forms.jobs import DispatchForm, ItemForm, JobForm, NewItemForm
+from instruments.register.models import Job, JobItem
 from instruments.register.pages import columns
-from instruments.register.pages.receiving import ItemForm, JobForm, receivable
+from instruments.register.selectors import items_of
 from instruments.register.services import jobs
-from labcal.lab import clock
-from labcal.lab.ui.forms import DateField, Form
 from labcal.lab.ui.lists import ListPage, owner_filter
 from labcal.lab.ui.views import DetailPage, EditPage, FormPage, Link, Page
 
@@ -41,10 +39,6 @@ class JobList(ListPage):
         return [Link(_("Receive a job"), reverse("register:job-new"), primary=True)]
 
 
-def _items(job: Job) -> QuerySet[JobItem]:
-    return job.items.select_related("instrument", "method").order_by("pk")
-
-
 class JobPage(DetailPage):
     model = Job
     template_name = "register/job.html"
@@ -62,7 +56,7 @@ class JobPage(DetailPage):
         ]
 
     def context(self) -> dict[str, Any]:
-        items = [(item, columns.item_state(item)) for item in _items(self.object)]
+        items = [(item, columns.item_state(item)) for item in items_of(self.object)]
         return {"state": columns.job_state(self.object), "items": items}
 
 
@@ -74,7 +68,7 @@ class SlipPage(Page):
         return str(_("Receipt slip %(number)s") % {"number": self.object.number})
 
     def context(self) -> dict[str, Any]:
-        return {"items": _items(self.object)}
+        return {"items": items_of(self.object)}
 
 
 class JobEdit(EditPage):
@@ -86,15 +80,6 @@ class JobEdit(EditPage):
 
     def perform(self, form: JobForm) -> Job:
         return jobs.change_job(actor=self.user, job=self.object, **form.cleaned_data)
-
-
-class NewItemForm(ItemForm):
-    instrument = forms.ModelChoiceField(Equipment.objects.none(), label=_("Instrument"))
-    field_order = ["instrument"]
-
-    def __init__(self, *args: Any, job: Job, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.offer("instrument", receivable(job.customer))
 
 
 class NewItemPage(FormPage):
@@ -119,29 +104,6 @@ class ItemEdit(EditPage):
 
     def perform(self, form: ItemForm) -> JobItem:
         return jobs.change_item(actor=self.user, item=self.object, **form.cleaned_data)
-
-
-class ItemsField(forms.ModelMultipleChoiceField):
-    def label_from_instance(self, item: Any) -> str:
-        return f"{item} — {item.get_state_display()}"
-
-
-class DispatchForm(Form):
-    items = ItemsField(
-        JobItem.objects.none(), label=_("Items that go back"), widget=forms.CheckboxSelectMultiple
-    )
-    on = DateField(label=_("Date"), initial=clock.today)
-    note = forms.CharField(
-        label=_("Note"),
-        required=False,
-        max_length=500,
-        help_text=_("Such as the carrier, or why an item goes back uncalibrated."),
-    )
-
-    def __init__(self, *args: Any, job: Job, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.offer("items", _items(job).exclude(state__in=jobs.GONE))
-        self.initial["items"] = list(job.items.filter(state=JobItem.State.DONE))
 
 
 class DispatchPage(FormPage):

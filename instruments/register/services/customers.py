@@ -6,8 +6,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from instruments.register.models import Contact, Customer
-from labcal.lab import audit, names, throttle
+from labcal.lab import audit, throttle
 from labcal.lab.access import CUSTOMER, MANAGER, STAFF, has_role, require_role
+from labcal.lab.database import names
 from labcal.lab.models import AuditEvent, User
 from labcal.lab.service import refuse, service, writing
 from labcal.lab.services import passwords, people

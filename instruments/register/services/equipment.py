@@ -7,8 +7,9 @@ from django.utils.translation import gettext as _
 
 from instruments.register import tolerances, units
 from instruments.register.models import Equipment
-from labcal.lab import audit, names
+from labcal.lab import audit
 from labcal.lab.access import STAFF, require_role
+from labcal.lab.database import names
 from labcal.lab.models import User
 from labcal.lab.parsing.characters import folded
 from labcal.lab.service import refuse, service

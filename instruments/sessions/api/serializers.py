@@ -6,7 +6,7 @@ from rest_framework import serializers
 from instruments.register.models import Equipment, JobItem
 from instruments.sessions.models import Conditions, HeldReading, Plan, Point, Reading, Run, Session
 from instruments.sessions.models.sessions import NOTES
-from instruments.sessions.places import Place
+from instruments.sessions.procedures.base import LoadedPoint
 from instruments.sessions.services.points import MAX_POINTS
 from instruments.sessions.services.readings import MAX_ENTRIES
 from instruments.sessions.services.setup import MAX_CHANNELS, MAX_ROWS
@@ -181,16 +181,16 @@ class PointSerializer(serializers.Serializer):
     series = serializers.SerializerMethodField()
 
     @extend_schema_field(SeriesSerializer(many=True))
-    def get_series(self, place: Place) -> list[dict[str, Any]]:
+    def get_series(self, loaded: LoadedPoint) -> list[dict[str, Any]]:
         return [
             {
                 **{name: getattr(series, name) for name in ("key", "unit", "shared", "minimum")},
                 "readings": [
                     {"row": row, "id": cell.uid, "value": cell.value, "excluded": cell.excluded}
-                    for row, cell in sorted(place.column(series.key).items())
+                    for row, cell in sorted(loaded.column(series.key).items())
                 ],
             }
-            for series in place.series
+            for series in loaded.series
         ]
 
 

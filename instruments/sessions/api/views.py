@@ -11,12 +11,12 @@ from instruments.sessions.api import serializers as shapes
 from instruments.sessions.evaluation import evaluate_session
 from instruments.sessions.fields import Field
 from instruments.sessions.models import Plan, Reading, Session
-from instruments.sessions.places import places_of
+from instruments.sessions.selectors.points import load_points
 from instruments.sessions.services import points, remedies, workflow
 from instruments.sessions.services.conditions import save_conditions
 from instruments.sessions.services.dating import date_as_entered
 from instruments.sessions.services.plans import retire_plan, save_plan
-from instruments.sessions.services.readings import Entry, decide_held, record_readings
+from instruments.sessions.services.readings import TypedReading, decide_held, record_readings
 from instruments.sessions.services.setup import add_usual_points, set_up
 from instruments.sessions.services.starting import start_session
 from instruments.sessions.worksheets import worksheet_hash
@@ -92,7 +92,9 @@ class SessionApi(ReadApi):
             "point": procedure.point_fields,
         }
         asked = {name: [_asked(field, session) for field in fields] for name, fields in parts.items()}
-        return Response(shapes.DeclarationSerializer(asked | {"roles": procedure.roles}).data)
+        return Response(
+            shapes.DeclarationSerializer(asked | {"roles": procedure.all_roles(session.setup)}).data
+        )
 
     @extend_schema(responses=shapes.ConditionsSerializer(many=True))
     @action(["get"], **UNPAGED)
@@ -118,7 +120,7 @@ class SessionApi(ReadApi):
     @action(["get"], url_path="points", url_name="points", **UNPAGED)
     def list_points(self, request: Request, pk: str) -> Response:
         """In the worksheet's order, each with its present readings."""
-        return Response(shapes.PointSerializer(places_of(self.get_object()), many=True).data)
+        return Response(shapes.PointSerializer(load_points(self.get_object()), many=True).data)
 
     @extend_schema(request=shapes.AddPointsSerializer, responses={201: POINTS})
     @list_points.mapping.post
@@ -127,7 +129,7 @@ class SessionApi(ReadApi):
         visits = points.add_visits(
             actor=self.actor, session=session, **_given(request, shapes.AddPointsSerializer)
         )
-        added = [place for place in places_of(session) if place.visit in visits]
+        added = [loaded for loaded in load_points(session) if loaded.visit in visits]
         return Response(shapes.PointSerializer(added, many=True).data, status=201)
 
     @extend_schema(request=shapes.ChangePointSerializer, responses=POINTS)
@@ -196,7 +198,7 @@ class SessionApi(ReadApi):
     def record(self, request: Request, pk: str) -> Response:
         """All or none are recorded. One for a cell that has changed or is locked is held: see `held/`."""
         session = self.get_object()
-        entries = [Entry(**each) for each in _given(request, shapes.RecordSerializer)["readings"]]
+        entries = [TypedReading(**each) for each in _given(request, shapes.RecordSerializer)["readings"]]
         outcomes = record_readings(actor=self.actor, session=session, entries=entries)
         return Response(shapes.RecordedSerializer({"readings": outcomes}).data)
 

@@ -1,27 +1,24 @@
 """Whether a laboratory that claims accreditation had a scope on the days of the readings."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from instruments.sessions.crosschecks import Concern, crosscheck, warning
+from instruments.sessions.concerns import Concern, warning
 from instruments.sessions.crosschecks.standards import unsound
+from instruments.sessions.evaluation import Evaluation, crosscheck
 from instruments.standards import blocks, selectors
 from labcal.lab import formats
 from labcal.lab.ui.views import Link
 
-if TYPE_CHECKING:
-    from instruments.sessions.evaluation import Evaluation
-
 
 @crosscheck
-def scope_in_force(evaluation: "Evaluation") -> Iterator[Concern]:
+def scope_in_force(evaluation: Evaluation) -> Iterator[Concern]:
     session, sheet = evaluation.session, evaluation.worksheet
     link = Link(_("Accredited scope"), reverse("standards:scope"))
     points = zip(evaluation.evaluated, sheet.get("points", ()), strict=False)
-    scopes = {place.conditions.date: point.get("cmc", sheet.get("cmc")) for place, point in points}
+    scopes = {loaded.conditions.date: point.get("cmc", sheet.get("cmc")) for loaded, point in points}
     for day, lines in scopes.items():
         date = {"date": formats.day(day)}
         if session.keeps_basis:

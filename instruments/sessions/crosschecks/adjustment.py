@@ -1,28 +1,25 @@
 """The note of an adjustment against the phases of the points."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from instruments.sessions.crosschecks import Concern, crosscheck, warning
+from instruments.sessions.concerns import Concern, warning
+from instruments.sessions.evaluation import Evaluation, crosscheck
 from instruments.sessions.models import Point
 from instruments.sessions.notes import denies
 from instruments.sessions.selectors import own_events
 from labcal.lab.ui.views import Link
 
-if TYPE_CHECKING:
-    from instruments.sessions.evaluation import Evaluation
-
 
 @crosscheck
-def measured_as_left(evaluation: "Evaluation") -> Iterator[Concern]:
+def measured_as_left(evaluation: Evaluation) -> Iterator[Concern]:
     """A customer applies the corrections to the instrument as it came back."""
     session = evaluation.session
-    if not (session.procedure.takes_phases and evaluation.places):
+    if not (session.procedure.takes_phases and evaluation.points):
         return
-    left = [place for place in evaluation.places if place.point.phase == Point.Phase.AS_LEFT]
+    left = [loaded for loaded in evaluation.points if loaded.point.phase == Point.Phase.AS_LEFT]
     if not left and not denies(session.adjustment):
         yield warning(
             "not-measured-as-left",
@@ -33,29 +30,29 @@ def measured_as_left(evaluation: "Evaluation") -> Iterator[Concern]:
             ),
             Link(_("Record an adjustment or repair"), reverse("bench:adjust", args=[session.pk])),
         )
-    adjusted = {place.point.channel for place in left}
-    repeated = {(place.point.channel, place.title) for place in left}
+    adjusted = {loaded.point.channel for loaded in left}
+    repeated = {(loaded.point.channel, loaded.title) for loaded in left}
     for outcome in evaluation.results:
-        place, channel = outcome.place, outcome.place.point.channel
+        loaded, channel = outcome.loaded, outcome.loaded.point.channel
         doubtful = outcome.point and outcome.point.verdict not in (None, "pass")
-        if doubtful and channel in adjusted and (channel, place.title) not in repeated:
+        if doubtful and channel in adjusted and (channel, loaded.title) not in repeated:
             yield warning(
                 "not-measured-as-left",
                 _("This point did not pass as found, and is not measured as left."),
                 _("Add it again."),
                 Link(_("Add points"), reverse("bench:add-points", args=[session.pk])),
-                where=place.full_title,
+                where=loaded.full_title,
             )
 
 
 @crosscheck
-def found_before_the_adjustment(evaluation: "Evaluation") -> Iterator[Concern]:
+def found_before_the_adjustment(evaluation: Evaluation) -> Iterator[Concern]:
     """If every reading follows the adjustment's entry, they were copied from paper and that tells nothing."""
-    found = [place for place in evaluation.places if place.point.phase == Point.Phase.AS_FOUND]
+    found = [loaded for loaded in evaluation.points if loaded.point.phase == Point.Phase.AS_FOUND]
     if not found or not (adjusted := own_events(evaluation.session).filter(action="adjusted").last()):
         return
     early = {p.point: [each.at <= adjusted.at for each in evaluation.taken[p.point.pk]] for p in found}
-    late = [place.title for place in found if not all(early[place.point])]
+    late = [loaded.title for loaded in found if not all(early[loaded.point])]
     if late and any(map(any, early.values())):
         yield warning(
             "read-after-adjustment",

@@ -1,30 +1,27 @@
 """The session against what is known of the server's clock. A hold stops approval, and is not the bench's."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
-from instruments.sessions.crosschecks import Concern, crosscheck, warning
+from instruments.sessions.concerns import Concern, warning
+from instruments.sessions.evaluation import Evaluation, crosscheck
 from instruments.sessions.models import Run
-from labcal.lab import clockwatch, holds
 from labcal.lab.models import AuditEvent
+from labcal.lab.selectors import clock_jumps, holds
 from labcal.lab.services.timekeeping import wrong_stretches
-
-if TYPE_CHECKING:
-    from instruments.sessions.evaluation import Evaluation
 
 
 @crosscheck
-def clock_is_in_doubt(evaluation: "Evaluation") -> Iterator[Concern]:
-    for jump in clockwatch.open_jumps()[:1]:
+def clock_is_in_doubt(evaluation: Evaluation) -> Iterator[Concern]:
+    for jump in clock_jumps.open_jumps()[:1]:
         doubt = holds.doubt_of(jump)
         yield warning(doubt.code, doubt.message, doubt.remedy)
 
 
 @crosscheck
-def dated_by_a_wrong_clock(evaluation: "Evaluation") -> Iterator[Concern]:
+def dated_by_a_wrong_clock(evaluation: Evaluation) -> Iterator[Concern]:
     session, stretches = evaluation.session, Q()
     for jump in wrong_stretches():
         stretches |= Q(id__range=jump.wrong_events)

@@ -1,25 +1,22 @@
 """An extra term must reach the points that it was meant for, or U would be too small unnoticed."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from instruments.sessions.crosschecks import Concern, blocker, crosscheck
-from instruments.sessions.extra_terms.applying import is_named, sensitivity, terms_of
-from instruments.sessions.extra_terms.field import point_in_words
+from instruments.sessions.concerns import Concern, blocker
+from instruments.sessions.evaluation import Evaluation, crosscheck
+from instruments.sessions.procedures.extra_terms import point_in_words
+from instruments.sessions.worksheets.extra_terms import is_named, sensitivity, terms_of
 from labcal.lab.ui.views import Link
-
-if TYPE_CHECKING:
-    from instruments.sessions.evaluation import Evaluation
 
 
 @crosscheck
-def every_term_is_applied(evaluation: "Evaluation") -> Iterator[Concern]:
+def every_term_is_applied(evaluation: Evaluation) -> Iterator[Concern]:
     session = evaluation.session
-    for index, term in enumerate(terms_of(session) if evaluation.places else ()):
-        reached = [place for place in evaluation.places if sensitivity(term, place) is not None]
+    for index, term in enumerate(terms_of(session) if evaluation.points else ()):
+        reached = [loaded for loaded in evaluation.points if sensitivity(term, loaded) is not None]
         missed = [point for point in term.get("points", ()) if not any(is_named(p, point) for p in reached)]
         if missed or not reached:
             words = (

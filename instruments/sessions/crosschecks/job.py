@@ -2,22 +2,19 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import TYPE_CHECKING
 
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from instruments.register.units import same_tolerance
-from instruments.sessions.crosschecks import Concern, crosscheck, warning
-from instruments.sessions.customer_request import asked_points, asked_tolerances
+from instruments.sessions.concerns import Concern, warning
+from instruments.sessions.crosschecks.customer_request import asked_points, asked_tolerances
+from instruments.sessions.evaluation import Evaluation, crosscheck
 from instruments.sessions.models import Session
-from instruments.sessions.tolerances import for_session
+from instruments.sessions.selectors.tolerances import for_session
 from labcal.lab import formats
 from labcal.lab.models import Laboratory
 from labcal.lab.ui.views import Link
-
-if TYPE_CHECKING:
-    from instruments.sessions.evaluation import Evaluation
 
 CODE = "differs-from-job"
 # A point this near to one that was asked for, in the request's unit, answers it.
@@ -25,7 +22,7 @@ NEAR = Decimal(1)
 
 
 @crosscheck
-def method_is_the_agreed_one(evaluation: "Evaluation") -> Iterator[Concern]:
+def method_is_the_agreed_one(evaluation: Evaluation) -> Iterator[Concern]:
     session, item = evaluation.session, evaluation.session.item
     if not item or item.method_id in (None, session.method_id) or session.amendment_reason:
         return
@@ -44,11 +41,13 @@ def method_is_the_agreed_one(evaluation: "Evaluation") -> Iterator[Concern]:
 
 
 @crosscheck
-def conformity_can_be_stated(evaluation: "Evaluation") -> Iterator[Concern]:
+def conformity_can_be_stated(evaluation: Evaluation) -> Iterator[Concern]:
     session, item = evaluation.session, evaluation.session.item
     if not item or not session.procedure.takes_tolerance:
         return
-    used = [place.point.tolerance or session.tolerance for place in evaluation.places] or [session.tolerance]
+    used = [loaded.point.tolerance or session.tolerance for loaded in evaluation.points] or [
+        session.tolerance
+    ]
     links = [
         Link(_("Instrument and set-up"), reverse("bench:set-up", args=[session.pk])),
         _item_link(session),
@@ -75,14 +74,14 @@ def conformity_can_be_stated(evaluation: "Evaluation") -> Iterator[Concern]:
 
 
 @crosscheck
-def points_are_those_asked_for(evaluation: "Evaluation") -> Iterator[Concern]:
-    session, item, places = evaluation.session, evaluation.session.item, evaluation.places
-    if not (item and places and session.procedure.nominal_is_temperature):
+def points_are_those_asked_for(evaluation: Evaluation) -> Iterator[Concern]:
+    session, item, points = evaluation.session, evaluation.session.item, evaluation.points
+    if not (item and points and session.procedure.nominal_is_temperature):
         return
     missing = [
         f"{formats.number(at)} {unit}"
         for at, unit in asked_points(item.request)
-        if not any(abs(place.nominal_in(unit) - at) <= NEAR for place in places)
+        if not any(abs(loaded.nominal_in(unit) - at) <= NEAR for loaded in points)
     ]
     if missing:
         yield warning(

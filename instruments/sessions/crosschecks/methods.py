@@ -1,24 +1,21 @@
 """The session against its method: still in use, and performed by people who are authorised for it."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from instruments.sessions.crosschecks import Concern, blocker, crosscheck, warning
-from instruments.sessions.timing import day_of
+from instruments.sessions.concerns import Concern, blocker, warning
+from instruments.sessions.evaluation import Evaluation, crosscheck
+from instruments.sessions.selectors.reading_times import day_of
 from instruments.termlists.models import Revision
 from labcal.lab import audit
 from labcal.lab.models import User
 from labcal.lab.ui.views import Link
 
-if TYPE_CHECKING:
-    from instruments.sessions.evaluation import Evaluation
-
 
 @crosscheck
-def method_is_in_use(evaluation: "Evaluation") -> Iterator[Concern]:
+def method_is_in_use(evaluation: Evaluation) -> Iterator[Concern]:
     session, method = evaluation.session, evaluation.session.method
     if not method.retired or (session.amendment_reason and _dated_before_retirement(evaluation)):
         return
@@ -35,7 +32,7 @@ def method_is_in_use(evaluation: "Evaluation") -> Iterator[Concern]:
 
 
 @crosscheck
-def term_list_is_current(evaluation: "Evaluation") -> Iterator[Concern]:
+def term_list_is_current(evaluation: Evaluation) -> Iterator[Concern]:
     """The set-up holds a copy. One that was out of date from the start is a gap of the procedure's."""
     session = evaluation.session
     if not (copied := session.setup.get("term_list")) or session.amendment_reason:
@@ -58,7 +55,7 @@ def term_list_is_current(evaluation: "Evaluation") -> Iterator[Concern]:
 
 
 @crosscheck
-def technicians_are_authorised(evaluation: "Evaluation") -> Iterator[Concern]:
+def technicians_are_authorised(evaluation: Evaluation) -> Iterator[Concern]:
     """Only a warning: they were authorised when they typed, and the reviewer knows why they no longer are."""
     session = evaluation.session
     if session.amendment_reason:
@@ -77,8 +74,8 @@ def technicians_are_authorised(evaluation: "Evaluation") -> Iterator[Concern]:
         )
 
 
-def _dated_before_retirement(evaluation: "Evaluation") -> bool:
+def _dated_before_retirement(evaluation: Evaluation) -> bool:
     """Work that was certified under a method can be amended for ever, but not carried on."""
     events = audit.history(evaluation.session.method).filter(changes__contains='"retired":')
     retired_at = events.values_list("at", flat=True).first()
-    return retired_at is None or all(p.conditions.date <= day_of(retired_at) for p in evaluation.places)
+    return retired_at is None or all(p.conditions.date <= day_of(retired_at) for p in evaluation.points)

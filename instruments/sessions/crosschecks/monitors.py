@@ -3,35 +3,34 @@
 import math
 from collections.abc import Iterator
 from datetime import date
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 from django.db.models import prefetch_related_objects
 from django.utils.translation import gettext as _
 
-from instruments.sessions.crosschecks import Concern, crosscheck, warning
+from instruments.sessions.concerns import Concern, warning
 from instruments.sessions.crosschecks.standards import Served, unconfirmed
+from instruments.sessions.evaluation import Evaluation, crosscheck
 from instruments.sessions.models import Conditions
-from instruments.sessions.places import conditions_of
 from instruments.sessions.readiness import conditions_url
-from instruments.standards import doubts, selectors
+from instruments.sessions.selectors.points import conditions_of
+from instruments.standards import selectors
 from instruments.standards.coverage import extent
+from instruments.standards.history import doubts
 from instruments.standards.models import Calibration, Standard, StandardFunction
 from labcal.lab import formats
 from labcal.lab.ui.views import Link
 from labcal.metrology.standards.table import REACH_CELSIUS
-
-if TYPE_CHECKING:
-    from instruments.sessions.evaluation import Evaluation
 
 # By a function's unit: what it measures of the room, and how far beyond its points a calibration holds.
 MEASURES = {"°C": "temperature", "%RH": "humidity"}
 REACH = {"°C": REACH_CELSIUS, "%RH": 10.0}
 
 
-def watching(evaluation: "Evaluation") -> dict[Conditions, list[Served]]:
+def watching(evaluation: Evaluation) -> dict[Conditions, list[Served]]:
     """For each day's conditions that name a monitor, those of its functions that measured the room."""
     session = evaluation.session
-    used = {place.conditions: None for place in evaluation.places} or conditions_of(session.run_id).values()
+    used = {loaded.conditions: None for loaded in evaluation.points} or conditions_of(session.run_id).values()
     # A monitor may watch the room of its own first calibration.
     watched = {c: c.monitor for c in used if c.monitor and c.monitor.equipment_id != session.instrument_id}
     prefetch_related_objects(list(watched.values()), "functions__calibrations")
@@ -39,7 +38,7 @@ def watching(evaluation: "Evaluation") -> dict[Conditions, list[Served]]:
 
 
 @crosscheck
-def monitor_in_order(evaluation: "Evaluation") -> Iterator[Concern]:
+def monitor_in_order(evaluation: Evaluation) -> Iterator[Concern]:
     session = evaluation.session
     for conditions, uses in watching(evaluation).items():
         monitor = cast(Standard, conditions.monitor)

@@ -2,30 +2,26 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import TYPE_CHECKING
 
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from instruments.register.tolerances import describe
 from instruments.register.units import same_tolerance
-from instruments.sessions.crosschecks import Concern, crosscheck, warning
-from instruments.sessions.declaration import difference_factor
+from instruments.sessions.concerns import Concern, warning
+from instruments.sessions.evaluation import Evaluation, crosscheck
 from instruments.sessions.fields import Number
 from instruments.sessions.models import Session
-from instruments.sessions.places import Place
-from instruments.sessions.registered import registered_values, value_in
-from instruments.sessions.tolerances import judged_in, registered_tolerance
+from instruments.sessions.procedures.base import LoadedPoint, difference_factor
+from instruments.sessions.selectors.registered import registered_values, value_in
+from instruments.sessions.selectors.tolerances import judged_in, registered_tolerance
 from labcal.lab.ui.views import Link
-
-if TYPE_CHECKING:
-    from instruments.sessions.evaluation import Evaluation
 
 Origin = Session.ToleranceOrigin
 
 
 @crosscheck
-def tolerance_is_the_registers(evaluation: "Evaluation") -> Iterator[Concern]:
+def tolerance_is_the_registers(evaluation: Evaluation) -> Iterator[Concern]:
     session = evaluation.session
     if not session.procedure.takes_tolerance or (session.item and session.item.decision_rule == "none"):
         return
@@ -40,13 +36,13 @@ def tolerance_is_the_registers(evaluation: "Evaluation") -> Iterator[Concern]:
         return
     # Each tolerance in use, with the points that have it as their own.
     used: dict[str, list[str]] = {}
-    places: list[Place | None] = [*evaluation.places] or [None]
-    for place in places:
-        own = place.point.tolerance if place else None
+    points: list[LoadedPoint | None] = [*evaluation.points] or [None]
+    for loaded in points:
+        own = loaded.point.tolerance if loaded else None
         tolerance = own or session.tolerance
         if not same_tolerance(tolerance, registered) or (instrument.tolerance and not registered):
             titles = used.setdefault(describe(tolerance, unit), [])
-            titles += [place.title] if place and own else []
+            titles += [loaded.title] if loaded and own else []
 
     remedy = _("Take the register's, or correct the register. If the difference is meant, leave it.")
     links = _remedies(session)
@@ -78,7 +74,7 @@ def tolerance_is_the_registers(evaluation: "Evaluation") -> Iterator[Concern]:
 
 
 @crosscheck
-def instrument_is_as_registered(evaluation: "Evaluation") -> Iterator[Concern]:
+def instrument_is_as_registered(evaluation: Evaluation) -> Iterator[Concern]:
     session = evaluation.session
     instrument, links = session.instrument, _remedies(session)
     if instrument.retired and not session.amendment_reason:
@@ -115,11 +111,11 @@ def instrument_is_as_registered(evaluation: "Evaluation") -> Iterator[Concern]:
         )
 
 
-def _at_no_point(evaluation: "Evaluation") -> Iterator[tuple[str, str, str]]:
+def _at_no_point(evaluation: Evaluation) -> Iterator[tuple[str, str, str]]:
     """A figure that each point has may differ between an instrument's functions, but not in all of them."""
     session = evaluation.session
     for field in (each for each in session.procedure.point_fields if each.registered):
-        own = sorted({place.visit.values[field.key] for place in evaluation.places}, key=Decimal)
+        own = sorted({loaded.visit.values[field.key] for loaded in evaluation.points}, key=Decimal)
         figure = getattr(session.instrument, field.registered)
         theirs = value_in(field, figure, session.instrument.unit, session.unit)
         if own and theirs and Decimal(theirs) not in map(Decimal, own):

@@ -1,24 +1,21 @@
 """The method's document against the revision under which the work was done."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from django.utils.translation import gettext as _
 
-from instruments.sessions.crosschecks import Concern, crosscheck, warning
-from instruments.sessions.revisions import method_used
+from instruments.sessions.concerns import Concern, warning
+from instruments.sessions.evaluation import Evaluation, crosscheck
+from instruments.sessions.selectors.method_revisions import method_used
 from labcal.lab.ui.views import Link
-
-if TYPE_CHECKING:
-    from instruments.sessions.evaluation import Evaluation
 
 
 @crosscheck
-def method_revised(evaluation: "Evaluation") -> Iterator[Concern]:
+def method_revised(evaluation: Evaluation) -> Iterator[Concern]:
     session = evaluation.session
     if session.amendment_reason:  # It prints the method that was frozen.
         return
-    used, method = method_used(session, evaluation.places), session.method
+    used, method = method_used(session, evaluation.points), session.method
     link = Link(str(method), method.get_absolute_url())
     if used.revised:
         message = _(

@@ -3,26 +3,24 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import TYPE_CHECKING
 
 from django.db.models import Q, prefetch_related_objects
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from instruments.sessions.basis import Basis
-from instruments.sessions.crosschecks import Concern, blocker, crosscheck, warning
+from instruments.sessions.concerns import Concern, blocker, warning
+from instruments.sessions.evaluation import Evaluation, crosscheck
 from instruments.sessions.models import Session
 from instruments.sessions.worksheets import serving
-from instruments.standards import doubts, selectors
-from instruments.standards.agreement import disagreement
+from instruments.sessions.worksheets.reference_data import ReferenceData
+from instruments.standards import selectors
 from instruments.standards.coverage import covers, extent
-from instruments.standards.displacing import why_unusable, wider_before
+from instruments.standards.history import doubts
+from instruments.standards.history.agreement import disagreement
+from instruments.standards.history.displacing import why_unusable, wider_before
 from instruments.standards.models import Calibration, Check, StandardFunction, Survey
 from labcal.lab import clock, formats
 from labcal.lab.ui.views import Link
-
-if TYPE_CHECKING:
-    from instruments.sessions.evaluation import Evaluation
 
 # A due date is often put off a little, to the month's end or the provider's next free day.
 GRACE_MONTHS = 3
@@ -37,15 +35,15 @@ class Served:
     calibration: Calibration | None
 
 
-def served(evaluation: "Evaluation") -> list[Served]:
+def served(evaluation: Evaluation) -> list[Served]:
     functions: dict[int, StandardFunction] = {}
     days = dict.fromkeys(
-        (functions.setdefault(function.pk, function), place.conditions.date)
-        for place in evaluation.places
-        for function in serving(place).values()
+        (functions.setdefault(function.pk, function), loaded.conditions.date)
+        for loaded in evaluation.points
+        for function in serving(loaded).values()
     )
     prefetch_related_objects(list(functions.values()), "calibrations", "checks")
-    found, basis = [], Basis(evaluation.session)
+    found, basis = [], ReferenceData(evaluation.session)
     for function, day in days:
         calibration = selectors.calibration_in_force(function, day)
         if evaluation.session.keeps_basis:
@@ -85,7 +83,7 @@ def unconfirmed(session: Session, entry: Calibration | Survey, name: object) -> 
 
 
 @crosscheck
-def standards_in_order(evaluation: "Evaluation") -> Iterator[Concern]:
+def standards_in_order(evaluation: Evaluation) -> Iterator[Concern]:
     session, used = evaluation.session, served(evaluation)
     codes = {finding.code for finding in evaluation.result.findings} if evaluation.result else set()
     for each in used:

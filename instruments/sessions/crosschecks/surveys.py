@@ -4,34 +4,31 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date
-from typing import TYPE_CHECKING
 
 import numpy as np
 from django.utils.translation import gettext as _
 
-from instruments.sessions.basis import Basis
-from instruments.sessions.crosschecks import Concern, crosscheck
+from instruments.sessions.concerns import Concern
 from instruments.sessions.crosschecks.standards import in_doubt, unconfirmed, unsound
+from instruments.sessions.evaluation import Evaluation, crosscheck
+from instruments.sessions.worksheets.reference_data import ReferenceData
 from instruments.standards import blocks
-from instruments.standards.doubts import lately_voided
+from instruments.standards.history.doubts import lately_voided
 from instruments.standards.models import Source, Survey
 from labcal.lab import formats
 from labcal.lab.ui.views import Link
-
-if TYPE_CHECKING:
-    from instruments.sessions.evaluation import Evaluation
 
 # Two surveys of a sound source differ, so another casts doubt only if it is this many times as large.
 WORSE = 3
 
 
 @crosscheck
-def surveys_in_order(evaluation: "Evaluation") -> Iterator[Concern]:
+def surveys_in_order(evaluation: Evaluation) -> Iterator[Concern]:
     session = evaluation.session
     nominals: dict[tuple[Source, date], set[float]] = defaultdict(set)
-    for place in evaluation.places:
-        if source := place.conditions.source:
-            nominals[source, place.conditions.date].add(float(place.nominal_in("°C")))
+    for loaded in evaluation.points:
+        if source := loaded.conditions.source:
+            nominals[source, loaded.conditions.date].add(float(loaded.nominal_in("°C")))
     sources = {source for source, _day in nominals}
     entered = list(Survey.objects.filter(source__in=sources, unit="°C").defer("readings"))
     for (source, day), at in nominals.items():
@@ -49,7 +46,8 @@ def surveys_in_order(evaluation: "Evaluation") -> Iterator[Concern]:
             )
             yield in_doubt(words % {"name": source, "date": formats.day(other.date)}, link)
         if session.keeps_basis and (
-            Basis(session).source(source, day).get("survey") != blocks.source_block(source, day).get("survey")
+            ReferenceData(session).source(source, day).get("survey")
+            != blocks.source_block(source, day).get("survey")
         ):
             message = _("The survey of %(name)s has been voided or replaced since.") % {"name": source}
             yield unsound(session, "survey-replaced", message, "", link)

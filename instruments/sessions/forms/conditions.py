@@ -7,8 +7,9 @@ from django.utils.translation import gettext_lazy as _
 
 from instruments.sessions.forms.declared import Declared
 from instruments.sessions.models import Conditions, Session
-from instruments.sessions.places import Place, functions_of
+from instruments.sessions.procedures.base import LoadedPoint
 from instruments.sessions.procedures.common import ROOM
+from instruments.sessions.selectors.points import functions_of
 from instruments.sessions.services.dating import awaits_its_day
 from instruments.standards.models import Source, Standard
 from labcal.lab import clock
@@ -48,7 +49,7 @@ class ConditionsForm(Declared):
         session: Session,
         like: Conditions,
         new: bool,
-        places: Sequence[Place],
+        points: Sequence[LoadedPoint],
         **kwargs: Any,
     ) -> None:
         super().__init__(*args, session=session, **kwargs)
@@ -75,9 +76,9 @@ class ConditionsForm(Declared):
         monitor = monitor_field(like.monitor)
         if monitor.queryset.exists():  # type: ignore[attr-defined]
             self.add("monitor", monitor, ROOM, like.monitor)
-        self.visits = {str(p.visit.pk): p for p in places if new or p.conditions != like}
+        self.visits = {str(p.visit.pk): p for p in points if new or p.conditions != like}
         if self.visits:
-            numbers = {pk: n for n, pk in enumerate(dict.fromkeys(p.visit.pk for p in places), 1)}
+            numbers = {pk: n for n, pk in enumerate(dict.fromkeys(p.visit.pk for p in points), 1)}
             choices = [(pk, f"{numbers[p.visit.pk]}. {p.title}") for pk, p in self.visits.items()]
             label = _("Move these points to these conditions")
             moved = forms.MultipleChoiceField(

@@ -9,9 +9,9 @@ from instruments.sessions.fields import defaults
 from instruments.sessions.forms.declared import Declared, WithTolerance
 from instruments.sessions.models import Conditions, Point, Session
 from instruments.sessions.nominals import read_nominals
-from instruments.sessions.places import Place
+from instruments.sessions.procedures.base import LoadedPoint
 from labcal.lab.parsing.numbers import NumberError
-from labcal.lab.ui.forms import NumberField
+from labcal.lab.ui.forms import Form, NumberField
 
 
 class PointForm(Declared):
@@ -59,21 +59,27 @@ class AddPointsForm(PointForm):
 
 
 class VisitForm(PointForm, WithTolerance):
-    def __init__(self, *args: Any, place: Place, number: int, **kwargs: Any) -> None:
-        session = place.session
-        super().__init__(*args, session=session, initial={"tolerance": place.point.tolerance}, **kwargs)
+    def __init__(self, *args: Any, loaded: LoadedPoint, number: int, **kwargs: Any) -> None:
+        session = loaded.session
+        super().__init__(*args, session=session, initial={"tolerance": loaded.point.tolerance}, **kwargs)
         if self.procedure.asks_nominal:
             unit = session.unit if self.procedure.nominal_is_temperature else None
             label = f"{_('Nominal')} ({unit})" if unit else _("Nominal")
-            self.add("nominal", NumberField(label=label, unit=unit), initial=place.nominal)
-        self.declare(self.procedure.point_fields, place.visit.values)
+            self.add("nominal", NumberField(label=label, unit=unit), initial=loaded.nominal)
+        self.declare(self.procedure.point_fields, loaded.visit.values)
         self.add("position", forms.IntegerField(label=_("Place in the order"), min_value=1), initial=number)
-        self.offer_conditions(place.conditions)
-        if place.point.phase or (session.adjustment and self.procedure.takes_phases):
-            phases = [*([] if place.point.phase else [("", "—")]), *Point.Phase.choices]
-            phase = forms.ChoiceField(label=_("Phase"), choices=phases, required=bool(place.point.phase))
-            self.add("phase", phase, initial=place.point.phase)
+        self.offer_conditions(loaded.conditions)
+        if loaded.point.phase or (session.adjustment and self.procedure.takes_phases):
+            phases = [*([] if loaded.point.phase else [("", "—")]), *Point.Phase.choices]
+            phase = forms.ChoiceField(label=_("Phase"), choices=phases, required=bool(loaded.point.phase))
+            self.add("phase", phase, initial=loaded.point.phase)
         self.offer_tolerance(_("This point's own tolerance"))
         if field := self.fields.get("tolerance"):
             choices = list(field.choices)  # type: ignore[attr-defined]
             field.choices = [("", _("The same as the session's")), *choices[1:]]  # type: ignore[attr-defined]
+
+
+class RemovalForm(Form):
+    reason = forms.CharField(
+        label=_("Reason"), required=False, max_length=2000, help_text=_("Needed if the point has readings.")
+    )

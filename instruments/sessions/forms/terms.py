@@ -7,10 +7,11 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from instruments.sessions.extra_terms.applying import is_named, name_of, terms_of
-from instruments.sessions.extra_terms.field import ExtraTerm, ExtraTerms, PointName, TermForm
 from instruments.sessions.models import Session
-from instruments.sessions.places import places_of
+from instruments.sessions.procedures import procedure_of
+from instruments.sessions.procedures.extra_terms import ExtraTerm, ExtraTerms, PointName, TermForm
+from instruments.sessions.selectors.points import load_points
+from instruments.sessions.worksheets.extra_terms import is_named, name_of, terms_of
 from labcal.lab import canonical
 
 
@@ -18,7 +19,7 @@ class SessionTermForm(TermForm):
     def __init__(
         self, *args: Any, session: Session, declared: ExtraTerms, term: ExtraTerm | None, **kwargs: Any
     ) -> None:
-        own_unit = session.procedure.tolerance_unit(session)
+        own_unit = procedure_of(session).tolerance_unit(session)
         super().__init__(*args, initial={"unit": own_unit, **(term or {})}, **kwargs)
         self.removing = term is not None and "remove" in self.data
         self.taken = {other["name"].casefold() for other in terms_of(session) if other != term}
@@ -34,11 +35,11 @@ class SessionTermForm(TermForm):
         # Chosen by what they are, so that a point added meanwhile does not shift the choice.
         self.points: dict[str, PointName] = {}
         titles, self.initial["points"] = {}, []
-        for place in places_of(session):
-            point = name_of(place, declared)
+        for loaded in load_points(session):
+            point = name_of(loaded, declared)
             key = canonical.dumps(point)
-            self.points[key], titles[key] = point, place.title
-            if term and any(is_named(place, each) for each in term.get("points", ())):
+            self.points[key], titles[key] = point, loaded.title
+            if term and any(is_named(loaded, each) for each in term.get("points", ())):
                 self.initial["points"].append(key)
         if titles:
             self.fields["points"] = forms.MultipleChoiceField(

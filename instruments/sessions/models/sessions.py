@@ -1,18 +1,14 @@
-from typing import TYPE_CHECKING
-
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from instruments.register.models import Equipment, JobItem
+from instruments.sessions.inputs import Inputs, installed
 from instruments.sessions.models.runs import Run, Visit
 from instruments.standards.models import StandardFunction
 from labcal.lab import audit, clock
 from labcal.lab.models import Method, Record, User
 from labcal.lab.ui.lists import Badge
-
-if TYPE_CHECKING:
-    from instruments.sessions.declaration import Procedure
 
 # The session's fields of free text, which every procedure has.
 NOTES = ("inspection", "place", "departures", "adjustment", "remarks")
@@ -109,10 +105,8 @@ class Session(Record):
         return f"S{self.pk}"
 
     @property
-    def procedure(self) -> "Procedure":
-        from instruments.sessions import procedures
-
-        return procedures.named(self.method.procedure, self.method_version)
+    def procedure(self) -> Inputs:
+        return installed(self.method.procedure, self.method_version) or Inputs()
 
     @property
     def version(self) -> int:

@@ -9,7 +9,8 @@ from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
-from instruments.sessions.models import HeldReading, Session
+from instruments.sessions.forms.actions import AdjustmentForm, PlanForm
+from instruments.sessions.models import HeldReading
 from instruments.sessions.pages.base import SessionForm
 from instruments.sessions.selectors import undecided
 from instruments.sessions.services import workflow
@@ -32,32 +33,6 @@ class Action(SessionForm):
         return self.object
 
 
-class AdjustmentForm(Form):
-    note = forms.CharField(label=_("What was adjusted or repaired"), widget=forms.Textarea, max_length=2000)
-    as_found = forms.TypedChoiceField(
-        label=_("The points so far"),
-        widget=forms.RadioSelect,
-        initial="yes",
-        coerce=lambda answer: answer == "yes",
-        choices={
-            "yes": _("are from before: mark them “as found”, and add the same points again “as left”"),
-            "no": _("are from after, and there are no as-found readings: mark them “as left”"),
-        },
-    )
-
-    def __init__(self, *args: Any, session: Session, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.adjustable = [field for field in session.procedure.setup if field.as_found]
-        for field in self.adjustable:
-            self.fields[field.key] = field.form_field(session.unit)
-            before = {"value": session.setup.get(field.key, "—")}
-            self.fields[field.key].help_text = _("After the adjustment. Before it: %(value)s") % before
-
-    def clean(self) -> dict[str, Any]:
-        values = {field.key: self.cleaned_data.pop(field.key, "") for field in self.adjustable}
-        return self.cleaned_data | {"values": {key: value for key, value in values.items() if value}}
-
-
 class Adjust(Action):
     title = _("Record an adjustment or repair")
     form_class = AdjustmentForm
@@ -65,12 +40,6 @@ class Adjust(Action):
 
     def form_arguments(self) -> dict[str, Any]:
         return {"session": self.object}
-
-
-class PlanForm(Form):
-    name = forms.CharField(
-        label=_("Name"), max_length=200, help_text=_("A plan of the same name is replaced.")
-    )
 
 
 class SavePlan(Action):

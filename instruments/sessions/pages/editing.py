@@ -4,7 +4,6 @@ import copy
 from functools import cached_property
 from typing import Any
 
-from django import forms
 from django.contrib import messages
 from django.http import Http404
 from django.urls import reverse
@@ -14,18 +13,18 @@ from django_stubs_ext import StrOrPromise
 from instruments.register import units
 from instruments.sessions.fields import OWN_UNIT
 from instruments.sessions.forms.conditions import ConditionsForm
-from instruments.sessions.forms.points import AddPointsForm, VisitForm
+from instruments.sessions.forms.points import AddPointsForm, RemovalForm, VisitForm
 from instruments.sessions.forms.setup import SetUpForm
 from instruments.sessions.models import Conditions, Visit
 from instruments.sessions.pages.base import SessionForm
-from instruments.sessions.places import Place, places_of
+from instruments.sessions.procedures.base import LoadedPoint
 from instruments.sessions.readiness import conditions_url
 from instruments.sessions.selectors import run_mates
+from instruments.sessions.selectors.points import load_points
+from instruments.sessions.selectors.tolerances import judged_in
 from instruments.sessions.services import points
 from instruments.sessions.services.conditions import save_conditions
 from instruments.sessions.services.setup import add_usual_points, set_up
-from instruments.sessions.tolerances import judged_in
-from labcal.lab.ui.forms import Form
 from labcal.lab.ui.views import Link
 
 
@@ -103,7 +102,7 @@ class EditConditions(Step):
             "session": self.object,
             "like": like,
             "new": not self.conditions,
-            "places": places_of(self.object),
+            "points": load_points(self.object),
         }
 
     def perform(self, form: ConditionsForm) -> Any:
@@ -138,16 +137,16 @@ class OfVisit(SessionForm):
     """About the session's points at `?visit=`, or else at its first."""
 
     @cached_property
-    def numbered(self) -> tuple[int, Place]:
+    def numbered(self) -> tuple[int, LoadedPoint]:
         visit = self.asked_for("visit", Visit)
-        firsts = {place.visit.pk: place for place in places_of(self.object)}
-        for number, place in enumerate(firsts.values(), 1):
-            if visit in (None, place.visit):
-                return number, place
+        firsts = {loaded.visit.pk: loaded for loaded in load_points(self.object)}
+        for number, loaded in enumerate(firsts.values(), 1):
+            if visit in (None, loaded.visit):
+                return number, loaded
         raise Http404
 
     @property
-    def place(self) -> Place:
+    def loaded(self) -> LoadedPoint:
         return self.numbered[1]
 
 
@@ -156,27 +155,21 @@ class EditVisit(OfVisit):
     checks_version = True
 
     def get_title(self) -> StrOrPromise:
-        return _("Point %(number)d: %(title)s") % {"number": self.numbered[0], "title": self.place.title}
+        return _("Point %(number)d: %(title)s") % {"number": self.numbered[0], "title": self.loaded.title}
 
     def versioned(self) -> Any:
-        return self.place.visit
+        return self.loaded.visit
 
     def actions(self) -> list[Link]:
-        url = f"{reverse('bench:remove-point', args=[self.object.pk])}?visit={self.place.visit.pk}"
+        url = f"{reverse('bench:remove-point', args=[self.object.pk])}?visit={self.loaded.visit.pk}"
         return [Link(_("Remove this point"), url)]
 
     def form_arguments(self) -> dict[str, Any]:
-        return {"place": self.place, "number": self.numbered[0]}
+        return {"loaded": self.loaded, "number": self.numbered[0]}
 
     def perform(self, form: VisitForm) -> Any:
-        points.change_visit(actor=self.user, session=self.object, visit=self.place.visit, **form.changes())
+        points.change_visit(actor=self.user, session=self.object, visit=self.loaded.visit, **form.changes())
         return self.object
-
-
-class RemovalForm(Form):
-    reason = forms.CharField(
-        label=_("Reason"), required=False, max_length=2000, help_text=_("Needed if the point has readings.")
-    )
 
 
 class RemoveVisit(OfVisit):
@@ -185,11 +178,13 @@ class RemoveVisit(OfVisit):
     submit_label = _("Remove")
 
     def get_title(self) -> StrOrPromise:
-        return _("Remove the point at %(title)s") % {"title": self.place.title}
+        return _("Remove the point at %(title)s") % {"title": self.loaded.title}
 
     def form_arguments(self) -> dict[str, Any]:
         return {}
 
     def perform(self, form: RemovalForm) -> Any:
-        points.remove_visit(actor=self.user, session=self.object, visit=self.place.visit, **form.cleaned_data)
+        points.remove_visit(
+            actor=self.user, session=self.object, visit=self.loaded.visit, **form.cleaned_data
+        )
         return self.object

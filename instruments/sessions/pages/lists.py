@@ -11,15 +11,15 @@ from instruments.standards.models import Source, StandardFunction
 from labcal.lab import formats
 from labcal.lab.access import TECHNICIAN
 from labcal.lab.ui.forms import Form
-from labcal.lab.ui.lists import Column, ListPage
+from labcal.lab.ui.lists import ListColumn, ListPage
 from labcal.lab.ui.views import DetailPage, FormPage, Link
 
 RELATED = ("instrument__customer", "method", "started_by", "item__job")
-NUMBER, STATE = Column(_("Session"), "number"), Column(_("State"), "badge")
-INSTRUMENT, METHOD = Column(_("Instrument"), "instrument"), Column(_("Method"), "method")
-CUSTOMER = Column(_("Customer"), lambda session: session.instrument.customer or _("The laboratory"))
-STARTED = Column(_("Started"), lambda session: formats.day(session.started_at))
-TECHNICIAN_NAME = Column(_("Started by"), "started_by")
+NUMBER, STATE = ListColumn(_("Session"), "number"), ListColumn(_("State"), "badge")
+INSTRUMENT, METHOD = ListColumn(_("Instrument"), "instrument"), ListColumn(_("Method"), "method")
+CUSTOMER = ListColumn(_("Customer"), lambda session: session.instrument.customer or _("The laboratory"))
+STARTED = ListColumn(_("Started"), lambda session: formats.day(session.started_at))
+TECHNICIAN_NAME = ListColumn(_("Started by"), "started_by")
 
 
 def _nominals(plan: Plan) -> str:
@@ -39,7 +39,7 @@ class Sessions(ListPage):
         NUMBER,
         INSTRUMENT,
         CUSTOMER,
-        Column(_("Job"), "item.job"),
+        ListColumn(_("Job"), "item.job"),
         METHOD,
         STARTED,
         TECHNICIAN_NAME,
@@ -62,10 +62,10 @@ class Plans(ListPage):
     title = _("Plans")
     section = "bench:sessions"
     columns = [
-        Column(_("Name"), "name"),
+        ListColumn(_("Name"), "name"),
         METHOD,
-        Column(_("Points"), _nominals),
-        Column(_("Saved by"), "saved_by"),
+        ListColumn(_("Points"), _nominals),
+        ListColumn(_("Saved by"), "saved_by"),
     ]
     ordering = ("name",)
     select_related = ("method", "saved_by")

@@ -12,22 +12,22 @@ from rest_framework.throttling import UserRateThrottle
 from instruments.sessions import selectors
 from instruments.sessions.api.serializers import EntrySerializer
 from instruments.sessions.checklist import Checklist
-from instruments.sessions.grid import Bench
 from instruments.sessions.models import Session
 from instruments.sessions.pages.base import OfSession
-from instruments.sessions.services.readings import Entry, record_readings
+from instruments.sessions.pages.grid import Bench
+from instruments.sessions.services.readings import TypedReading, record_readings
 from labcal.lab import audit, canonical, formats
 from labcal.lab.access import TECHNICIAN
 from labcal.lab.api.base import Strict
 from labcal.lab.api.parsing import BoundedJSONParser
-from labcal.lab.lookups import read_id
+from labcal.lab.database.lookups import read_id
 
 MAX_BATCH = 500
 
 
 class Batch(Strict):
     user = serializers.IntegerField()
-    birthmark = serializers.CharField()
+    fingerprint = serializers.CharField()
     point = serializers.CharField(allow_blank=True, default="")
     readings = serializers.ListField(child=serializers.DictField(), max_length=MAX_BATCH)
 
@@ -42,19 +42,21 @@ class SavingRate(UserRateThrottle):
 def shape_of(bench: Bench) -> str:
     """Changes when the page would have to be laid out again."""
     columns = [
-        (c.key, c.series.unit, c.owner, c.locked, c.place.title) for card in bench.cards for c in card.columns
+        (c.key, c.series.unit, c.owner, c.locked, c.loaded.title)
+        for card in bench.cards
+        for c in card.columns
     ]
     return canonical.sha256(canonical.dumps([bench.session.state, columns]))[:16]
 
 
-def _entry(reading: dict[str, Any]) -> Entry:
+def _entry(reading: dict[str, Any]) -> TypedReading:
     given = EntrySerializer(data=reading)
     if not given.is_valid():
         raise ValidationError([f"{name}: {problems[0]}" for name, problems in given.errors.items()])
-    return Entry(**given.validated_data)
+    return TypedReading(**given.validated_data)
 
 
-def birthmark(session: Session) -> str:
+def fingerprint(session: Session) -> str:
     """Tells the session from another with its id: after a restore, or in a demonstration."""
     return f"{session.started_at.timestamp():.6f}"
 
@@ -87,7 +89,7 @@ class Cells(OfSession):
         except exceptions.APIException as error:
             return JsonResponse({"detail": error.detail}, status=400)
         sent = batch.validated_data
-        if sent["birthmark"] != birthmark(self.object):
+        if sent["birthmark"] != fingerprint(self.object):
             raise Http404
         # Someone else has signed in on this computer since: the entries wait for their own author.
         if sent["user"] != self.user.pk:
@@ -137,5 +139,5 @@ def live_context(bench: Bench) -> dict[str, Any]:
         "session": session,
         "evaluation": evaluation,
         "checklist": Checklist(evaluation),
-        "held": evaluation.account.held,
+        "held": evaluation.summary.held,
     }

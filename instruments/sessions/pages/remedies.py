@@ -8,15 +8,13 @@ from django.utils.translation import gettext_lazy as _
 
 from instruments.register.tolerances import describe
 from instruments.sessions.fields import described
-from instruments.sessions.forms.starting import methods_of
-from instruments.sessions.models import Session
+from instruments.sessions.forms.actions import MethodForm
 from instruments.sessions.pages.actions import Action
 from instruments.sessions.pages.editing import OfVisit
-from instruments.sessions.registered import registered_values
+from instruments.sessions.selectors.registered import registered_values
 from instruments.sessions.services import remedies
 from instruments.sessions.services.dating import date_as_entered
 from labcal.lab import formats
-from labcal.lab.models import Method, User
 from labcal.lab.ui.forms import Form
 
 
@@ -48,19 +46,6 @@ class Redate(Action):
     service = date_as_entered
 
 
-class MethodForm(Form):
-    method = forms.ModelChoiceField(Method.objects.none(), label=_("Method"), empty_label=None)
-
-    def __init__(self, *args: Any, session: Session, user: User, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        methods = methods_of(user).filter(procedure=session.method.procedure).exclude(pk=session.method_id)
-        self.offer("method", methods)
-        if not methods:
-            self.fields["method"].help_text = _(
-                "You are authorised for no other method of this kind. Ask a manager."
-            )
-
-
 class ChangeMethod(Action):
     title = _("Move to another method")
     intro = _(
@@ -88,9 +73,9 @@ class UseNominalReached(OfVisit):
             "The readings stay. The change is for every instrument in the bath, "
             "and for each repeat that reached the same temperature."
         )
-        reached = remedies.nominals_reached(self.object).get(self.place.visit)
-        words = f"{formats.number(reached)} {self.object.unit}" if reached else self.place.title
-        return {"facts": [(_("Point"), self.place.title), (_("Reached"), words)]}
+        reached = remedies.nominals_reached(self.object).get(self.loaded.visit)
+        words = f"{formats.number(reached)} {self.object.unit}" if reached else self.loaded.title
+        return {"facts": [(_("Point"), self.loaded.title), (_("Reached"), words)]}
 
     def perform(self, form: forms.Form) -> Any:
-        return remedies.use_nominal_reached(actor=self.user, session=self.object, visit=self.place.visit)
+        return remedies.use_nominal_reached(actor=self.user, session=self.object, visit=self.loaded.visit)

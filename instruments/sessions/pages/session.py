@@ -13,9 +13,9 @@ from django.utils.translation import gettext as _
 from instruments.sessions import exports, selectors
 from instruments.sessions.evaluation import evaluate_session
 from instruments.sessions.forms.finishing import FinishForm
-from instruments.sessions.grid import Bench
 from instruments.sessions.pages.base import OfSession
-from instruments.sessions.pages.live import birthmark, live_context, shape_of
+from instruments.sessions.pages.grid import Bench
+from instruments.sessions.pages.live import fingerprint, live_context, shape_of
 from instruments.sessions.services.workflow import submit_session
 from labcal.lab import audit, files, formats, spreadsheets
 from labcal.lab.services.methods import may_perform, require_performer
@@ -23,7 +23,7 @@ from labcal.lab.ui import history
 from labcal.lab.ui.paging import page_of
 
 
-def _in_brief(entry: history.Entry) -> history.Entry:
+def _in_brief(entry: history.HistoryLine) -> history.HistoryLine:
     """A reading's event on one line: its subject names the cell already."""
     if entry.event.subject_type not in ("bench.reading", "bench.heldreading"):
         return entry
@@ -89,7 +89,7 @@ class SessionPage(OfSession):
             bench=bench,
             mates=bench.sessions,
             stamp=stamp,
-            birthmark=birthmark(self.object),
+            birthmark=fingerprint(self.object),
             shape=shape_of(bench),
             outcome=bench.focused(None),
             form=form or FinishForm(session=self.object, gaps=bench.evaluation().gaps),

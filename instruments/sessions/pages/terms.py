@@ -8,12 +8,12 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from instruments.sessions.extra_terms.applying import declared_for, terms_of
-from instruments.sessions.extra_terms.field import KEY, ExtraTerm, reach_in_words, size_in_words
 from instruments.sessions.forms.terms import SessionTermForm
 from instruments.sessions.pages.base import SessionForm
+from instruments.sessions.procedures.extra_terms import KEY, ExtraTerm, reach_in_words, size_in_words
 from instruments.sessions.services.setup import set_up
-from labcal.lab.lookups import read_id
+from instruments.sessions.worksheets.extra_terms import declared_for, terms_of
+from labcal.lab.database.lookups import read_id
 
 
 class EditTerms(SessionForm):

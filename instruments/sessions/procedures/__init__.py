@@ -1,20 +1,41 @@
-"""One module for each procedure. A module here that has a `PROCEDURE` is found by itself."""
+"""What the procedures' `bench` modules are made of, and how a session finds its own."""
 
-import pkgutil
-from functools import cache
-from importlib import import_module
+from collections.abc import Sequence
 
-from instruments.sessions.declaration import Procedure
+from django.utils.translation import gettext as _
+
+from instruments.sessions import inputs
+from instruments.sessions.models import Session
+from instruments.sessions.procedures.base import LoadedPoint, Procedure
+from instruments.sessions.roles import Series
+from labcal.metrology import PROCEDURES
 
 
-@cache
+class Uninstalled(Procedure):
+    """Stands in for a procedure whose package has gone, so that its sessions still open."""
+
+    def __init__(self, key: str) -> None:
+        self.key = key
+
+    def series(self, loaded: LoadedPoint) -> Sequence[Series]:
+        return [Series(key, key, "") for key in loaded.columns]
+
+    def lacks(self, session: Session, points: Sequence[LoadedPoint]) -> Sequence[str]:
+        return [not_installed(self.key)]
+
+
+def not_installed(key: str) -> str:
+    return _("The procedure “%(key)s” is not installed. Have its package installed again.") % {"key": key}
+
+
 def declared() -> dict[str, Procedure]:
-    modules = (import_module(f"{__name__}.{found.name}") for found in pkgutil.iter_modules(__path__))
-    return {module.PROCEDURE.key: module.PROCEDURE for module in modules if hasattr(module, "PROCEDURE")}
+    return {package.key: named(package.key) for package in PROCEDURES.having("bench")}
 
 
-@cache
 def named(key: str, version: int | None = None) -> Procedure:
     """As it stood in that version of the rules, or by default as it stands now."""
-    procedure = declared()[key]
-    return procedure if version is None else procedure.at_version(version)
+    return inputs.installed(key, version) or Uninstalled(key)
+
+
+def procedure_of(session: Session) -> Procedure:
+    return named(session.method.procedure, session.method_version)

@@ -7,9 +7,9 @@ from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from instruments.sessions.declaration import Role, Series
 from instruments.sessions.fields import OWN_UNIT, Field, Number
-from instruments.sessions.places import Place
+from instruments.sessions.procedures.base import LoadedPoint
+from instruments.sessions.roles import Role, Series
 from labcal.metrology import sensors
 
 THERMOCOUPLES = tuple(sensors.LETTERS)
@@ -197,9 +197,9 @@ READOUT = Role(
 )
 
 
-def reference_series(place: Place, *, minimum: int = 3) -> Series:
+def reference_series(loaded: LoadedPoint, *, minimum: int = 3) -> Series:
     """In °C, or in the signal's unit where the reference's calibration is a curve."""
-    function = place.functions.get("reference")
+    function = loaded.functions.get("reference")
     unit = function.unit if function else "°C"
     # A radiation thermometer rightly reads low on a source whose emissivity is below its setting.
     near_nominal = unit == "°C" and not (function and function.is_radiation_thermometer)
@@ -210,17 +210,37 @@ def reference_series(place: Place, *, minimum: int = 3) -> Series:
         shared=True,
         minimum=minimum,
         resolution=function.resolution if function else "",
-        expected=float(place.nominal_in("°C")) if near_nominal else None,
+        expected=float(loaded.nominal_in("°C")) if near_nominal else None,
     )
 
 
-def display_series(place: Place, *, minimum: int = 3) -> Series:
+def series_of(loaded: LoadedPoint, role: Role, *, minimum: int = 3) -> list[Series]:
+    """A column for each standard of a role that repeats. The worksheet's point has them under its key."""
+    found = []
+    for each in role.each(loaded.session.setup):
+        function = loaded.functions.get(each.key)
+        unit = function.unit if function else loaded.nominal_unit
+        found.append(
+            Series(
+                each.key,
+                each.label,
+                unit,
+                group=role.key,
+                minimum=minimum,
+                resolution=function.resolution if function else "",
+                expected=float(loaded.nominal) if unit == loaded.nominal_unit else None,
+            )
+        )
+    return found
+
+
+def display_series(loaded: LoadedPoint, *, minimum: int = 3) -> Series:
     """An instrument that shows a temperature."""
     return Series(
         "instrument",
         _("Instrument"),
-        place.session.unit,
+        loaded.session.unit,
         minimum=minimum,
-        resolution=place.values.get("resolution", ""),
-        expected=float(place.nominal),
+        resolution=loaded.values.get("resolution", ""),
+        expected=float(loaded.nominal),
     )

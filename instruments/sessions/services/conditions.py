@@ -117,7 +117,7 @@ def _check(session: Session, changes: Mapping[str, Any]) -> None:
 def _assign(
     actor: User, session: Session, conditions: Conditions, key: str, function: StandardFunction | None
 ) -> None:
-    role = next((role for role in session.procedure.roles if role.key == key), None)
+    role = next((role for role in session.procedure.all_roles(session.setup) if role.key == key), None)
     if role is None:
         refuse(_("This method has no such role for a standard."), key)
     use = conditions.uses.filter(role=key).first() or StandardUse(conditions=conditions, role=key)

@@ -9,9 +9,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from instruments.sessions.models import Conditions, Reading, Session, StandardUse, Visit
-from instruments.sessions.places import Place, places_of
+from instruments.sessions.procedures.base import LoadedPoint
+from instruments.sessions.selectors.points import load_points
+from instruments.sessions.selectors.reading_times import day_of, reading_times
 from instruments.sessions.services.guards import require_draft, require_unlocked
-from instruments.sessions.timing import day_of, reading_times
 from labcal.lab import audit
 from labcal.lab.models import User
 from labcal.lab.service import refuse, service
@@ -46,8 +47,8 @@ def date_as_entered(*, actor: User, session: Session) -> Session:
     What was observed of the room belongs to the old date, so it is asked for again.
     """
     require_draft(actor, session)
-    places = places_of(session)
-    moves = _moves(session, places)
+    points = load_points(session)
+    moves = _moves(session, points)
     if not moves:
         refuse(
             _(
@@ -73,16 +74,16 @@ def date_as_entered(*, actor: User, session: Session) -> Session:
     return session
 
 
-def _moves(session: Session, places: list[Place]) -> dict[tuple[Conditions, date], list[Visit]]:
+def _moves(session: Session, points: list[LoadedPoint]) -> dict[tuple[Conditions, date], list[Visit]]:
     """The visits that bear a wrong date, by their conditions and the day of their readings."""
-    taken = reading_times(session, places)
-    by_visit: dict[Visit, list[Place]] = defaultdict(list)
-    for place in places:
-        by_visit[place.visit].append(place)
+    taken = reading_times(session, points)
+    by_visit: dict[Visit, list[LoadedPoint]] = defaultdict(list)
+    for loaded in points:
+        by_visit[loaded.visit].append(loaded)
     moves = defaultdict(list)
     for visit, here in by_visit.items():
         conditions = here[0].conditions
-        day = _only_day(each.day for place in here for each in taken[place.point.pk])
+        day = _only_day(each.day for loaded in here for each in taken[loaded.point.pk])
         if day and day != conditions.date:
             moves[conditions, day].append(visit)
     return moves

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from instruments.sessions import selectors
 from instruments.sessions.models import Reading, Session, Visit
-from instruments.sessions.places import places_in
+from instruments.sessions.selectors.points import load_run_points
 from labcal.lab.models import User
 from labcal.lab.service import Conflict, refuse
 from labcal.lab.services.methods import require_performer
@@ -77,9 +77,9 @@ def keeping_units(session: Session) -> Iterator[None]:
 
 def _units(session: Session) -> dict[tuple[int, str], tuple[object, str]]:
     units: dict[tuple[int, str], tuple[object, str]] = {}
-    for place in places_in(selectors.run_mates(session)):
-        for series in (each for each in place.series if place.numbers(each.key)):
-            units[place.point.pk, series.key] = series.label, series.unit
-            if nominal_unit := place.procedure.nominal_unit(place.values):
-                units[place.point.pk, ""] = _("Nominal"), nominal_unit
+    for loaded in load_run_points(selectors.run_mates(session)):
+        for series in (each for each in loaded.series if loaded.numbers(each.key)):
+            units[loaded.point.pk, series.key] = series.label, series.unit
+            if nominal_unit := loaded.procedure.nominal_unit(loaded.values):
+                units[loaded.point.pk, ""] = _("Nominal"), nominal_unit
     return units

@@ -2,7 +2,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from instruments.sessions.models import Plan, Session
-from instruments.sessions.outlines import outline_of
+from instruments.sessions.plans import plan_of
 from labcal.lab import audit
 from labcal.lab.access import STAFF, require_role
 from labcal.lab.models import User
@@ -14,13 +14,13 @@ def save_plan(*, actor: User, session: Session, name: str) -> Plan:
     """Keep the session's outline under a name. It replaces the method's plan of the same name."""
     require_role(actor, STAFF)
     session.refresh_from_db()
-    outline = outline_of(session)
-    if not outline["points"]:
+    contents = plan_of(session)
+    if not contents["points"]:
         refuse(_("Add the points to be measured."))
     plan = session.method.plans.filter(name=name, retired=False).first() or Plan(
         method=session.method, name=name
     )
-    return audit.save(actor, plan, outline=outline, saved_by=actor)
+    return audit.save(actor, plan, outline=contents, saved_by=actor)
 
 
 @service

@@ -13,7 +13,9 @@ from django.utils.translation import gettext_noop
 from instruments.sessions import selectors
 from instruments.sessions.fields import clean_values, defaults, lacking
 from instruments.sessions.models import Conditions, Point, Session, Visit
-from instruments.sessions.places import Place, places_in, places_of
+from instruments.sessions.procedures.base import LoadedPoint
+from instruments.sessions.selectors.points import load_points, load_run_points
+from instruments.sessions.selectors.tolerances import checked_tolerance
 from instruments.sessions.services.conditions import require_of_run
 from instruments.sessions.services.guards import (
     keeping_units,
@@ -21,7 +23,6 @@ from instruments.sessions.services.guards import (
     require_reason,
     require_unlocked,
 )
-from instruments.sessions.tolerances import checked_tolerance
 from labcal.lab import audit, formats
 from labcal.lab.models import User
 from labcal.lab.parsing.numbers import NumberError
@@ -110,7 +111,7 @@ def change_visit(*, actor: User, session: Session, visit: Visit, **changes: Any)
     for point in points:
         audit.save(actor, point, **own)
 
-    nominal = places_in([session], [visit.pk])[0].nominal
+    nominal = load_run_points([session], [visit.pk])[0].nominal
     described = _described(session, {"nominal": nominal} | changes, visit.values)
     if described != {"nominal": nominal, "values": visit.values}:
         require_unlocked([visit])
@@ -131,7 +132,7 @@ def remove_visit(*, actor: User, session: Session, visit: Visit, reason: str = "
     """Take the session's points at a visit out of its worksheet. Their readings stay in the record."""
     require_draft(actor, session)
     points = _points_at(session, visit)
-    if any(place.has_readings for place in places_in([session], [visit.pk])):
+    if any(loaded.has_readings for loaded in load_run_points([session], [visit.pk])):
         reason = require_reason(reason)
     for point in points:
         audit.save(actor, point, gettext_noop("removed"), reason=reason, removed=True)
@@ -152,12 +153,12 @@ def record_adjustment(
     `values` are those of the set-up that the adjustment changed.
     """
     require_draft(actor, session)
-    places = places_of(session)
+    points = load_points(session)
     if not session.procedure.takes_phases:
         refuse(_("This method has no as-found and as-left results."))
-    if not places:
+    if not points:
         refuse(_("Add the points to be measured."))
-    if any(place.point.phase == Phase.AS_LEFT for place in places):
+    if any(loaded.point.phase == Phase.AS_LEFT for loaded in points):
         refuse(_("An adjustment is recorded already. Its note can be changed in the set-up."))
     audit.save(actor, session, gettext_noop("adjusted"), adjustment=require_reason(note, "note"))
     if as_found:
@@ -165,11 +166,11 @@ def record_adjustment(
     if values:
         adjustable = [field for field in session.procedure.setup if field.as_found]
         audit.save(actor, session, setup=session.setup | clean_values(adjustable, values, session.unit))
-    for place in places:
-        audit.save(actor, place.point, phase=Phase.AS_FOUND if as_found else Phase.AS_LEFT)
+    for loaded in points:
+        audit.save(actor, loaded.point, phase=Phase.AS_FOUND if as_found else Phase.AS_LEFT)
     if as_found:
-        firsts = list({place.visit.pk: place for place in places}.values())
-        repeats = _waiting_repeats(session, [place.visit for place in firsts]) or _repeat(
+        firsts = list({loaded.visit.pk: loaded for loaded in points}.values())
+        repeats = _waiting_repeats(session, [loaded.visit for loaded in firsts]) or _repeat(
             actor, session, firsts
         )
         take_part(
@@ -192,12 +193,12 @@ def _waiting_repeats(session: Session, visits: Sequence[Visit]) -> list[Visit]:
     return found if same else []
 
 
-def _repeat(actor: User, session: Session, places: Sequence[Place]) -> list[Visit]:
+def _repeat(actor: User, session: Session, points: Sequence[LoadedPoint]) -> list[Visit]:
     last = session.run.visits.aggregate(last=Max("position"))["last"]
     copied = ("run", "conditions", "nominal", "unit", "values")
     return [
-        audit.save(actor, Visit(position=position, **{name: getattr(place.visit, name) for name in copied}))
-        for position, place in enumerate(places, last + 1)
+        audit.save(actor, Visit(position=position, **{name: getattr(loaded.visit, name) for name in copied}))
+        for position, loaded in enumerate(points, last + 1)
     ]
 
 
@@ -220,7 +221,7 @@ def _described(session: Session, given: Mapping[str, Any], stored: Mapping[str, 
 
 def _move(actor: User, session: Session, visit: Visit, place: int) -> None:
     """Make the visit the session's `place`th. The others keep their order."""
-    mine = list(dict.fromkeys(each.visit for each in places_of(session)))
+    mine = list(dict.fromkeys(each.visit for each in load_points(session)))
     target = mine[min(place, len(mine)) - 1]
     if target == visit:
         return

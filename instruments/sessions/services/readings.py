@@ -13,13 +13,14 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from instruments.sessions import selectors
-from instruments.sessions.declaration import Series
 from instruments.sessions.models import HeldReading, Point, Reading, Session
-from instruments.sessions.places import Place, places_in
+from instruments.sessions.procedures.base import LoadedPoint
+from instruments.sessions.roles import Series
+from instruments.sessions.selectors.points import load_run_points
+from instruments.sessions.selectors.reading_times import day_of, moment_taken
 from instruments.sessions.services.dating import date_by_first_reading
 from instruments.sessions.services.guards import require_draft, require_unlocked
 from instruments.sessions.services.setup import MAX_ROWS
-from instruments.sessions.timing import day_of, moment_taken
 from labcal.lab import audit, clock
 from labcal.lab.models import StoredFile, User
 from labcal.lab.parsing.numbers import NumberError
@@ -47,7 +48,7 @@ def new_id() -> str:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Entry:
+class TypedReading:
     """One cell as it was typed. With no `row`, it goes below the column's last."""
 
     point: int
@@ -71,7 +72,7 @@ class Outcome:
 
 @service
 def record_readings(
-    *, actor: User, session: Session, entries: Sequence[Entry], file: StoredFile | None = None
+    *, actor: User, session: Session, entries: Sequence[TypedReading], file: StoredFile | None = None
 ) -> list[Outcome]:
     """Entries for any point of the session's run: all of them or, if one is refused, none.
 
@@ -86,8 +87,8 @@ def record_readings(
     for each in sessions:
         each.method = session.method
     visits = {point.visit_id for point in found}
-    loaded = places_in(sessions, visits, removed=True) if sessions else []
-    places = {place.point.pk: place for place in loaded}
+    in_run = load_run_points(sessions, visits, removed=True) if sessions else []
+    points = {loaded.point.pk: loaded for loaded in in_run}
     locked = selectors.lockers(visits)
     ids = [entry.id for entry in entries]
     if len(set(ids)) < len(ids):
@@ -96,13 +97,13 @@ def record_readings(
     outcomes = []
     for entry in entries:
         try:
-            if entry.point not in places:
+            if entry.point not in points:
                 refuse(_("The run has no point %(id)s.") % {"id": entry.point}, "point")
-            place = places[entry.point]
+            loaded = points[entry.point]
             if entry.id in known:
                 outcomes.append(_sent_before(entry, known[entry.id]))
             else:
-                outcomes.append(_record(actor, entry, place, place.visit.pk in locked, file))
+                outcomes.append(_record(actor, entry, loaded, loaded.visit.pk in locked, file))
         except ValidationError as error:
             if len(entries) == 1:
                 raise
@@ -120,7 +121,7 @@ def append_readings(
 ) -> list[Outcome]:
     """Add decimal texts below a column's last reading. A locked column refuses them."""
     require_draft(actor, point.session)
-    entries = [Entry(point=point.pk, series=series, value=str(value)) for value in values]
+    entries = [TypedReading(point=point.pk, series=series, value=str(value)) for value in values]
     outcomes = record_readings(actor=actor, session=point.session, entries=entries, file=file)
     if any(outcome.status == "held" for outcome in outcomes):
         require_unlocked([point.visit])
@@ -168,7 +169,7 @@ def read_typed(text: str, series: Series) -> str:
     return value
 
 
-def _sent_before(entry: Entry, earlier: Reading | HeldReading) -> Outcome:
+def _sent_before(entry: TypedReading, earlier: Reading | HeldReading) -> Outcome:
     same_cell = earlier.series == entry.series and entry.row in (None, earlier.row)
     if not (same_cell and earlier.point_id in (None, entry.point) and earlier.typed == entry.value.strip()):
         refuse(_("The id %(id)s belongs to another reading.") % {"id": entry.id}, "id")
@@ -177,12 +178,14 @@ def _sent_before(entry: Entry, earlier: Reading | HeldReading) -> Outcome:
     )
 
 
-def _record(actor: User, entry: Entry, place: Place, locked: bool, file: StoredFile | None) -> Outcome:
-    series = place.series_named(entry.series)
+def _record(
+    actor: User, entry: TypedReading, loaded: LoadedPoint, locked: bool, file: StoredFile | None
+) -> Outcome:
+    series = loaded.series_named(entry.series)
     if series is None:
-        known = ", ".join(each.key for each in place.series)
+        known = ", ".join(each.key for each in loaded.series)
         refuse(_("This point's series are: %(keys)s.") % {"keys": known}, "series")
-    column = _column(place.point, series.key, series.shared)
+    column = _column(loaded.point, series.key, series.shared)
     row = entry.row or (column.aggregate(last=Max("row"))["last"] or 0) + 1
     if not 1 <= row <= MAX_ROWS:
         refuse(_("A column holds at most 500 readings."), "row")
@@ -205,21 +208,23 @@ def _record(actor: User, entry: Entry, place: Place, locked: bool, file: StoredF
         "observed_at": entry.observed_at,
     }
 
-    late = not place.session.is_draft or place.point.removed or (series.shared and locked)
+    late = not loaded.session.is_draft or loaded.point.removed or (series.shared and locked)
     # Nothing is lost by replacing an empty cell, or one that says the same.
     stale = (
         current and entry.replaces != current.uid and shown not in (("", ""), (value, observed["excluded"]))
     )
     if late or stale:
         audit.save(
-            actor, HeldReading(point=place.point, shared=series.shared, **observed), gettext_noop("held")
+            actor, HeldReading(point=loaded.point, shared=series.shared, **observed), gettext_noop("held")
         )
         return Outcome("held", entry.id, row, value)
     if not value:
         _require_own_and_fresh(actor, earlier)
-    reading = Reading(visit=place.visit, point=None if series.shared else place.point, file=file, **observed)
+    reading = Reading(
+        visit=loaded.visit, point=None if series.shared else loaded.point, file=file, **observed
+    )
     taken = moment_taken(reading.entered_at, reading.observed_at, logged=file is not None)
-    date_by_first_reading(actor, place.conditions, day_of(taken))
+    date_by_first_reading(actor, loaded.conditions, day_of(taken))
     reading.previous = shown[0] if shown[0] != value else current.previous if current else ""
     audit.save(actor, reading, _action(reading, shown[0]))
     return Outcome("saved", entry.id, row, value)

@@ -8,14 +8,14 @@ from django.utils.translation import gettext_noop
 from instruments.register.tolerances import describe
 from instruments.sessions.evaluation import evaluate_session
 from instruments.sessions.models import Session, Visit
-from instruments.sessions.places import places_of
-from instruments.sessions.registered import registered_values, value_in
 from instruments.sessions.selectors import run_mates
+from instruments.sessions.selectors.points import load_points
+from instruments.sessions.selectors.registered import registered_values, value_in
+from instruments.sessions.selectors.tolerances import judged_in, registered_tolerance
 from instruments.sessions.services.guards import require_draft, require_state
 from instruments.sessions.services.points import change_visit
 from instruments.sessions.services.setup import set_up
 from instruments.sessions.services.starting import OPEN
-from instruments.sessions.tolerances import judged_in, registered_tolerance
 from labcal.lab import audit
 from labcal.lab.models import Method, User
 from labcal.lab.service import refuse, service
@@ -35,9 +35,9 @@ def take_registered(*, actor: User, session: Session) -> Session:
     instrument, procedure = session.instrument, session.procedure
     instrument.refresh_from_db()
     read = any(
-        place.numbers(series.key)
-        for place in places_of(session)
-        for series in place.series
+        loaded.numbers(series.key)
+        for loaded in load_points(session)
+        for series in loaded.series
         if not series.shared
     )
     takes_its_unit = procedure.takes_unit and instrument.unit in instrument.UNITS and not read
@@ -45,7 +45,7 @@ def take_registered(*, actor: User, session: Session) -> Session:
     set_up(actor=actor, session=session, unit=unit, values=registered_values(procedure, instrument, unit))
     for field in (each for each in procedure.point_fields if each.registered):
         theirs = value_in(field, getattr(instrument, field.registered), instrument.unit, unit)
-        visits = dict.fromkeys(place.visit for place in places_of(session))
+        visits = dict.fromkeys(loaded.visit for loaded in load_points(session))
         if theirs and Decimal(theirs) not in {Decimal(visit.values[field.key]) for visit in visits}:
             for visit in visits:
                 change_visit(actor=actor, session=session, visit=visit, values={field.key: theirs})
@@ -106,7 +106,7 @@ def nominals_reached(session: Session) -> dict[Visit, str]:
         if finding.code == "off-nominal"
         for index in finding.points
     }
-    sound = [place.nominal for place in evaluation.places if place.visit not in reached]
+    sound = [loaded.nominal for loaded in evaluation.points if loaded.visit not in reached]
     return {
         visit: next((each for each in sound if abs(Decimal(each) - Decimal(nominal)) <= SAME_POINT), nominal)
         for visit, nominal in reached.items()

@@ -13,11 +13,16 @@ from instruments.register.units import DEGREES, same_tolerance
 from instruments.sessions.fields import clean_values
 from instruments.sessions.models import Point, Session
 from instruments.sessions.models.sessions import NOTES
-from instruments.sessions.places import places_of
-from instruments.sessions.registered import setup_in
+from instruments.sessions.selectors.points import load_points
+from instruments.sessions.selectors.registered import setup_in
+from instruments.sessions.selectors.tolerances import (
+    checked_tolerance,
+    for_session,
+    judged_in,
+    registered_tolerance,
+)
 from instruments.sessions.services.guards import keeping_units, require_draft
 from instruments.sessions.services.points import MAX_POINTS, add_visits
-from instruments.sessions.tolerances import checked_tolerance, for_session, judged_in, registered_tolerance
 from labcal.lab import audit
 from labcal.lab.models import User
 from labcal.lab.service import refuse, service
@@ -111,19 +116,19 @@ def _set_channels(actor: User, session: Session, names: list[str]) -> None:
     old, new = session.channels or [""], names or [""]
     # A new name in an old one's place renames that channel.
     renamed = {a: b for a, b in zip_longest(old, new) if None not in (a, b) and a not in new and b not in old}
-    places = places_of(session)
-    firsts = {place.visit.pk: place.point for place in reversed(places)}
+    points = load_points(session)
+    firsts = {loaded.visit.pk: loaded.point for loaded in reversed(points)}
     if len(firsts) * len(new) > MAX_POINTS:
         refuse(_("A session has at most 1,000 points, counting each channel."), "channels")
-    for place in places:
-        channel = place.point.channel
+    for loaded in points:
+        channel = loaded.point.channel
         if channel in renamed:
-            audit.save(actor, place.point, channel=renamed[channel])
+            audit.save(actor, loaded.point, channel=renamed[channel])
         elif channel not in new:
-            if any(place.numbers(series.key) for series in place.series if not series.shared):
+            if any(loaded.numbers(series.key) for series in loaded.series if not series.shared):
                 message = _("Channel %(name)s has readings. Exclude them before removing it.")
                 refuse(message % {"name": channel}, "channels")
-            audit.save(actor, place.point, gettext_noop("removed"), removed=True)
+            audit.save(actor, loaded.point, gettext_noop("removed"), removed=True)
     for name in [name for name in new if name not in old and name not in renamed.values()]:
         for like in reversed(firsts.values()):
             point = Point(session=session, visit=like.visit, phase=like.phase, tolerance=like.tolerance)

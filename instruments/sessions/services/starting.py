@@ -12,18 +12,18 @@ from instruments.register.models import Equipment, JobItem
 from instruments.register.services.jobs import GONE
 from instruments.register.units import Tolerance, tolerance_in
 from instruments.sessions import procedures, selectors
-from instruments.sessions.declaration import Procedure
 from instruments.sessions.fields import OWN_UNIT, clean_values, defaults
 from instruments.sessions.models import Plan, Point, Run, Session
 from instruments.sessions.models.sessions import METHOD_VERSION
-from instruments.sessions.outlines import Outline, for_another, outline_of
+from instruments.sessions.plans import PlanContents, for_another, plan_of
+from instruments.sessions.procedures.base import Procedure
 from instruments.sessions.readiness import itself
-from instruments.sessions.registered import accepted, registered_values
+from instruments.sessions.selectors.registered import accepted, registered_values
+from instruments.sessions.selectors.tolerances import registered_tolerance
 from instruments.sessions.services.conditions import save_conditions
 from instruments.sessions.services.points import add_visits, take_part
 from instruments.sessions.services.setup import add_usual_points
 from instruments.sessions.services.workflow import keep_item_in_step
-from instruments.sessions.tolerances import registered_tolerance
 from instruments.standards.models import Source, Standard, StandardFunction
 from labcal.lab import audit
 from labcal.lab.models import Method, User
@@ -70,26 +70,26 @@ def start_session(
         refuse(_("%(session)s is open for this instrument already.") % {"session": twin.number})
 
     procedure = procedures.named(method.procedure)
-    outline = plan.outline if plan else outline_of(previous) if previous else {}
+    contents = plan.outline if plan else plan_of(previous) if previous else {}
     same = previous is not None and previous.instrument == instrument
-    if outline and not same:
-        outline = for_another(outline, procedure, instrument)
+    if contents and not same:
+        contents = for_another(contents, procedure, instrument)
     session = Session(
-        run=run or audit.save(actor, Run(method=method, rows=outline.get("rows", procedure.rows))),
+        run=run or audit.save(actor, Run(method=method, rows=contents.get("rows", procedure.rows))),
         method=method,
         instrument=instrument,
         item=item,
         function=function,
         started_by=actor,
         method_version=METHOD_VERSION,
-        **_first_setup(procedure, instrument, outline, same),
+        **_first_setup(procedure, instrument, contents, same),
     )
-    outline = _give_tolerance(session, outline, previous if same else None)
+    contents = _give_tolerance(session, contents, previous if same else None)
     audit.save(actor, session, gettext_noop("started"))
     if run:
         _join(actor, session)
     else:
-        _lay_out(actor, session, outline)
+        _lay_out(actor, session, contents)
     keep_item_in_step(actor, session)
     return session
 
@@ -115,26 +115,28 @@ def _subject(
     return instrument, function
 
 
-def _first_setup(procedure: Procedure, instrument: Equipment, outline: Outline, same: bool) -> dict[str, Any]:
+def _first_setup(
+    procedure: Procedure, instrument: Equipment, contents: PlanContents, same: bool
+) -> dict[str, Any]:
     """The register says what the instrument is. What it leaves open comes from the outline."""
     unit = instrument.unit if procedure.takes_unit and instrument.unit in Equipment.UNITS else "°C"
     if same and procedure.takes_unit and not (instrument.resolution or instrument.tolerance):
-        unit = outline["unit"]
+        unit = contents["unit"]
     setup = defaults(procedure.setup)
     for field in procedure.setup:
         # Another unit is another display, whose resolution the outline does not know.
-        fits = (same or not field.individual) and (outline.get("unit") == unit or field.unit != OWN_UNIT)
-        if fits and (value := accepted(field, outline.get("setup", {}).get(field.key), unit)) is not None:
+        fits = (same or not field.individual) and (contents.get("unit") == unit or field.unit != OWN_UNIT)
+        if fits and (value := accepted(field, contents.get("setup", {}).get(field.key), unit)) is not None:
             setup[field.key] = value
     setup |= registered_values(procedure, instrument, unit)
     return {
         "unit": unit,
         "setup": clean_values(procedure.setup, {}, unit, stored=setup),
-        "channels": outline.get("channels", []),
+        "channels": contents.get("channels", []),
     }
 
 
-def _give_tolerance(session: Session, outline: Outline, last_time: Session | None) -> Outline:
+def _give_tolerance(session: Session, contents: PlanContents, last_time: Session | None) -> PlanContents:
     """The register's comes first. Gives the outline with those of its points' tolerances that may be used.
 
     `last_time` is the outline's session, if that was of the same instrument.
@@ -144,18 +146,18 @@ def _give_tolerance(session: Session, outline: Outline, last_time: Session | Non
     def carried(tolerance: Tolerance | None) -> Tolerance | None:
         if not session.procedure.takes_tolerance or (registered and not last_time):
             return None
-        return tolerance_in(tolerance, outline["unit"], session.unit) if tolerance else None
+        return tolerance_in(tolerance, contents["unit"], session.unit) if tolerance else None
 
-    points = [point | {"tolerance": carried(point.get("tolerance"))} for point in outline.get("points", ())]
+    points = [point | {"tolerance": carried(point.get("tolerance"))} for point in contents.get("points", ())]
     if registered:
         session.tolerance = registered_tolerance(session)
         session.tolerance_origin = origin.REGISTER if session.tolerance else ""
     else:
-        session.tolerance = carried(outline.get("tolerance"))
+        session.tolerance = carried(contents.get("tolerance"))
         if session.tolerance or any(point["tolerance"] for point in points):
             inherited = last_time.tolerance_origin if last_time else origin.BORROWED
             session.tolerance_origin = "" if inherited == origin.CLEARED else inherited
-    return outline | {"points": points}
+    return contents | {"points": points}
 
 
 def _join(actor: User, session: Session) -> None:
@@ -178,13 +180,13 @@ def _join(actor: User, session: Session) -> None:
     take_part(actor, session, sorted({point.visit for point in first}, key=lambda visit: visit.position))
 
 
-def _lay_out(actor: User, session: Session, outline: Outline) -> None:
+def _lay_out(actor: User, session: Session, contents: PlanContents) -> None:
     conditions = [
         save_conditions(actor=actor, session=session, **_still_usable(session, each))
-        for each in outline.get("conditions") or [{}]
+        for each in contents.get("conditions") or [{}]
     ]
-    for index, group in groupby(outline.get("points", ()), lambda point: point["conditions"]):
-        points = [_in_own_unit(point, outline["unit"], session.unit) for point in group]
+    for index, group in groupby(contents.get("points", ()), lambda point: point["conditions"]):
+        points = [_in_own_unit(point, contents["unit"], session.unit) for point in group]
         add_visits(actor=actor, session=session, points=points, conditions=conditions[index])
     add_usual_points(actor=actor, session=session)
 
@@ -211,7 +213,7 @@ def _still_usable(session: Session, conditions: Mapping[str, Any]) -> dict[str, 
             .exclude(standard__equipment=session.instrument)
             .filter(pk=standards[role.key])
             .first()
-            for role in procedure.roles
+            for role in procedure.all_roles(session.setup)
             if role.key in standards
         },
         "values": {key: value for key, value in conditions.get("values", {}).items() if key in known},

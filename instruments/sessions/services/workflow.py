@@ -9,12 +9,12 @@ from django.utils.translation import gettext_noop
 
 from instruments.register.models import JobItem
 from instruments.register.services.jobs import note_progress
-from instruments.sessions.basis import Basis
 from instruments.sessions.evaluation import evaluate_session
 from instruments.sessions.models import Session
 from instruments.sessions.services import rules
 from instruments.sessions.services.guards import require_draft, require_reason, require_state
 from instruments.sessions.worksheets import build_worksheet, worksheet_hash
+from instruments.sessions.worksheets.reference_data import ReferenceData
 from instruments.standards.validation import in_house_values
 from labcal.lab import audit, clock
 from labcal.lab.access import REVIEWER, STAFF, require_role
@@ -81,7 +81,7 @@ def mark_approved(*, actor: User, session: Session) -> Session:
     require_role(actor, REVIEWER)
     session.refresh_from_db()
     require_state(session, State.SUBMITTED)
-    basis = Basis(session)
+    basis = ReferenceData(session)
     worksheet = build_worksheet(session, basis=basis)
     audit.save(
         actor,

@@ -4,12 +4,12 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from instruments.standards import displacing
-from instruments.standards.behaviour import group_name, movements, places
 from instruments.standards.blocks import calibration_block
 from instruments.standards.curves import Described
+from instruments.standards.history import displacing
+from instruments.standards.history.behaviour import group_name, movements, places
 from instruments.standards.models import Calibration
-from instruments.standards.reading.certificates import as_errors
+from instruments.standards.parsing.certificates import as_errors
 from labcal.lab.ui.charts import Chart
 from labcal.metrology.standards.review import check_calibration, curve_preview
 

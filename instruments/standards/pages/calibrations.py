@@ -2,132 +2,31 @@ from datetime import date
 from functools import cached_property
 from typing import Any, ClassVar
 
-from django import forms
 from django.http import Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from instruments.standards import displacing, validation
+from instruments.standards import validation
+from instruments.standards.forms.calibrations import CertificateForm, DccForm, PointsForm
+from instruments.standards.history import displacing
 from instruments.standards.models import Calibration, StandardFunction
 from instruments.standards.pages import entries
 from instruments.standards.pages.calibration_curve import calibration_context
-from instruments.standards.pages.entries import TableField, read_into
 from instruments.standards.pages.prefill import Prefill, afresh, from_calibration, from_dcc
-from instruments.standards.reading.certificates import read_as_found, read_points
-from instruments.standards.reading.dcc import read_dcc
+from instruments.standards.parsing.dcc import read_dcc
 from instruments.standards.services.calibrations import (
-    confirm_calibration,
     enter_calibration,
-    void_calibration,
 )
-from instruments.standards.services.entries import SCAN_MEGABYTES, store
+from instruments.standards.services.entries import store
 from labcal.lab import clock, files
 from labcal.lab.access import MANAGER
 from labcal.lab.models import StoredFile
 from labcal.lab.parsing.errors import FileError
 from labcal.lab.service import refuse
-from labcal.lab.ui.forms import DateField, Form, NumberField, UploadField
 from labcal.lab.ui.views import FormPage, Link
 
-CERTIFICATE = (_("The certificate"), ["certificate_number", "issuer", "date", "due", "scan"])
-EXAMPLE = "Indication\tCorrection\tU\n0\t0.004\t0.010\n100\t-0.006\t0.020"
 TABLE_FIELDS = ("meaning", "k", "expanded", "points", "fit_degree", "interpolation_half_width", "as_found")
-
-
-class CertificateForm(Form):
-    """What every outside certificate has, whether it gives points or coefficients."""
-
-    certificate_number = forms.CharField(label=_("Certificate number"), max_length=100)
-    issuer = forms.CharField(label=_("Issued by"), max_length=200)
-    date = DateField(label=_("Calibrated on"))
-    due = DateField(label=_("Due"), help_text=_("After this day it blocks the sessions that use it."))
-    scan = entries.scan_field()
-    adjusted = forms.BooleanField(label=_("It was adjusted or repaired before these results"), required=False)
-    note = forms.CharField(
-        label=_("Note"), widget=forms.Textarea({"rows": 2}), max_length=2000, required=False
-    )
-
-    def __init__(self, *args: Any, function: StandardFunction, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.function = function
-
-
-class PointsForm(CertificateForm):
-    meaning = forms.ChoiceField(
-        label=_("The certificate's numbers are"),
-        widget=forms.RadioSelect,
-        choices=[
-            ("correction", _("Corrections: true value − indication")),
-            ("error", _("Errors: indication − true value")),
-        ],
-    )
-    points = TableField(
-        label=_("Table"),
-        example=EXAMPLE,
-        help_text=_(
-            "Paste it with its headings, or as three columns: indication, correction or error, and U. "
-            "Columns headed k, Range and Sensor are read too."
-        ),
-    )
-    k = NumberField(
-        label=_("Coverage factor k"),
-        positive=True,
-        required=False,
-        help_text=_("Required, unless the table has it."),
-    )
-    fit_degree = forms.TypedChoiceField(
-        label=_("Between the points"),
-        coerce=int,
-        empty_value=None,
-        required=False,
-        choices=[("", _("Straight lines"))],
-    )
-    as_found = TableField(
-        label=_("As found, before the adjustment"),
-        example="Indication\tCorrection\n0\t0.031",
-        rows=3,
-        required=False,
-        help_text=_("With the same sign convention. Without it, the drift before the adjustment is unknown."),
-    )
-    groups = [
-        CERTIFICATE,
-        (_("Its results"), ["meaning", "points", "k", "expanded", "fit_degree", "interpolation_half_width"]),
-        (_("Adjustment"), ["adjusted", "as_found", "note"]),
-    ]
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        unit = self.function.unit
-        self.fields["fit_degree"].choices += [  # type: ignore[attr-defined]
-            (degree, _("A polynomial of degree %(degree)d") % {"degree": degree}) for degree in range(1, 7)
-        ]
-        self.fields["expanded"] = NumberField(
-            label=_("One U for all points (%(unit)s)") % {"unit": unit},
-            unit=unit,
-            positive=True,
-            required=False,
-            help_text=_("If the table has no column for it."),
-        )
-        self.fields["interpolation_half_width"] = NumberField(
-            label=_("Interpolation error (±%(unit)s)") % {"unit": unit},
-            unit=unit,
-            minimum=0,
-            required=False,
-            help_text=_("With straight lines, if it is known."),
-        )
-
-    def clean(self) -> dict[str, Any]:
-        values = self.cleaned_data
-        common = {name: values.pop(name, None) for name in ("meaning", "k", "expanded")}
-        if None in common.values():
-            return values
-        unit = self.function.unit
-        return values | {
-            "given_as_errors": common["meaning"] == "error",
-            "points": read_into(self, "points", read_points, unit=unit, **common),
-            "as_found": read_into(self, "as_found", read_as_found, unit=unit, meaning=common["meaning"]),
-        }
 
 
 class CalibrationAddPage(entries.EnterPage):
@@ -184,10 +83,6 @@ class CalibrationAddPage(entries.EnterPage):
         return enter_calibration(actor=self.user, function=self.object, **form.cleaned_data | {"scan": scan})
 
 
-class DccForm(Form):
-    file = UploadField(label=_("XML file"), types=None, megabytes=SCAN_MEGABYTES)
-
-
 class DccImportPage(FormPage):
     model = StandardFunction
     form_class = DccForm
@@ -241,23 +136,3 @@ class CalibrationPage(entries.EntryPage):
         )
         lacking = {"lacking": [] if self.object.in_house or self.object.voided_at else others}
         return super().context() | calibration_context(self.object) | lacking
-
-
-class CalibrationConfirmPage(entries.ConfirmPage):
-    model = Calibration
-    service = confirm_calibration
-    argument = "calibration"
-
-
-class CalibrationVoidPage(entries.VoidPage):
-    model = Calibration
-    service = void_calibration
-    argument = "calibration"
-
-
-class CalibrationScanPage(entries.ScanPage):
-    model = Calibration
-
-
-class CalibrationAttachPage(entries.AttachPage):
-    model = Calibration

@@ -1,74 +1,16 @@
 """The CMC calculator."""
 
-import re
 from typing import Any
 
-from django import forms
-from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext_lazy as _
 
-from instruments.standards import blocks, selectors
-from instruments.standards.models import Source
+from instruments.standards import blocks
+from instruments.standards.forms.capability import IDEAL, CapabilityForm
 from labcal.lab import clock
 from labcal.lab.models import Laboratory
-from labcal.lab.parsing.numbers import NumberError
-from labcal.lab.ui.forms import Form, NumberField, typed_number
 from labcal.lab.ui.views import Page
-from labcal.metrology import MalformedWorksheet, Result
-from labcal.metrology.capability import capability
-
-MAX_NOMINALS = 50
-IDEAL = ("resolution", "repeatability", "reference_repeatability", "short_term_stability")
-
-
-def _degrees(label: Any, **options: Any) -> NumberField:
-    options.setdefault("required", False)
-    return NumberField(label=label, unit="°C", minimum=0, **options)
-
-
-class CapabilityForm(Form):
-    reference = forms.ModelChoiceField(selectors.functions_for("reference"), label=_("Reference"))
-    readout = forms.ModelChoiceField(selectors.functions_for("readout"), label=_("Readout"), required=False)
-    source = forms.ModelChoiceField(
-        Source.objects.filter(equipment__retired=False).select_related("equipment"), label=_("Source")
-    )
-    nominals = forms.CharField(
-        label=_("Temperatures (°C)"),
-        required=False,
-        max_length=1000,
-        help_text=_("With spaces between them. Left empty, those of the source's survey."),
-    )
-    resolution = _degrees(_("Resolution (°C)"), initial="0.001", required=True, positive=True)
-    repeatability = _degrees(_("Its repeatability, s (°C)"))
-    reference_repeatability = _degrees(_("The reference's repeatability, s (°C)"))
-    short_term_stability = _degrees(_("Short-term stability (±°C)"))
-    grade = forms.ChoiceField(
-        label=_("IEC 60751 class"),
-        required=False,
-        choices=[("", "—"), *((c, c) for c in ("AA", "A", "B", "C"))],
-    )
-    offset = _degrees(_("Or a tolerance (±°C)"), positive=True)
-    groups = [
-        (_("Equipment, as it stands today"), ["reference", "readout", "source", "nominals"]),
-        (_("The best thermometer that you could be sent, read five times"), list(IDEAL)),
-        (_("Compare the CMC with"), ["grade", "offset"]),
-    ]
-
-    def clean_nominals(self) -> list[float]:
-        words = [
-            word for word in re.split(r"[;\s]+|,\s", self.cleaned_data["nominals"].replace("°C", "")) if word
-        ]
-        if len(words) > MAX_NOMINALS:
-            raise ValidationError(_("Give at most %(limit)d temperatures.") % {"limit": MAX_NOMINALS})
-        try:
-            return [float(typed_number(word)) for word in words]
-        except NumberError as error:
-            raise ValidationError(str(error)) from error
-
-    def clean(self) -> None:
-        if self.cleaned_data.get("grade") and self.cleaned_data.get("offset"):
-            self.add_error("offset", _("Give a class or a tolerance, not both."))
+from labcal.metrology import PROCEDURES, MalformedWorksheet, Result
 
 
 def calculate(values: dict[str, Any]) -> Result:
@@ -78,14 +20,19 @@ def calculate(values: dict[str, Any]) -> Result:
         role: blocks.standard_block(values[role], today) for role in ("reference", "readout") if values[role]
     }
     roles["reference"].pop("sensitivity", None)
-    return capability(
-        standards=roles,
-        source={key: value for key, value in source.items() if not key.startswith("emissivity")},
-        day=today,
-        nominals=values["nominals"] or [float(point["at"]) for point in source.get("survey", [{"at": 0}])],
-        tolerance=blocks.given({"class": values["grade"], "offset": values["offset"]}) or None,
-        policy=Laboratory.current().policy,
-        **{name: float(values[name] or 0) for name in IDEAL},  # type: ignore[arg-type]
+    return (
+        PROCEDURES.having("capability")[0]
+        .part("capability")
+        .capability(
+            standards=roles,
+            source={key: value for key, value in source.items() if not key.startswith("emissivity")},
+            day=today,
+            nominals=values["nominals"]
+            or [float(point["at"]) for point in source.get("survey", [{"at": 0}])],
+            tolerance=blocks.given({"class": values["grade"], "offset": values["offset"]}) or None,
+            policy=Laboratory.current().policy,
+            **{name: float(values[name] or 0) for name in IDEAL},
+        )
     )
 
 

@@ -1,39 +1,15 @@
 from typing import Any
 
-from django import forms
 from django.contrib import messages
 from django.utils.translation import gettext_lazy as _
 
+from instruments.standards.forms.checks import CheckForm
 from instruments.standards.models import Check, StandardFunction
 from instruments.standards.pages.entries import VoidPage
-from instruments.standards.services.standards import record_check, void_check
-from labcal.lab import clock, formats
+from instruments.standards.services.standards import record_check
+from labcal.lab import formats
 from labcal.lab.access import MANAGER
-from labcal.lab.ui.forms import DateField, Form, NumberField
 from labcal.lab.ui.views import FormPage
-
-
-class CheckForm(Form):
-    date = DateField(label=_("Checked on"), initial=clock.today)
-
-    def __init__(self, *args: Any, unit: str, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.fields |= {
-            "at": NumberField(
-                label=_("Checked at (%(unit)s)") % {"unit": unit},
-                unit=unit,
-                required=False,
-                help_text=_("The known value, such as 0 °C for an ice point."),
-            ),
-            "deviation": NumberField(
-                label=_("Deviation (%(unit)s)") % {"unit": unit},
-                unit=unit,
-                help_text=_("The standard's reading, with its correction applied, less the known value."),
-            ),
-            "note": forms.CharField(
-                label=_("Note"), required=False, max_length=2000, widget=forms.Textarea({"rows": 2})
-            ),
-        }
 
 
 class CheckAddPage(FormPage):
@@ -63,8 +39,6 @@ class CheckAddPage(FormPage):
 class CheckVoidPage(VoidPage):
     model = Check
     roles = MANAGER
-    service = void_check
-    argument = "check"
 
     def get_title(self) -> str:
         return _("Void the check of %(date)s") % {"date": self.object}

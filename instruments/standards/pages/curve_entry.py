@@ -6,8 +6,8 @@ from typing import Any
 from django.http import Http404
 from django.utils.translation import gettext_lazy as _
 
+from instruments.standards.forms.curves import FORMS, CurveForm, initial_of
 from instruments.standards.models import Calibration, StandardFunction
-from instruments.standards.pages.curve_form import FORMS, CurveForm, initial_of
 from instruments.standards.services.calibrations import enter_calibration
 from instruments.standards.services.entries import store
 from labcal.lab.ui.views import FormPage, Link

@@ -4,21 +4,21 @@ from django.utils.translation import gettext_lazy as _
 
 from instruments.standards import due
 from labcal.lab import clock
-from labcal.lab.ui.lists import Column
+from labcal.lab.ui.lists import ListColumn
 from labcal.lab.ui.paging import page_of
 from labcal.lab.ui.views import Page
 
 OWN_COLUMNS = [
-    Column(_("Equipment"), "subject"),
-    Column(_("What"), "task"),
-    Column(_("Due"), "on"),
-    Column(_("State"), "state"),
+    ListColumn(_("Equipment"), "subject"),
+    ListColumn(_("What"), "task"),
+    ListColumn(_("Due"), "on"),
+    ListColumn(_("State"), "state"),
 ]
 INSTRUMENT_COLUMNS = [
-    Column(_("Instrument"), str),
-    Column(_("Customer"), "customer"),
-    Column(_("Due"), "due_on"),
-    Column(_("State"), lambda instrument: due.urgency(instrument.due_on, clock.today())),
+    ListColumn(_("Instrument"), str),
+    ListColumn(_("Customer"), "customer"),
+    ListColumn(_("Due"), "due_on"),
+    ListColumn(_("State"), lambda instrument: due.urgency(instrument.due_on, clock.today())),
 ]
 
 

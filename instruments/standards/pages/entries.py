@@ -10,44 +10,20 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from instruments.standards.services.entries import SCAN_MEGABYTES, attach_scan, may_confirm, may_void, store
+from instruments.standards.forms.fields import ScanForm
+from instruments.standards.models import Calibration, Check, Entry, ScopeRange, Survey
+from instruments.standards.services.calibrations import confirm_calibration, void_calibration
+from instruments.standards.services.entries import attach_scan, may_confirm, may_void, store
+from instruments.standards.services.scope import void_scope_range
+from instruments.standards.services.sources import confirm_survey, void_survey
+from instruments.standards.services.standards import void_check
 from instruments.standards.states import entry_state
-from labcal.lab import files, uploads
-from labcal.lab.parsing.errors import FileError
-from labcal.lab.ui.forms import Form, ReasonForm, UploadField
+from labcal.lab import files
+from labcal.lab.ui.forms import Form, ReasonForm
 from labcal.lab.ui.views import DetailPage, FormPage, Link, Page
 
-
-class TableField(forms.CharField):
-    """A pasted table. It is not trimmed, because a leading tab is an empty cell."""
-
-    def __init__(self, *, example: str, rows: int = 7, **options: Any) -> None:
-        attributes = {
-            "class": "pasted",
-            "rows": rows,
-            "spellcheck": "false",
-            "wrap": "off",
-            "placeholder": example,
-        }
-        super().__init__(widget=forms.Textarea(attributes), strip=False, **options)
-
-    def to_python(self, value: Any) -> str:
-        text = super().to_python(value) or ""
-        return text if text.strip() else ""
-
-
-def scan_field(*, required: bool = False) -> UploadField:
-    words = {"label": _("Scan"), "help_text": _("PDF, PNG or JPEG.")}
-    return UploadField(types=uploads.SCANS, megabytes=SCAN_MEGABYTES, required=required, **words)
-
-
-def read_into(form: forms.BaseForm, name: str, read: Callable[..., list], **options: Any) -> list:
-    """The field's table as `read` gives it; what is wrong with it goes beside the field."""
-    try:
-        return read(text, **options) if (text := form.cleaned_data.get(name)) else []
-    except FileError as error:
-        form.add_error(name, str(error))
-        return []
+# What the services call an entry of each model.
+ARGUMENTS = {Calibration: "calibration", Survey: "survey", Check: "check", ScopeRange: "scope_range"}
 
 
 class EnterPage(FormPage):
@@ -101,18 +77,19 @@ class EntryPage(DetailPage):
 
 
 class ActionPage(FormPage):
-    """Calls `service(actor=…, <argument>=the object, **the form's values)`."""
+    """Calls the service for the object's model, with the object and the form's values."""
 
-    service: ClassVar[Callable[..., Any]]
-    argument: ClassVar[str]
+    services: ClassVar[dict[type[Entry], Callable[..., Any]]]
     form_class: ClassVar[type[forms.BaseForm]] = Form
 
     def perform(self, form: Any) -> Any:
-        type(self).service(actor=self.user, **{self.argument: self.object}, **form.cleaned_data)
+        model = type(self.object)
+        self.services[model](actor=self.user, **{ARGUMENTS[model]: self.object}, **form.cleaned_data)
         return self.cancel_url()
 
 
 class ConfirmPage(ActionPage):
+    services = {Calibration: confirm_calibration, Survey: confirm_survey}
     intro = _("Confirm only what you have compared with the original, sign by sign.")
     submit_label = _("Confirm")
     done = _("Confirmed. Budgets from its date on now use it.")
@@ -122,6 +99,12 @@ class ConfirmPage(ActionPage):
 
 
 class VoidPage(ActionPage):
+    services = {
+        Calibration: void_calibration,
+        Survey: void_survey,
+        Check: void_check,
+        ScopeRange: void_scope_range,
+    }
     form_class = ReasonForm
     intro = _("It stays in the record, but budgets no longer use it. Issued certificates do not change.")
     submit_label = _("Void")
@@ -138,10 +121,6 @@ class ScanPage(Page):
         return files.download(self.object.scan, inline=True)
 
 
-class ScanForm(Form):
-    scan = scan_field(required=True)
-
-
 class AttachPage(FormPage):
     title = _("Attach a scan")
     form_class = ScanForm
@@ -150,3 +129,7 @@ class AttachPage(FormPage):
         return attach_scan(
             actor=self.user, entry=self.object, scan=store(self.user, form.cleaned_data["scan"])
         )
+
+
+# The pages below a calibration's and a survey's own, by the last part of their address.
+ACTIONS = {"confirm": ConfirmPage, "void": VoidPage, "scan": ScanPage, "attach": AttachPage}

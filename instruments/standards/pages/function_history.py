@@ -8,7 +8,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from instruments.standards import selectors, states
-from instruments.standards.behaviour import Behaviour, Sighting, Spot, movements, places
+from instruments.standards.history.behaviour import Behaviour, Sighting, Spot, movements, places
 from instruments.standards.models import Calibration, Check, StandardFunction
 from labcal.lab import clock, formats
 from labcal.lab.ui.charts import COLOURS, Chart

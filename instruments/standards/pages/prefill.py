@@ -6,12 +6,12 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from instruments.standards.models import Calibration, StandardFunction
-from instruments.standards.reading.certificates import Point, as_errors, as_text
-from instruments.standards.reading.dcc import read_dcc
+from instruments.standards.parsing.certificates import Point, as_errors, as_text
+from instruments.standards.parsing.dcc import read_dcc
 from labcal.lab import files
+from labcal.lab.database.search import fold
 from labcal.lab.models import StoredFile
 from labcal.lab.parsing.errors import FileError
-from labcal.lab.search import fold
 from labcal.metrology.curves.subranges import CELL_TEMPERATURES
 
 OF_THE_CERTIFICATE = ("certificate_number", "issuer", "date", "due")

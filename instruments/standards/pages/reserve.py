@@ -13,16 +13,15 @@ class ChoicePage(ActionPage):
     model = Calibration
     roles = MANAGER
     form_class = ReasonForm
-    argument = "calibration"
 
 
 class ReservePage(ChoicePage):
-    service = hold_in_reserve
+    services = {Calibration: hold_in_reserve}
     title = _("Keep the wider calibration in force")
     intro = _("This one is held in reserve, and takes over when the wider one is due.")
 
 
 class PutInForcePage(ChoicePage):
-    service = put_in_force
+    services = {Calibration: put_in_force}
     title = _("Put this calibration in force")
     intro = _("From its own day on, the standard can then be used only over the range that it covers.")

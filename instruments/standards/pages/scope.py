@@ -7,14 +7,15 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from instruments.standards import selectors, states
+from instruments.standards.forms.scope import EndForm, ScopeForm
 from instruments.standards.models import ScopeRange
 from instruments.standards.pages import entries
-from instruments.standards.services.scope import add_scope_range, end_scope_range, void_scope_range
+from instruments.standards.services.scope import add_scope_range, end_scope_range
 from labcal.lab import clock, formats
 from labcal.lab.access import MANAGER
 from labcal.lab.models.laboratory import procedures
-from labcal.lab.ui.forms import DateField, Form, ModelForm
-from labcal.lab.ui.lists import Column, ListPage
+from labcal.lab.ui.forms import DateField
+from labcal.lab.ui.lists import ListColumn, ListPage
 from labcal.lab.ui.views import DetailPage, FormPage, Link
 
 
@@ -44,15 +45,15 @@ class ScopePage(ListPage):
         "A manager adds each range of the accreditation schedule."
     )
     columns = [
-        Column(_("Range"), str),
-        Column(_("Quantity"), lambda row: str(row.quantity.name)),
-        Column(_("CMC"), cmc_text),
-        Column(_("Procedure"), lambda row: row.get_procedure_display() or _("Any")),
-        Column(_("Sensor"), "sensor"),
-        Column(_("Function"), "get_function_display"),
-        Column(_("Valid from"), "valid_from"),
-        Column(_("Valid to"), "valid_to"),
-        Column(_("State"), states.scope_state),
+        ListColumn(_("Range"), str),
+        ListColumn(_("Quantity"), lambda row: str(row.quantity.name)),
+        ListColumn(_("CMC"), cmc_text),
+        ListColumn(_("Procedure"), lambda row: row.get_procedure_display() or _("Any")),
+        ListColumn(_("Sensor"), "sensor"),
+        ListColumn(_("Function"), "get_function_display"),
+        ListColumn(_("Valid from"), "valid_from"),
+        ListColumn(_("Valid to"), "valid_to"),
+        ListColumn(_("State"), states.scope_state),
     ]
 
     def actions(self) -> list[Link]:
@@ -83,28 +84,6 @@ class ScopeRangePage(DetailPage):
         return {"state": states.scope_state(self.object), "cmc": cmc_text(self.object)}
 
 
-class ScopeForm(ModelForm):
-    groups = [
-        (
-            _("The range and its CMC"),
-            ["range_from", "range_to", "range_unit", "expanded", "per_degree", "unit"],
-        ),
-        (_("What it applies to. Left empty, to all"), ["procedure", "sensor", "function"]),
-        (_("Validity"), ["valid_from", "valid_to", "note"]),
-    ]
-
-    class Meta(ModelForm.Meta):
-        model = ScopeRange
-        fields = [
-            *("range_from", "range_to", "range_unit", "expanded", "per_degree", "unit"),
-            *("procedure", "sensor", "function", "valid_from", "valid_to", "note"),
-        ]
-        help_texts = {
-            "expanded": _("The smallest expanded uncertainty that may be reported."),
-            "per_degree": _("Times the size of the nominal."),
-        }
-
-
 class ScopeAddPage(FormPage):
     roles = MANAGER
     title = _("Add a range to the scope")
@@ -122,21 +101,14 @@ class ScopeAddPage(FormPage):
         return self.cancel_url()
 
 
-class EndForm(Form):
-    valid_to = DateField(label=_("Last day"), initial=clock.today)
-
-
 class ScopeEndPage(entries.ActionPage):
     model = ScopeRange
     roles = MANAGER
     form_class = EndForm
-    service = end_scope_range
-    argument = "scope_range"
+    services = {ScopeRange: end_scope_range}
     intro = _("Measurements up to and including this day keep the range and its CMC.")
 
 
 class ScopeVoidPage(entries.VoidPage):
     model = ScopeRange
     roles = MANAGER
-    service = void_scope_range
-    argument = "scope_range"

@@ -1,30 +1,20 @@
-from functools import partial
 from typing import Any
 
 import django_filters
-from django import forms
-from django.forms import fields_for_model
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from instruments.standards import selectors, states, validation
+from instruments.standards.forms.sources import SourceForm, SurveyForm
 from instruments.standards.models import Source, Survey
 from instruments.standards.pages import entries, equipment
-from instruments.standards.reading.surveys import read_figures, read_readings
 from instruments.standards.services.entries import store
-from instruments.standards.services.sources import confirm_survey, enter_survey, save_source, void_survey
+from instruments.standards.services.sources import enter_survey, save_source
 from labcal.lab import clock
 from labcal.lab.ui.charts import Chart
-from labcal.lab.ui.forms import DateField, Form
-from labcal.lab.ui.lists import Column, ListPage
+from labcal.lab.ui.lists import ListColumn, ListPage
 from labcal.lab.ui.views import Link
 from labcal.metrology.quantities import quantity_of
-
-OWN_FIELDS = ["bore", "emissivity", "emissivity_half_width"]
-EXAMPLE = (
-    "Nominal\tcentre\ttop\n25\t25.003\t25.008\n25\t25.001\t25.009\n\n"
-    "Nominal\tcentre\tedge\n25\t25.002\t24.996\n25\t25.004\t24.995"
-)
 
 
 def _survey_today(source: Source) -> Survey | None:
@@ -64,14 +54,14 @@ class SourcesPage(ListPage):
     search_related = ("equipment",)
     empty = _("No sources yet. Add a bath, block, furnace or blackbody, then enter its survey.")
     columns = [
-        Column(_("Source"), "equipment.description"),
-        Column(_("Kind"), "get_kind_display"),
-        Column(_("Model"), lambda row: f"{row.equipment.maker} {row.equipment.model}".strip()),
-        Column(_("Serial number"), "equipment.serial_number"),
-        Column(_("Range"), "equipment.range"),
-        Column(_("Surveyed"), lambda row: getattr(_survey_today(row), "date", None)),
-        Column(_("Due"), lambda row: getattr(_survey_today(row), "due", None)),
-        Column(_("State"), states.source_state),
+        ListColumn(_("Source"), "equipment.description"),
+        ListColumn(_("Kind"), "get_kind_display"),
+        ListColumn(_("Model"), lambda row: f"{row.equipment.maker} {row.equipment.model}".strip()),
+        ListColumn(_("Serial number"), "equipment.serial_number"),
+        ListColumn(_("Range"), "equipment.range"),
+        ListColumn(_("Surveyed"), lambda row: getattr(_survey_today(row), "date", None)),
+        ListColumn(_("Due"), lambda row: getattr(_survey_today(row), "due", None)),
+        ListColumn(_("State"), states.source_state),
     ]
 
     def queryset(self) -> Any:
@@ -101,29 +91,14 @@ class SourcePage(equipment.EquipmentPage):
             "survey": survey,
             "surveys": list(self.object.surveys.all())[::-1],
             "columns": [
-                Column(_("Surveyed"), "date"),
-                Column(_("Due"), "due"),
-                Column(_("Unit"), "unit"),
-                Column(_("Basis"), "get_basis_display"),
-                Column(_("State"), states.entry_state),
+                ListColumn(_("Surveyed"), "date"),
+                ListColumn(_("Due"), "due"),
+                ListColumn(_("Unit"), "unit"),
+                ListColumn(_("Basis"), "get_basis_display"),
+                ListColumn(_("State"), states.entry_state),
             ],
             **(survey_context(survey.points, [], survey.unit) if survey else {}),
         }
-
-
-class SourceForm(equipment.EquipmentForm):
-    groups = [
-        (_("Identity"), ["kind", *equipment.IDENTITY]),
-        (_("Properties"), ["range_from", "range_to", *OWN_FIELDS]),
-        (_("Other"), ["notes", "retired"]),
-    ]
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.fields |= fields_for_model(Source, ["kind", *OWN_FIELDS])
-        for name in OWN_FIELDS:
-            kinds = "dry-block,furnace" if name == "bore" else "blackbody,lamp"
-            self.fields[name].widget.attrs["data-shown-for"] = f"kind={kinds}"
 
 
 class SourceEditPage(equipment.EquipmentEditPage):
@@ -135,42 +110,6 @@ class SourceEditPage(equipment.EquipmentEditPage):
         return save_source(
             actor=self.user, source=self.object, equipment=self.equipment(), **form.cleaned_data
         )
-
-
-class SurveyForm(Form):
-    date = DateField(label=_("Surveyed on"), initial=clock.today)
-    due = DateField(
-        label=_("Due"), required=False, help_text=_("After this day it blocks the sessions that use it.")
-    )
-    unit = forms.ChoiceField(label=_("Unit"), choices=Survey.UNITS, required=False)
-    scan = entries.scan_field()
-    basis = forms.ChoiceField(
-        label=_("The table holds"),
-        widget=forms.RadioSelect,
-        initial=Survey.Basis.READINGS,
-        choices=[(Survey.Basis.READINGS, _("Raw readings")), *Survey.Basis.choices[1:]],
-    )
-    points = entries.TableField(
-        label=_("Table"),
-        example=EXAMPLE,
-        rows=10,
-        help_text=_(
-            "Raw readings: the nominal, then a column for each position and a row for each instant. "
-            "A new row of headings starts the next placement of the probes. "
-            "Figures: three columns, of the nominal, uniformity (±) and stability (±)."
-        ),
-    )
-    note = forms.CharField(
-        label=_("Note"), widget=forms.Textarea({"rows": 2}), max_length=2000, required=False
-    )
-
-    def clean(self) -> dict[str, Any]:
-        unit = self.cleaned_data["unit"] = self.cleaned_data.get("unit") or "°C"
-        if self.cleaned_data.get("basis") == Survey.Basis.READINGS:
-            readings = entries.read_into(self, "points", partial(read_readings, unit=unit))
-            return self.cleaned_data | {"readings": readings, "points": []}
-        points = entries.read_into(self, "points", partial(read_figures, unit=unit))
-        return self.cleaned_data | {"readings": [], "points": points}
 
 
 class SurveyAddPage(entries.EnterPage):
@@ -204,23 +143,3 @@ class SurveyPage(entries.EntryPage):
 
     def context(self) -> dict[str, Any]:
         return super().context() | survey_context(self.object.points, self.object.readings, self.object.unit)
-
-
-class SurveyConfirmPage(entries.ConfirmPage):
-    model = Survey
-    service = confirm_survey
-    argument = "survey"
-
-
-class SurveyVoidPage(entries.VoidPage):
-    model = Survey
-    service = void_survey
-    argument = "survey"
-
-
-class SurveyScanPage(entries.ScanPage):
-    model = Survey
-
-
-class SurveyAttachPage(entries.AttachPage):
-    model = Survey

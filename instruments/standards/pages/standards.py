@@ -2,33 +2,28 @@ from functools import cached_property
 from typing import Any
 
 import django_filters
-from django.forms import fields_for_model
 from django.http import Http404
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from instruments.standards import selectors, states
+from instruments.standards.forms.standards import (
+    CHECKS,
+    DRIFT,
+    FIGURES,
+    MEASURES,
+    FunctionForm,
+    NewStandardForm,
+    StandardForm,
+)
 from instruments.standards.models import Standard, StandardFunction
-from instruments.standards.models.standards import RADIATION_FIGURES, THERMOCOUPLE_FIGURES
 from instruments.standards.pages import equipment
-from instruments.standards.pages.entries import TableField, read_into
 from instruments.standards.pages.function_history import function_context
-from instruments.standards.reading.certificates import as_text, read_drift_ranges
+from instruments.standards.parsing.certificates import as_text
 from instruments.standards.services.standards import save_function, save_standard
-from labcal.lab.ui.forms import Form
-from labcal.lab.ui.lists import Column, ListPage
+from labcal.lab.ui.lists import ListColumn, ListPage
 from labcal.lab.ui.views import EditPage, FormPage, Link
-from labcal.metrology.sensors.thermocouples import LETTERS
 
-MEASURES = ["name", "unit", "resolution", "sensitivity"]
-DRIFT = ["drift_specification", "correction_limit", "drift_ranges"]
-CHECKS = ["check_limit", "check_interval_days"]
-FIGURES = [*RADIATION_FIGURES, *THERMOCOUPLE_FIGURES]
-FUNCTION_GROUPS = [
-    (_("What it measures. Every number below is in this unit"), [*MEASURES, *FIGURES]),
-    (_("Drift"), DRIFT),
-    (_("Intermediate checks"), CHECKS),
-]
 RANGE_HEADINGS = {"range": "Range", "ppm_of_reading": "ppm of reading", "ppm_of_range": "ppm of range"}
 
 
@@ -46,14 +41,14 @@ class StandardsPage(ListPage):
     search_related = ("equipment",)
     empty = _("No standards yet. Add your reference thermometer, then enter its certificate.")
     columns = [
-        Column(_("Standard"), "equipment.description"),
-        Column(_("Kind"), "get_kind_display"),
-        Column(_("Model"), lambda row: f"{row.equipment.maker} {row.equipment.model}".strip()),
-        Column(_("Serial number"), "equipment.serial_number"),
-        Column(_("Asset number"), "equipment.asset_number"),
-        Column(_("Calibrated"), "equipment.last_calibrated_on"),
-        Column(_("Due"), states.standard_due),
-        Column(_("State"), states.standard_state),
+        ListColumn(_("Standard"), "equipment.description"),
+        ListColumn(_("Kind"), "get_kind_display"),
+        ListColumn(_("Model"), lambda row: f"{row.equipment.maker} {row.equipment.model}".strip()),
+        ListColumn(_("Serial number"), "equipment.serial_number"),
+        ListColumn(_("Asset number"), "equipment.asset_number"),
+        ListColumn(_("Calibrated"), "equipment.last_calibrated_on"),
+        ListColumn(_("Due"), states.standard_due),
+        ListColumn(_("State"), states.standard_state),
     ]
 
     def actions(self) -> list[Link]:
@@ -88,76 +83,6 @@ class StandardPage(equipment.EquipmentPage):
     def context(self) -> dict[str, Any]:
         shown = {"state": states.standard_state(self.object), "failed": selectors.failed_checks(self.object)}
         return shown if self.request.GET.get("tab") == "history" else shown | function_context(self.function)
-
-
-class FunctionFields(Form):
-    drift_ranges = TableField(
-        label=_("Or the drift specification by ranges"),
-        example="Range\tppm of reading\tppm of range\n200\t7\t0.25\n2000\t14\t0.25",
-        rows=3,
-        required=False,
-        help_text=_("A multimeter's or a simulator's, pasted from its data sheet."),
-    )
-
-    def clean(self) -> dict[str, Any]:
-        super().clean()
-        unit = self.cleaned_data.get("unit", "°C")
-        return self.cleaned_data | {
-            "drift_ranges": read_into(self, "drift_ranges", read_drift_ranges, unit=unit)
-        }
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.fields |= fields_for_model(StandardFunction, [*MEASURES, *FIGURES, *DRIFT[:2], *CHECKS])
-        self.fields["sensitivity"].widget.attrs["data-shown-for"] = "unit=Ω,mV"
-
-
-class FunctionForm(FunctionFields):
-    groups = [*FUNCTION_GROUPS, (_("Use"), ["retired"])]
-
-    def __init__(self, *args: Any, function: StandardFunction | None = None, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        for name in set(FIGURES) - {*function.own_figures, *function.stray_figures} if function else ():
-            del self.fields[name]
-        if self.initial:
-            self.fields |= fields_for_model(StandardFunction, ["retired"])
-
-
-class StandardForm(equipment.EquipmentForm):
-    groups = [
-        (_("Identity"), ["kind", "fixed_point", *equipment.IDENTITY, "sensor", "interval_months"]),
-        (_("For its own calibration here"), ["diameter", "range_from", "range_to"]),
-        (_("Other"), ["notes", "retired"]),
-    ]
-
-    class Meta(equipment.EquipmentForm.Meta):
-        fields = [*equipment.EquipmentForm.Meta.fields, "sensor", "diameter", "interval_months"]
-        help_texts = {
-            "notes": "",
-            "interval_months": _("For an in-house calibration. Left empty, 12."),
-        }
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.fields |= fields_for_model(Standard, ["kind", "fixed_point"])
-        self.fields["fixed_point"].widget.attrs["data-shown-for"] = "kind=fixed-point-cell"
-
-
-class NewStandardForm(FunctionFields, StandardForm):
-    groups = [StandardForm.groups[0], *FUNCTION_GROUPS, *StandardForm.groups[1:]]
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.fields["drift_ranges"].widget.attrs["data-shown-for"] = (
-            "kind=readout,multimeter,bridge,simulator"
-        )
-        letters = ",".join((*LETTERS, *(letter.lower() for letter in LETTERS)))
-        for name in FIGURES:
-            self.fields[name].widget.attrs["data-shown-for"] = (
-                "kind=radiation-thermometer"
-                if name in RADIATION_FIGURES
-                else f"kind=thermometer;sensor={letters}"
-            )
 
 
 class StandardAddPage(equipment.EquipmentEditPage):

@@ -5,8 +5,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from instruments.register.services.equipment import months_after, note_calibration
-from instruments.standards import displacing, selectors, validation
-from instruments.standards.agreement import same_numbers
+from instruments.standards import selectors, validation
+from instruments.standards.history import displacing
+from instruments.standards.history.agreement import same_numbers
 from instruments.standards.models import Calibration, Standard, StandardFunction
 from instruments.standards.services import entries
 from labcal.lab import audit, clock, formats

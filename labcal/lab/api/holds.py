@@ -8,10 +8,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from labcal.lab import clockwatch, holds
 from labcal.lab.access import MANAGER
 from labcal.lab.api.base import Strict, StrictModel
 from labcal.lab.models import ClockJump, NumberGap, User
+from labcal.lab.selectors import clock_jumps, holds
 from labcal.lab.services import gaps, timekeeping
 
 
@@ -37,7 +37,7 @@ class HoldsApi(APIView):
 
     @extend_schema(responses=HoldsSerializer)
     def get(self, request: Request) -> Response:
-        in_doubt = bool(clockwatch.open_jumps())
+        in_doubt = bool(clock_jumps.open_jumps())
         found = {"holds": holds.current(), "clock_in_doubt": in_doubt, "counters": gaps.counters()}
         return Response(HoldsSerializer(found).data)
 

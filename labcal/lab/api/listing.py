@@ -10,8 +10,8 @@ from rest_framework import exceptions, filters, pagination
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from labcal.lab import search
-from labcal.lab.lookups import read_id
+from labcal.lab.database import search
+from labcal.lab.database.lookups import read_id
 
 
 class Pages(pagination.CursorPagination):

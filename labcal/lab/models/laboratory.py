@@ -5,14 +5,17 @@ from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
-from django.utils.translation import get_language
+from django.utils.functional import lazy
+from django.utils.translation import get_language, gettext_noop
 from django.utils.translation import gettext_lazy as _
 
-from labcal.lab import clock, names
+from labcal.lab import clock
+from labcal.lab.database import names
 from labcal.lab.formats import Style
 from labcal.lab.models.base import Record
 from labcal.lab.models.files import StoredFile
 from labcal.lab.models.people import User
+from labcal.metrology import registry
 
 DECISION_RULES = {
     "guarded-nonbinary": _("Guard band, with conditional verdicts"),
@@ -21,15 +24,9 @@ DECISION_RULES = {
     "probability": _("95 percent probability of conformity"),
 }
 # The procedures that end in a document. A source's survey is the laboratory's own record.
-PROCEDURES = {
-    "thermometer-comparison": _("Thermometer by comparison"),
-    "sensor-comparison": _("Bare RTD or thermocouple by comparison"),
-    "sprt-fixed-point": _("SPRT at fixed points"),
-    "radiation-thermometer": _("Radiation thermometer"),
-    "calibrator": _("Electrical temperature calibrator"),
-    "blackbody-verification": _("Verification of a blackbody source"),
-    "budget": _("The laboratory's own budget"),
-}
+PROCEDURES = {each.key: lazy(str, str)(each.name) for each in registry.PROCEDURES.having("bench")}
+# The action of an edit to a method that its author declared to be no new revision.
+CORRECTED = gettext_noop("corrected")
 
 
 def procedures() -> list[tuple[str, object]]:

@@ -8,7 +8,8 @@ from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from labcal.lab import clock, names
+from labcal.lab import clock
+from labcal.lab.database import names
 from labcal.lab.models.base import Record
 
 ROLE_NAMES = {

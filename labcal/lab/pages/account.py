@@ -5,7 +5,6 @@ from typing import Any
 import pyotp
 import segno
 from django import forms
-from django.conf import settings
 from django.contrib.auth import update_session_auth_hash
 from django.db.models import QuerySet
 from django.http import HttpResponse
@@ -14,10 +13,9 @@ from django.utils.safestring import mark_safe
 from django.utils.translation import gettext_lazy as _
 
 from labcal.lab.access import MANAGER, SIGNED_IN
+from labcal.lab.forms.account import ConfirmForm, LanguageForm, PasswordForm, TokenForm, TotpForm
 from labcal.lab.models import ApiToken, Laboratory
-from labcal.lab.pages.fields import NewPasswordForm, code_field, password_field
 from labcal.lab.services import passwords, people, tokens, totp
-from labcal.lab.ui.forms import Form
 from labcal.lab.ui.views import FormPage
 
 
@@ -26,14 +24,6 @@ class OwnPage(FormPage):
 
     def cancel_url(self) -> str:
         return reverse("lab:account")
-
-
-class LanguageForm(Form):
-    language = forms.ChoiceField(
-        label=_("Language of the pages"),
-        required=False,
-        choices=[("", _("The laboratory's")), *settings.LANGUAGES],
-    )
 
 
 class AccountPage(OwnPage):
@@ -53,11 +43,6 @@ class AccountPage(OwnPage):
         return self.cancel_url()
 
 
-class PasswordForm(NewPasswordForm):
-    current = password_field(_("Current password"))
-    field_order = ["current"]
-
-
 class PasswordPage(OwnPage):
     title = _("Change your password")
     done = _("Your password is changed, and you are signed out everywhere else.")
@@ -68,15 +53,6 @@ class PasswordPage(OwnPage):
         passwords.set_password(user=self.user, password=form.cleaned_data["password"])
         update_session_auth_hash(self.request, self.user)
         return self.cancel_url()
-
-
-class ConfirmForm(Form):
-    password = password_field(_("Your password"))
-
-
-class TotpForm(ConfirmForm):
-    code = code_field()
-    field_order = ["code"]
 
 
 class TotpPage(OwnPage):
@@ -110,10 +86,6 @@ class TotpOffPage(OwnPage):
         passwords.confirm_password(self.user, form.cleaned_data["password"])
         totp.turn_off(actor=self.user, user=self.user)
         return self.cancel_url()
-
-
-class TokenForm(Form):
-    name = forms.CharField(label=_("What it is for"), max_length=100)
 
 
 class NewTokenPage(OwnPage):

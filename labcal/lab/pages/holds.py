@@ -2,40 +2,21 @@
 
 from typing import Any
 
-from django import forms
 from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from labcal.lab import clock, clockwatch, holds
+from labcal.lab import clock
 from labcal.lab.access import MANAGER
+from labcal.lab.forms.holds import ClockForm, NumbersForm
 from labcal.lab.models import AuditEvent, ClockJump, Laboratory
+from labcal.lab.selectors import clock_jumps, holds
 from labcal.lab.service import refuse
 from labcal.lab.services import gaps, timekeeping
 from labcal.lab.ui import history
-from labcal.lab.ui.forms import DateField, Form
-from labcal.lab.ui.lists import Column
+from labcal.lab.ui.lists import ListColumn
 from labcal.lab.ui.paging import page_of
 from labcal.lab.ui.views import DetailPage, FormPage
-
-
-class ClockForm(Form):
-    was_wrong = forms.TypedChoiceField(
-        label=_("What happened"),
-        choices={
-            "": "",
-            "no": _("The clock is right: labcal was not running for that long"),
-            "yes": _("The clock was wrong, and is now corrected"),
-        },
-        coerce=lambda answer: answer == "yes",
-    )
-    today = DateField(label=_("Today's date"), help_text=_("From a calendar or a telephone, not the server."))
-    wrong_since = DateField(
-        label=_("Wrong since"),
-        required=False,
-        help_text=_("Only if it was wrong before the jump too: the first wrong date that labcal showed."),
-    )
-    reason = forms.CharField(label=_("Note"), required=False, max_length=2000, widget=forms.Textarea)
 
 
 class ClockPage(FormPage):
@@ -49,9 +30,9 @@ class ClockPage(FormPage):
     def context(self) -> dict[str, Any]:
         return {
             "now": clock.now(),
-            "doubts": clockwatch.open_jumps(),
+            "doubts": clock_jumps.open_jumps(),
             "jumps": ClockJump.objects.order_by("-pk")[:50],
-            "columns": [Column(_("Jump"), str), Column(_("State"), "get_state_display")],
+            "columns": [ListColumn(_("Jump"), str), ListColumn(_("State"), "get_state_display")],
         }
 
     def perform(self, form: ClockForm) -> ClockJump | str:
@@ -73,30 +54,6 @@ class JumpPage(DetailPage):
     def _misdated(self) -> QuerySet[AuditEvent]:
         events = AuditEvent.objects.filter(id__range=self.object.wrong_events or (0, 0))
         return events.exclude(subject_type=ClockJump._meta.label_lower)
-
-
-class NumbersForm(Form):
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        counters = gaps.counters()
-        for counter in counters:
-            self.fields[counter.name] = forms.CharField(
-                label=f"{counter.series}, {counter.year}",
-                required=False,
-                max_length=100,
-                help_text=_("Left empty, the next is %(number)s.") % {"number": counter.upcoming},
-            )
-        self.fields["reason"] = forms.CharField(
-            label=_("Reason"),
-            required=False,
-            max_length=2000,
-            widget=forms.Textarea({"rows": 3}),
-            help_text=_("Why the numbers are missing, and how you know the last one."),
-        )
-        self.groups = [
-            (_("The last number that was given"), [counter.name for counter in counters]),
-            (_("For the record"), ["reason"]),
-        ]
 
 
 class SettleNumbersPage(FormPage):

@@ -3,21 +3,17 @@
 from functools import cached_property
 from typing import Any
 
-from django import forms
 from django.http import Http404, HttpRequest, HttpResponseBase
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from labcal.lab import files, uploads
+from labcal.lab import files
 from labcal.lab.access import MANAGER
+from labcal.lab.forms.laboratory import FormatsForm, PolicyForm, ProfileForm, SeriesForm
 from labcal.lab.models import Laboratory, NumberSeries
-from labcal.lab.pages.fields import time_zones
 from labcal.lab.services import numbering
 from labcal.lab.services.laboratory import change_laboratory
-from labcal.lab.ui.forms import ModelForm, UploadField
 from labcal.lab.ui.views import DetailPage, EditPage, Link, Page
-
-PICTURES = {"logo": _("Remove the logo"), "accreditation_mark": _("Remove the accreditation mark")}
 
 
 class OfTheLaboratory(Page):
@@ -53,77 +49,10 @@ class LaboratoryEdit(OfTheLaboratory, EditPage):
         return change_laboratory(actor=self.user, **form.cleaned_data)
 
 
-def _picture(label: Any) -> UploadField:
-    return UploadField(
-        label=label,
-        types=uploads.IMAGES,
-        megabytes=2,
-        required=False,
-        help_text=_("PNG or JPEG, up to 2 MB."),
-    )
-
-
-class ProfileForm(ModelForm):
-    logo = _picture(_("Logo"))
-    accreditation_mark = _picture(_("Accreditation mark"))
-    groups = [
-        (
-            _("Accreditation"),
-            ["accreditation_body", "accreditation_number", "accreditation_mark", "remove_accreditation_mark"],
-        )
-    ]
-
-    class Meta(ModelForm.Meta):
-        model = Laboratory
-        fields = [
-            "name",
-            "address",
-            "country",
-            "phone",
-            "email",
-            "website",
-            "accreditation_body",
-            "accreditation_number",
-        ]
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        for name, label in PICTURES.items():
-            if getattr(self.instance, name):
-                self.fields[f"remove_{name}"] = forms.BooleanField(label=label, required=False)
-
-    def clean(self) -> dict[str, Any]:
-        values = self.cleaned_data
-        for name in PICTURES:
-            remove = values.pop(f"remove_{name}", False)
-            if not (remove or values.get(name)):
-                values.pop(name, None)
-        return values
-
-
 class ProfileEdit(LaboratoryEdit):
     title = _("Profile")
     intro = _("Printed on certificates from now on. Those already issued do not change.")
     form_class = ProfileForm
-
-
-class PolicyForm(ModelForm):
-    groups = [
-        (_("Calculation"), ["type_a", "coverage", "digits", "rounding", "decision_rule"]),
-        (_("Safeguards"), ["second_person", "reviewers_need_totp"]),
-    ]
-
-    class Meta(ModelForm.Meta):
-        model = Laboratory
-        fields = [
-            "type_a",
-            "coverage",
-            "digits",
-            "rounding",
-            "decision_rule",
-            "second_person",
-            "reviewers_need_totp",
-        ]
 
 
 class PolicyEdit(LaboratoryEdit):
@@ -134,26 +63,9 @@ class PolicyEdit(LaboratoryEdit):
     form_class = PolicyForm
 
 
-class FormatsForm(ModelForm):
-    time_zone = forms.ChoiceField(label=_("Time zone"), choices=time_zones)
-
-    class Meta(ModelForm.Meta):
-        model = Laboratory
-        fields = ["language", "time_zone", "decimal_mark", "date_style", "paper_size"]
-
-
 class FormatsEdit(LaboratoryEdit):
     title = _("Language and formats")
     form_class = FormatsForm
-
-
-class SeriesForm(ModelForm):
-    class Meta(ModelForm.Meta):
-        model = NumberSeries
-        fields = ["pattern", "next_number", "restart_yearly"]
-        help_texts = {
-            "next_number": _("Choose it before the first number is given: later there may be no gap.")
-        }
 
 
 class SeriesEdit(EditPage):

@@ -10,14 +10,12 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from labcal.lab.access import MANAGER
+from labcal.lab.forms.users import UserForm
 from labcal.lab.models import User
 from labcal.lab.models.people import ROLE_NAMES
 from labcal.lab.services import passwords, people, totp
-from labcal.lab.ui.forms import ModelForm
-from labcal.lab.ui.lists import Badge, Column, ListPage
+from labcal.lab.ui.lists import Badge, ListColumn, ListPage
 from labcal.lab.ui.views import DetailPage, EditPage, FormPage, Link
-
-STAFF_ROLES = ["is_technician", "is_reviewer", "is_manager"]
 
 
 def state(user: User) -> Badge:
@@ -40,11 +38,11 @@ class UserList(ListPage):
     ordering = ("is_customer", "name", "pk")
     filterset_class = UserFilter
     columns = [
-        Column(_("Name"), "name"),
-        Column(_("User name"), "username"),
-        Column(_("E-mail address"), "email"),
-        Column(_("Roles"), "role_names"),
-        Column(_("State"), state),
+        ListColumn(_("Name"), "name"),
+        ListColumn(_("User name"), "username"),
+        ListColumn(_("E-mail address"), "email"),
+        ListColumn(_("Roles"), "role_names"),
+        ListColumn(_("State"), state),
     ]
 
     def actions(self) -> list[Link]:
@@ -76,32 +74,6 @@ class UserPage(DetailPage):
             ).select_related("method"),
             "tokens": user.tokens.filter(revoked_at=None),
         }
-
-
-class UserForm(ModelForm):
-    groups = [(_("Roles"), STAFF_ROLES), (_("Access"), ["is_active"])]
-
-    class Meta(ModelForm.Meta):
-        model = User
-        fields = ["name", "function", "email", "username", *STAFF_ROLES, "is_active"]
-        help_texts = {
-            "is_technician": _("Enters readings, for the methods that they are authorised to perform."),
-            "is_reviewer": _("Approves certificates, for the methods that they are authorised to approve."),
-            "is_manager": _("Sets up the laboratory, its methods and its users."),
-            "is_active": _(
-                "A deactivated user is signed out at once, and their tokens are revoked for good."
-            ),
-        }
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        if not self.instance.pk:
-            del self.fields["is_active"]
-        if self.instance.is_customer:
-            for name in ("function", *STAFF_ROLES):
-                del self.fields[name]
-        else:
-            self.fields["function"].required = True
 
 
 class UserEdit(EditPage):

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from typing import Literal
 
 from labcal.lab.parsing.characters import plain, shortened
-from labcal.metrology.wording import gettext as _
+from labcal.metrology.translation import gettext as _
 
 Order = Literal["dmy", "mdy", "ymd"]
 ORDERS: tuple[Order, ...] = ("dmy", "mdy", "ymd")

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from labcal.lab.parsing.errors import FileError
-from labcal.metrology.wording import gettext as _
+from labcal.metrology.translation import gettext as _
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from labcal.lab.parsing.characters import plain, shortened
 from labcal.lab.parsing.units import canonical_unit
-from labcal.metrology.wording import gettext as _
+from labcal.metrology.translation import gettext as _
 
 MAX_LENGTH = 64
 MAX_EXPONENT = 99

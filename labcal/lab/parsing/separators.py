@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from labcal.lab.parsing.characters import plain
 from labcal.lab.parsing.errors import AmbiguousFile, FileError
 from labcal.lab.parsing.units import canonical_unit
-from labcal.metrology.wording import gettext as _
+from labcal.metrology.translation import gettext as _
 
 SPACES = " "
 ONE_COLUMN = "\x1f"  # a separator that no line holds

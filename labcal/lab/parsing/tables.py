@@ -10,7 +10,7 @@ from labcal.lab.parsing.errors import FileError
 from labcal.lab.parsing.numbers import AmbiguousNumber, NumberError, parse_quantity
 from labcal.lab.parsing.separators import ONE_COLUMN, find_separator, split, trimmed
 from labcal.lab.parsing.workbooks import is_workbook, read_workbook
-from labcal.metrology.wording import gettext as _
+from labcal.metrology.translation import gettext as _
 
 MAX_BYTES = 50 * 2**20
 MAX_ROWS = 100_000
@@ -35,18 +35,18 @@ class Sheet:
         records = split(self.text, self.separator)
         return records if self.encoding else enumerate((cells for _line, cells in records), 1)
 
-    def table(self) -> "Table":
+    def table(self) -> "TextTable":
         filled = ((line, row) for line, cells in self.records() if (row := _cleaned(cells)))
         records = list(islice(filled, MAX_ROWS + 1))
         if len(records) > MAX_ROWS:
             raise FileError(_("The table has more than %(limit)d rows. Split it.") % {"limit": MAX_ROWS})
         if records and re.fullmatch(r"sep=.?", records[0][1][0], re.IGNORECASE):
             del records[0]
-        return Table([row for _line, row in records], [line for line, _row in records], self)
+        return TextTable([row for _line, row in records], [line for line, _row in records], self)
 
 
 @dataclass(frozen=True, slots=True)
-class Table:
+class TextTable:
     """The rows that hold anything, trimmed, so some are shorter than others; and each one's line."""
 
     rows: list[list[str]]
@@ -71,7 +71,7 @@ def read_sheets(data: bytes, name: str = "", *, encoding: str | None = None) -> 
     return sheets
 
 
-def read_table(data: bytes, name: str = "", *, encoding: str | None = None) -> Table:
+def read_table(data: bytes, name: str = "", *, encoding: str | None = None) -> TextTable:
     """A text file's table, or that of a workbook's first sheet."""
     return read_sheets(data, name, encoding=encoding)[0].table()
 

@@ -5,7 +5,7 @@ import unicodedata
 from decimal import Decimal
 
 from labcal.lab.parsing.characters import plain
-from labcal.metrology.wording import gettext as _
+from labcal.metrology.translation import gettext as _
 
 # Compared in lower case, without spaces, dots and underscores.
 _SPELLINGS = {

@@ -8,7 +8,7 @@ import zipfile
 
 from labcal.lab.parsing import workbook_process
 from labcal.lab.parsing.errors import FileError
-from labcal.metrology.wording import gettext as _
+from labcal.metrology.translation import gettext as _
 
 MAX_UNPACKED = 500 * 2**20
 _SECONDS = 180

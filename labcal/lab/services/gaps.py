@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from labcal.lab import audit, clock, clockwatch, holds
+from labcal.lab import audit, clock
 from labcal.lab.access import MANAGER, require_role
 from labcal.lab.models import NumberGap, NumberSeries, Restoration, User
 from labcal.lab.parsing.characters import folded
+from labcal.lab.selectors import clock_jumps, holds
 from labcal.lab.service import refuse, service
 from labcal.lab.services import numbering
 
@@ -62,7 +63,7 @@ def settle_numbers(
     With no `last_given`, the manager says that nothing was issued after the backup.
     """
     require_role(actor, MANAGER)
-    if clockwatch.holding_jump():
+    if clock_jumps.holding_jump():
         refuse(_("Settle the clock first: the next numbers depend on the year."))
     known, given = {counter.name: counter for counter in counters()}, last_given or {}
     if given.keys() - known.keys():

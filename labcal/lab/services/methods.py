@@ -5,15 +5,13 @@ from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
 
 from labcal.lab import audit
 from labcal.lab.access import MANAGER, REVIEWER, TECHNICIAN, has_role, require_role
 from labcal.lab.models import Authorisation, Laboratory, Method, User
+from labcal.lab.models.laboratory import CORRECTED
 from labcal.lab.room_limits import checked_limits
 from labcal.lab.service import refuse, service
-
-CORRECTED = gettext_noop("corrected")
 
 
 @service

@@ -8,11 +8,12 @@ from itertools import chain
 from django.db.models import Max
 from django.utils.translation import gettext as _
 
-from labcal.lab import audit, clock, holds
+from labcal.lab import audit, clock
 from labcal.lab.access import MANAGER, require_role
 from labcal.lab.formats import BUDDHIST_ERA_OFFSET
 from labcal.lab.models import AuditEvent, IssuedNumber, NumberGap, NumberSeries, User
 from labcal.lab.parsing.characters import folded
+from labcal.lab.selectors import holds
 from labcal.lab.service import refuse, service
 
 DEFAULT_PATTERNS = {

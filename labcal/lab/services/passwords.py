@@ -12,7 +12,8 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from labcal.lab import audit, names, throttle
+from labcal.lab import audit, throttle
+from labcal.lab.database import names
 from labcal.lab.mail import absolute_url, queue_mail
 from labcal.lab.models import Laboratory, User
 from labcal.lab.parsing.characters import folded

@@ -5,8 +5,9 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from labcal.lab import audit, clock, names
+from labcal.lab import audit, clock
 from labcal.lab.access import MANAGER, require_role
+from labcal.lab.database import names
 from labcal.lab.models import User
 from labcal.lab.service import refuse, service
 from labcal.lab.services.passwords import send_password_link

@@ -11,9 +11,10 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from labcal.lab import audit, clock, clockwatch, formats
+from labcal.lab import audit, clock, formats
 from labcal.lab.access import MANAGER, require_role
 from labcal.lab.models import AuditEvent, ClockJump, OutgoingMail, Record, User
+from labcal.lab.selectors import clock_jumps
 from labcal.lab.service import Conflict, refuse, service
 
 State = ClockJump.State
@@ -24,15 +25,15 @@ clock_corrected = Signal()
 @service
 def heartbeat() -> None:
     """While it beats, a closure of any length is no jump. It never vouches for a time that is in doubt."""
-    if clockwatch.new_jump() is None:
-        clockwatch.beat()
+    if clock_jumps.new_jump() is None:
+        clock_jumps.beat()
 
 
 def start_heartbeat(*, plan: Sequence[tuple[Migration, bool]] = (), **_signal: Any) -> None:
     """Release 1.0.0 kept none, so the silence before the upgrade is no sign of a jump."""
     applied = [(migration.app_label, migration.name) for migration, backwards in plan if not backwards]
     if ("lab", "0003_holds") in applied and AuditEvent.objects.exists():
-        clockwatch.beat()
+        clock_jumps.beat()
 
 
 @service
@@ -88,8 +89,8 @@ def _wrong_events(jumps: Sequence[ClockJump], wrong_since: date | None) -> tuple
     elif not opening.forward:  # The jump may be the correction, of a clock that had run ahead unnoticed.
         before = ClockJump.objects.filter(pk__lt=opening.pk).order_by("pk").last()
         ahead = ids.filter(id__gt=before.last_event if before else 0)
-        first = min(first, ahead.filter(at__gt=opening.shown_at + clockwatch.TOLERANCE).first() or first)
-        if len(jumps) == 1 and clock.now() < opening.expected_at - clockwatch.TOLERANCE:
+        first = min(first, ahead.filter(at__gt=opening.shown_at + clock_jumps.TOLERANCE).first() or first)
+        if len(jumps) == 1 and clock.now() < opening.expected_at - clock_jumps.TOLERANCE:
             last = opening.last_event
     if wrong_since and wrong_since > date.min:  # Its midnight in UTC may lie before the calendar.
         midnight = datetime.combine(wrong_since, time(), ZoneInfo(formats.current().time_zone))

@@ -19,7 +19,7 @@ X = float | date
 
 
 @dataclass(frozen=True, slots=True)
-class Series:
+class ChartSeries:
     """`kind` is points, line, joined (both), limit (dashed) or band. `u` is a half-width about y."""
 
     kind: str
@@ -50,13 +50,13 @@ class Chart:
     title: StrOrPromise
     x_label: StrOrPromise = ""
     y_label: StrOrPromise = ""
-    series: list[Series] = field(default_factory=list)
+    series: list[ChartSeries] = field(default_factory=list)
     width: int = 640
     height: int = 260
 
     def add(self, kind: str, x: Sequence[X], y: Sequence[float], **options: Any) -> "Chart":
         if len(x):
-            self.series.append(Series(kind, x, y, **options))
+            self.series.append(ChartSeries(kind, x, y, **options))
         return self
 
     def svg(self) -> SafeString:
@@ -106,7 +106,7 @@ class Chart:
             if left + room > self.width and left > LEFT:
                 left, row = LEFT, row + 1
             top = self.height + row * LEGEND_ROW + 6
-            sample = Series(
+            sample = ChartSeries(
                 each.kind,
                 [7] if each.kind == "points" else [0, 14],
                 [0] * (1 if each.kind == "points" else 2),
@@ -121,7 +121,7 @@ class Chart:
         return "".join(parts), row + 1 if named else 0
 
 
-def _draw(series: Series, x: Axis, y: Axis) -> str:
+def _draw(series: ChartSeries, x: Axis, y: Axis) -> str:
     colour = LIMIT if series.kind == "limit" else COLOURS[series.colour % len(COLOURS)]
     rows = list(zip(series.x, series.y, _widths(series), strict=True))
     if series.kind == "band":
@@ -145,7 +145,7 @@ def _draw(series: Series, x: Axis, y: Axis) -> str:
     return "".join(parts)
 
 
-def _widths(series: Series) -> Sequence[float]:
+def _widths(series: ChartSeries) -> Sequence[float]:
     return [0.0] * len(series.y) if series.u is None else series.u
 
 

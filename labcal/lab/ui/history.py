@@ -20,14 +20,14 @@ EMPTY: tuple[object, ...] = (None, "", False, [], {})
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class HistoryLine:
     event: AuditEvent
     action: str
     subject: str
     changes: list[tuple[str, str, str]]
 
 
-def describe(events: Iterable[AuditEvent]) -> list[Entry]:
+def describe(events: Iterable[AuditEvent]) -> list[HistoryLine]:
     usual = {"created": _("created"), "changed": _("changed")}
 
     @cache
@@ -76,7 +76,7 @@ def describe(events: Iterable[AuditEvent]) -> list[Entry]:
                 else:
                     changes.append((label, spell(field, before), spell(field, after)))
         subject = f"{capfirst(str(model._meta.verbose_name))} {event.subject_name}"
-        entries.append(Entry(event, usual.get(event.action) or _(event.action), subject, changes))
+        entries.append(HistoryLine(event, usual.get(event.action) or _(event.action), subject, changes))
     return entries
 
 

@@ -25,7 +25,7 @@ Context = Callable[[HttpRequest, Any], dict[str, Any] | None]
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class MenuItem:
     group: str
     label: StrOrPromise
     route: str
@@ -41,14 +41,14 @@ class Panel:
     order: int
 
 
-_entries: list[Entry] = []
+_entries: list[MenuItem] = []
 _panels: dict[str, list[Panel]] = defaultdict(list)
 
 
 def menu(
     group: str, label: StrOrPromise, route: str, *, roles: Collection[Role] = STAFF, order: int = 50
 ) -> None:
-    _entries.append(Entry(group, label, route, roles, order))
+    _entries.append(MenuItem(group, label, route, roles, order))
 
 
 def panel(

@@ -16,8 +16,9 @@ from django.utils.translation import gettext_lazy as _
 from django_filters import ChoiceFilter, FilterSet
 from django_stubs_ext import StrOrPromise
 
-from labcal.lab import files, formats, search, spreadsheets
+from labcal.lab import files, formats, spreadsheets
 from labcal.lab.api.listing import IdFilter
+from labcal.lab.database import search
 from labcal.lab.ui.paging import page_of
 from labcal.lab.ui.views import Link, Page
 
@@ -42,7 +43,7 @@ def in_use(row: Any) -> Badge:
 
 
 @dataclass(frozen=True, slots=True)
-class Column:
+class ListColumn:
     """`value` is a dotted attribute or a function of the row. The first column links to the row's page."""
 
     label: StrOrPromise
@@ -73,7 +74,7 @@ def found_panel(
     heading: StrOrPromise,
     rows: models.QuerySet,
     query: str,
-    columns: Sequence[Column],
+    columns: Sequence[ListColumn],
     route: str,
     *,
     related: Sequence[str] = (),
@@ -110,7 +111,7 @@ def _exported(value: object) -> Any:
 
 class ListPage(Page):
     template_name = "ui/list.html"
-    columns: Sequence[Column] = ()
+    columns: Sequence[ListColumn] = ()
     filterset_class: ClassVar[type[FilterSet] | None] = None
     ordering: tuple[str, ...] = ("-pk",)
     select_related: tuple[str, ...] = ()
@@ -120,7 +121,7 @@ class ListPage(Page):
     # What an empty list says: the next thing to do.
     empty: StrOrPromise = ""
 
-    def get_columns(self) -> Sequence[Column]:
+    def get_columns(self) -> Sequence[ListColumn]:
         return self.columns
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from labcal.lab import formats
 from labcal.lab.ui import hooks
-from labcal.lab.ui.lists import Badge, Column
+from labcal.lab.ui.lists import Badge, ListColumn
 
 LONGEST_UNBROKEN = 24
 
@@ -54,13 +54,13 @@ def link(target: Any) -> object:
 
 
 @register.inclusion_tag("ui/table.html")
-def table(columns: Sequence[Column], rows: Iterable[Any], empty: str = "") -> dict[str, Any]:
+def table(columns: Sequence[ListColumn], rows: Iterable[Any], empty: str = "") -> dict[str, Any]:
     def address(row: Any) -> str:
         if columns[0].link:
             return columns[0].link(row)
         return row.get_absolute_url() if hasattr(row, "get_absolute_url") else ""
 
-    def cell(column: Column, row: Any) -> tuple[str, object]:
+    def cell(column: ListColumn, row: Any) -> tuple[str, object]:
         value = shown(column.of(row))
         # A browser would break a date or a certificate's number at its hyphens.
         one_word = " " not in str(value) and len(str(value)) <= LONGEST_UNBROKEN

@@ -18,7 +18,7 @@ from django_stubs_ext import StrOrPromise
 
 from labcal.lab import audit
 from labcal.lab.access import STAFF, Role, has_role, require_role, visible
-from labcal.lab.lookups import read_id
+from labcal.lab.database.lookups import read_id
 from labcal.lab.models import User
 from labcal.lab.service import Conflict, writing
 from labcal.lab.ui import history

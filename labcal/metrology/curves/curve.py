@@ -7,13 +7,13 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
-from labcal.metrology.curves import slips
+from labcal.metrology.curves import plausibility
 from labcal.metrology.curves.functions import deviating_thermocouple, lamp, polynomial_form
 from labcal.metrology.curves.solving import MARGIN, NotACurve, require_rising
 from labcal.metrology.curves.sprt import Sprt
 from labcal.metrology.curves.subranges import Subrange, coefficient_names, subranges_of
 from labcal.metrology.phrases import phrase as _
-from labcal.metrology.scope import cmc_along, ends_of
+from labcal.metrology.reporting.scope import cmc_along, ends_of
 from labcal.metrology.sensors import LETTERS, Sensor, platinum, sensor
 from labcal.metrology.sensors.base import Array
 from labcal.metrology.sensors.its90 import WR_WITH_MARGIN
@@ -171,16 +171,16 @@ class Curve(Block):
         self._require_valid_range()
         try:
             with np.errstate(all="ignore"):
-                slips.require_plausible(self)
+                plausibility.require_plausible(self)
                 require_rising(self.function)
         except NotACurve as error:
             cause = _("This is no usable curve: %(cause)s.", cause=str(error))
             raise Invalid(cause, "table" if self.table else "coefficients") from error
-        slips.require_check_points_met(self)
+        plausibility.require_check_points_met(self)
         return self
 
     def _require_its_keys(self) -> None:
-        slips.refuse_confused_resistance(self)
+        plausibility.refuse_confused_resistance(self)
         for key in ("r_tpw", "subrange", "sensor", "coefficients", "table"):
             if key in _KEYS[self.kind] and getattr(self, key) is None:
                 raise Invalid(_("This key is required."), key)

@@ -14,7 +14,7 @@ from labcal.metrology.sensors import platinum
 from labcal.metrology.sensors.base import Array, Sensor
 from labcal.metrology.sensors.its90 import TPW, WR_WITH_MARGIN
 from labcal.metrology.sensors.thermocouples import Thermocouple
-from labcal.metrology.wording import gettext as _
+from labcal.metrology.translation import gettext as _
 
 # How near to the water point (°C) the point that gives R(TPW) must be.
 NEAR_WATER = 1.0

@@ -3,7 +3,7 @@
 import numpy as np
 
 from labcal.metrology.sensors.base import Array, Sensor
-from labcal.metrology.wording import gettext as _
+from labcal.metrology.translation import gettext as _
 
 # A bath never sits exactly on its nominal, so a curve serves this far (°C) beyond its ends.
 MARGIN = 2.0

@@ -8,7 +8,7 @@ from labcal.metrology.curves.solving import MARGIN, NotACurve, least_squares
 from labcal.metrology.curves.subranges import CELL_TEMPERATURES, SUBRANGES, Subrange
 from labcal.metrology.sensors.base import Array, Sensor
 from labcal.metrology.sensors.its90 import WR_WITH_MARGIN
-from labcal.metrology.wording import gettext as _
+from labcal.metrology.translation import gettext as _
 
 _MOST_STEPS = 60
 

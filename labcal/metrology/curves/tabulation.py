@@ -8,13 +8,13 @@ import numpy as np
 
 from labcal.metrology.curves.curve import Curve
 from labcal.metrology.phrases import phrase as _
-from labcal.metrology.rounding import decimal, plain, round_like, round_uncertainty
+from labcal.metrology.reporting.rounding import decimal, plain, round_like, round_uncertainty
 from labcal.metrology.worksheet.blocks import Rounding
 
 MAX_ROWS = 20_000
 
 
-class Row(NamedTuple):
+class CurveRow(NamedTuple):
     """As printed: °C, the curve's unit, that unit per °C, and °C."""
 
     t: str
@@ -25,7 +25,7 @@ class Row(NamedTuple):
 
 def tabulate(
     curve: Curve, step: Decimal, rounding: Rounding = "nearest", *, most: int = MAX_ROWS
-) -> list[Row]:
+) -> list[CurveRow]:
     """A row at each multiple of `step` °C within the range, and at its two ends. Raises ValueError."""
     low, high = decimal(curve.low).normalize(), decimal(curve.high).normalize()
     if not step.is_finite() or step <= 0 or step * (most - 2) < high - low:
@@ -48,7 +48,7 @@ def tabulate(
         if cmc > 0:
             printed[index] = max(printed[index], round_uncertainty(cmc, 2, "up"))
     return [
-        Row(
+        CurveRow(
             plain(at + 0),
             plain(round_like(value, last_digit)),
             plain(round_like(per_degree, slope_digit)),

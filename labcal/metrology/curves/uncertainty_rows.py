@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from labcal.metrology.rounding import decimal
-from labcal.metrology.scope import cmc_along, ends_of
+from labcal.metrology.reporting.rounding import decimal
+from labcal.metrology.reporting.scope import cmc_along, ends_of
 from labcal.metrology.sensors.base import Array
 from labcal.metrology.worksheet.blocks import CmcRange
 from labcal.metrology.worksheet.errors import parse

@@ -3,11 +3,11 @@
 import datetime
 from collections.abc import Sequence
 
-from labcal.metrology.draft import Draft
-from labcal.metrology.memory import remember
+from labcal.metrology.budgets.builder import BudgetBuilder
+from labcal.metrology.budgets.context import AnyContext
+from labcal.metrology.budgets.readings import add_readings
+from labcal.metrology.cache import remember
 from labcal.metrology.phrases import phrase as _
-from labcal.metrology.readings import add_readings
-from labcal.metrology.setting import AnySetting
 from labcal.metrology.standards.drift import change_of_correction, drift
 from labcal.metrology.standards.signal import temperature_of_signal
 from labcal.metrology.standards.thermocouple import add_reference_thermocouple
@@ -28,8 +28,8 @@ REFERENCE_ROLES = {"reference": ("°C", "Ω", "mV", "A"), "readout": ("°C", "Ω
 
 
 def read_reference(
-    draft: Draft,
-    setting: AnySetting,
+    budget: BudgetBuilder,
+    context: AnyContext,
     readings: Sequence[float],
     *,
     nominal: float,
@@ -38,53 +38,53 @@ def read_reference(
     type_a: TypeA | None = None,
 ) -> float | None:
     """The corrected reference temperature in °C. The nominal, and every term that it adds, is in °C."""
-    reference, readout = setting.standards["reference"], setting.standards.get("readout")
-    own = Draft()
+    reference, readout = context.standards["reference"], context.standards.get("readout")
+    own = BudgetBuilder()
     mean = add_readings(
         own,
         "reference",
         readings,
         least=least,
-        type_a=type_a or setting.policy.type_a,
+        type_a=type_a or context.policy.type_a,
         unit=reference.unit,
         resolution=reference.resolution,
     )
     if reference.unit != "°C":
-        t = temperature_of_signal(own, reference, readout, setting.date, mean)
+        t = temperature_of_signal(own, reference, readout, context.date, mean)
     else:
-        day = setting.date
+        day = context.date
         correction = use_standard(own, "reference", reference, day, mean, sensor)
         if readout:
             own.include(remember((_readout_terms, readout.digest, day), lambda: _readout_terms(readout, day)))
         t = None if mean is None or correction is None else mean + correction
-    draft.include(own)
-    add_reference_thermocouple(draft, setting, nominal, t)
+    budget.include(own)
+    add_reference_thermocouple(budget, context, nominal, t)
     return t
 
 
-def _readout_terms(readout: Standard, day: datetime.date) -> Draft:
+def _readout_terms(readout: Standard, day: datetime.date) -> BudgetBuilder:
     """The signal behind a reading in °C is unknown, so each term is the worst over the certificate."""
-    draft, unit = Draft(), readout.unit
+    budget, unit = BudgetBuilder(), readout.unit
     if readout.sensitivity is None and unit != "°C":
         message = _(
             "%(name)s has no sensitivity, in °C per %(unit)s.", name=called("readout", readout), unit=unit
         )
-        draft.lack("missing-term", message, _("Enter it with the standard."))
-    record = require_in_order(draft, "readout", readout, day)
+        budget.lack("missing-term", message, _("Enter it with the standard."))
+    record = require_in_order(budget, "readout", readout, day)
     if record is None:
-        return draft
+        return budget
     points, date = record.in_force.points, record.in_force.date
     origin = _("largest U/k in the calibration of %(date)s", date=date)
-    draft.add(calibration_term("readout", max(p.expanded / p.k for p in points), origin, unit))
+    budget.add(calibration_term("readout", max(p.expanded / p.k for p in points), origin, unit))
     drifts = [drift(record, p.at, change_of_correction(p.at, unit, p.sensor, p.range)) for p in points]
     known = [found for found in drifts if found]
     largest = max(known, key=lambda found: found.half_width) if len(known) == len(drifts) else None
-    add_drift(draft, "readout", readout, largest)
+    add_drift(budget, "readout", readout, largest)
     origin = _("largest correction in the calibration of %(date)s", date=date)
     unapplied = max(abs(p.correction) for p in points)
-    draft.add(
+    budget.add(
         rectangular("readout.correction", _("Readout: correction not applied"), unapplied, origin, unit)
     )
-    add_resolution(draft, "readout", readout)
-    draft.scale(readout.sensitivity or 1.0)
-    return draft
+    add_resolution(budget, "readout", readout)
+    budget.scale(readout.sensitivity or 1.0)
+    return budget

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from labcal.metrology.budgets.builder import BudgetBuilder
 from labcal.metrology.curves.curve import Curve
-from labcal.metrology.draft import Draft
 from labcal.metrology.findings import Finding
 from labcal.metrology.phrases import Words
 from labcal.metrology.standards.drift import Record, change_of_correction, drift
@@ -52,19 +52,19 @@ class Standing(NamedTuple):
 
 def standing(standard: Json | Standard, x: float, day: datetime.date, sensor: str | None = None) -> Standing:
     """The standard at the indication x, on `day`."""
-    draft = Draft()
+    budget = BudgetBuilder()
     known = parse(Standard, standard)
     record = Record.on(known, day)
     if record and record.in_force.curve:
-        t = temperature_of_signal(draft, known, None, day, x)
-        draft.scale(1.0 if t is None else record.in_force.curve.function.slope(t))
+        t = temperature_of_signal(budget, known, None, day, x)
+        budget.scale(1.0 if t is None else record.in_force.curve.function.slope(t))
         correction = None if t is None else 0.0
     else:
-        correction = use_standard(draft, "reference", known, day, x, sensor)
-    u = float(np.linalg.norm([term.contribution for term in draft.terms])) if draft.complete else None
-    term = next((term for term in draft.terms if term.key == "reference.drift"), None)
+        correction = use_standard(budget, "reference", known, day, x, sensor)
+    u = float(np.linalg.norm([term.contribution for term in budget.terms])) if budget.complete else None
+    term = next((term for term in budget.terms if term.key == "reference.drift"), None)
     half_width, origin = (term.u * DIVISORS["rectangular"], term.origin) if term else (None, "")
-    return Standing(correction, u, half_width, origin, tuple(draft.terms), tuple(draft.findings))
+    return Standing(correction, u, half_width, origin, tuple(budget.terms), tuple(budget.findings))
 
 
 class Certified(NamedTuple):

@@ -2,7 +2,7 @@
 
 import datetime
 
-from labcal.metrology.draft import Draft
+from labcal.metrology.budgets.builder import BudgetBuilder
 from labcal.metrology.phrases import phrase as _
 from labcal.metrology.sensors import OutsideRange
 from labcal.metrology.standards.drift import Change, drift
@@ -18,11 +18,15 @@ from labcal.metrology.worksheet.standards import Calibration, Standard
 
 
 def temperature_of_signal(
-    draft: Draft, reference: Standard, readout: Standard | None, day: datetime.date, mean: float | None
+    budget: BudgetBuilder,
+    reference: Standard,
+    readout: Standard | None,
+    day: datetime.date,
+    mean: float | None,
 ) -> float | None:
-    """`draft` holds the readings' repeatability. Afterwards it holds every term, contributing in °C."""
-    signal = _corrected(draft, reference, readout, day, mean)
-    record = require_in_order(draft, "reference", reference, day)
+    """`budget` holds the readings' repeatability. Afterwards it holds every term, contributing in °C."""
+    signal = _corrected(budget, reference, readout, day, mean)
+    record = require_in_order(budget, "reference", reference, day)
     if record is None or signal is None:
         return None
     curve = record.in_force.curve
@@ -37,26 +41,30 @@ def temperature_of_signal(
             low=curve.low,
             high=curve.high,
         )
-        draft.lack("outside-certified-range", message)
+        budget.lack("outside-certified-range", message)
         return None
     slope = curve.function.slope(t)
-    add_drift(draft, "reference", reference, drift(record, signal, change_of_curve(signal)))
-    add_resolution(draft, "reference", reference)
-    draft.scale(1 / slope)
+    add_drift(budget, "reference", reference, drift(record, signal, change_of_curve(signal)))
+    add_resolution(budget, "reference", reference)
+    budget.scale(1 / slope)
     origin = _("U/k of the curve of %(date)s", date=record.in_force.date)
-    draft.add(calibration_term("reference", float(curve.u(t)), origin, "°C"))
+    budget.add(calibration_term("reference", float(curve.u(t)), origin, "°C"))
     return t
 
 
 def _corrected(
-    draft: Draft, reference: Standard, readout: Standard | None, day: datetime.date, mean: float | None
+    budget: BudgetBuilder,
+    reference: Standard,
+    readout: Standard | None,
+    day: datetime.date,
+    mean: float | None,
 ) -> float | None:
     if readout is None:
         message = _(
             "The reference is read in %(unit)s, but the budget has no terms for what reads it.",
             unit=reference.unit,
         )
-        draft.warn("no-readout", message, _("Choose a readout, unless the two were calibrated together."))
+        budget.warn("no-readout", message, _("Choose a readout, unless the two were calibrated together."))
         return mean
     if readout.unit != reference.unit:
         message = _(
@@ -65,9 +73,9 @@ def _corrected(
             unit=readout.unit,
             signal=reference.unit,
         )
-        draft.lack("outside-certified-range", message, _("Choose a readout that is certified in that unit."))
+        budget.lack("outside-certified-range", message, _("Choose a readout that is certified in that unit."))
         return None
-    correction = use_standard(draft, "readout", readout, day, mean)
+    correction = use_standard(budget, "readout", readout, day, mean)
     return None if mean is None or correction is None else mean + correction
 
 

@@ -58,7 +58,7 @@ class Line:
         return values[right - 1] + part * (values[right] - values[right - 1])
 
 
-class Table:
+class CorrectionTable:
     """Rows of (sensor, range, at, correction, u), kept apart by sensor and range."""
 
     def __init__(

@@ -1,10 +1,10 @@
 """The terms that any thermocouple has, whether it is the instrument or the reference."""
 
-from labcal.metrology.draft import Draft
+from labcal.metrology.budgets.builder import BudgetBuilder
+from labcal.metrology.budgets.context import AnyContext
 from labcal.metrology.phrases import Words
 from labcal.metrology.phrases import phrase as _
 from labcal.metrology.sensors import sensor
-from labcal.metrology.setting import AnySetting
 from labcal.metrology.standards.drift import Record
 from labcal.metrology.standards.use import called
 from labcal.metrology.terms import Term, rectangular
@@ -30,22 +30,24 @@ def ice_point(key: str, name: Words, half_width: float, letter: str) -> Term:
     return rectangular(key, name, half_width, origin).times(sensor(letter).slope(0.0))
 
 
-def add_reference_thermocouple(draft: Draft, setting: AnySetting, nominal: float, t: float | None) -> None:
+def add_reference_thermocouple(
+    budget: BudgetBuilder, context: AnyContext, nominal: float, t: float | None
+) -> None:
     """Adds, in °C, those of the two terms that the reference states. It stands at `t` °C."""
-    reference = setting.standards["reference"]
+    reference = context.standards["reference"]
     if (percent := reference.inhomogeneity_percent) is not None:
         name = _("Reference: inhomogeneity")
-        draft.add(inhomogeneity("reference.inhomogeneity", name, percent, setting.environment, nominal))
+        budget.add(inhomogeneity("reference.inhomogeneity", name, percent, context.environment, nominal))
     if (half_width := reference.junction_half_width) is None:
         return
-    record, name = Record.on(reference, setting.date), _("Reference: reference junction")
+    record, name = Record.on(reference, context.date), _("Reference: reference junction")
     curve = record.in_force.curve if record else None
     letter = curve.sensor if curve and curve.sensor else reference.sensor
     if letter is None:
         message = _("The junction's term needs the type of %(name)s.", name=called("reference", reference))
-        draft.lack("missing-term", message, _("Enter it with the standard."))
+        budget.lack("missing-term", message, _("Enter it with the standard."))
     elif t is not None and sensor(letter).inverse_min <= t <= sensor(letter).t_max:
-        draft.add(
+        budget.add(
             ice_point("reference.junction", name, half_width, letter).times(1 / sensor(letter).slope(t))
         )
     elif t is not None:
@@ -55,4 +57,4 @@ def add_reference_thermocouple(draft: Draft, setting: AnySetting, nominal: float
             t=round(t, 2),
             letter=letter,
         )
-        draft.lack("outside-sensor-range", message)
+        budget.lack("outside-sensor-range", message)

@@ -2,10 +2,10 @@
 
 import datetime
 
-from labcal.metrology.draft import Draft
+from labcal.metrology.budgets.builder import BudgetBuilder
+from labcal.metrology.budgets.roles import role_name
 from labcal.metrology.phrases import Words
 from labcal.metrology.phrases import phrase as _
-from labcal.metrology.roles import role_name
 from labcal.metrology.standards.drift import Drift, Record, change_of_correction, drift
 from labcal.metrology.standards.table import REACH_CELSIUS, Line
 from labcal.metrology.terms import Term, rectangular, resolution
@@ -16,7 +16,7 @@ FAR_FROM_A_POINT = 25
 
 
 def use_standard(
-    draft: Draft,
+    budget: BudgetBuilder,
     role: str,
     standard: Standard,
     day: datetime.date,
@@ -27,7 +27,7 @@ def use_standard(
 
     Without an indication yet, it still finds what would block the standard on that day.
     """
-    record = require_in_order(draft, role, standard, day)
+    record = require_in_order(budget, role, standard, day)
     if record is None or x is None:
         return None
     calibration, unit = record.in_force, standard.unit
@@ -40,19 +40,19 @@ def use_standard(
             unit=unit,
             date=calibration.date,
         )
-        draft.lack("outside-certified-range", message)
+        budget.lack("outside-certified-range", message)
         return None
     correction = line.correction(x)
     origin = _("U/k from the calibration of %(date)s", date=calibration.date)
-    draft.add(calibration_term(role, line.u(x), origin, unit, correction))
-    _add_interpolation(draft, role, standard, calibration, line, x)
-    add_drift(draft, role, standard, drift(record, x, change_of_correction(x, unit, sensor)))
-    add_resolution(draft, role, standard)
+    budget.add(calibration_term(role, line.u(x), origin, unit, correction))
+    _add_interpolation(budget, role, standard, calibration, line, x)
+    add_drift(budget, role, standard, drift(record, x, change_of_correction(x, unit, sensor)))
+    add_resolution(budget, role, standard)
     return correction
 
 
 def use_artefact(
-    draft: Draft, role: str, standard: Standard, day: datetime.date, near: float | None = None
+    budget: BudgetBuilder, role: str, standard: Standard, day: datetime.date, near: float | None = None
 ) -> float | None:
     """A cell or a resistor is certified at one point. Adds its terms there, and returns its true value.
 
@@ -64,25 +64,27 @@ def use_artefact(
         message = _(
             "%(name)s has one value, but its calibration has several points.", name=called(role, standard)
         )
-        draft.lack("outside-certified-range", message, _("Register each value as a function of its own."))
+        budget.lack("outside-certified-range", message, _("Register each value as a function of its own."))
         return None
     at = min(certified, key=lambda at: abs(at - (near or 0)), default=None)
     if at is not None and near is not None and abs(at - near) > REACH_CELSIUS:
         at = near
-    correction = use_standard(draft, role, standard, day, at)
+    correction = use_standard(budget, role, standard, day, at)
     return None if at is None or correction is None else at + correction
 
 
-def require_in_order(draft: Draft, role: str, standard: Standard, day: datetime.date) -> Record | None:
+def require_in_order(
+    budget: BudgetBuilder, role: str, standard: Standard, day: datetime.date
+) -> Record | None:
     """Blocks a standard that is not calibrated, is overdue or has failed a check."""
     name, record = called(role, standard), Record.on(standard, day)
     if record is None:
         message = _("%(name)s has no calibration on or before %(day)s.", name=name, day=day)
-        draft.lack("standard-not-calibrated", message)
+        budget.lack("standard-not-calibrated", message)
         return None
     if day > record.in_force.due:
         message = _("%(name)s was due for calibration on %(due)s.", name=name, due=record.in_force.due)
-        draft.block("standard-overdue", message)
+        budget.block("standard-overdue", message)
     limit = standard.check_limit
     if limit is not None and (failed := [check for check in record.checks if abs(check.deviation) > limit]):
         message = _(
@@ -94,7 +96,7 @@ def require_in_order(draft: Draft, role: str, standard: Standard, day: datetime.
             limit=limit,
             unit=standard.unit,
         )
-        draft.block("check-failed", message)
+        budget.block("check-failed", message)
     return record
 
 
@@ -107,26 +109,26 @@ def calibration_term(role: str, u: float, origin: Words, unit: str, correction: 
     return Term(f"{role}.calibration", label, u, "normal", origin, unit, correction)
 
 
-def add_drift(draft: Draft, role: str, standard: Standard, found: Drift | None) -> None:
+def add_drift(budget: BudgetBuilder, role: str, standard: Standard, found: Drift | None) -> None:
     name = called(role, standard)
     if found is None:
-        draft.lack("no-drift-basis", _("Nothing shows how much %(name)s drifts.", name=name))
+        budget.lack("no-drift-basis", _("Nothing shows how much %(name)s drifts.", name=name))
         return
     if found.half_width < 1e-13:
         remedy = _("Check that its calibrations and specification were entered correctly.")
-        draft.warn("zero-drift", _("The drift of %(name)s comes out as 0.", name=name), remedy)
+        budget.warn("zero-drift", _("The drift of %(name)s comes out as 0.", name=name), remedy)
     label = _("%(name)s: drift", name=role_name(role))
-    draft.add(rectangular(f"{role}.drift", label, found.half_width, found.origin, standard.unit))
+    budget.add(rectangular(f"{role}.drift", label, found.half_width, found.origin, standard.unit))
 
 
-def add_resolution(draft: Draft, role: str, standard: Standard) -> None:
+def add_resolution(budget: BudgetBuilder, role: str, standard: Standard) -> None:
     if standard.resolution:
         label = _("%(name)s: resolution", name=role_name(role))
-        draft.add(resolution(f"{role}.resolution", label, standard.resolution, standard.unit))
+        budget.add(resolution(f"{role}.resolution", label, standard.resolution, standard.unit))
 
 
 def _add_interpolation(
-    draft: Draft, role: str, standard: Standard, calibration: Calibration, line: Line, x: float
+    budget: BudgetBuilder, role: str, standard: Standard, calibration: Calibration, line: Line, x: float
 ) -> None:
     if calibration.fit_degree is not None:
         half_width = max(map(abs, line.residuals))
@@ -141,7 +143,7 @@ def _add_interpolation(
                 name=called(role, standard),
             )
             remedy = _("Give its calibration a fit or an interpolation half-width.")
-            draft.warn("no-interpolation-term", message, remedy)
+            budget.warn("no-interpolation-term", message, remedy)
         return
     label = _("%(name)s: interpolation", name=role_name(role))
-    draft.add(rectangular(f"{role}.interpolation", label, half_width, origin, standard.unit))
+    budget.add(rectangular(f"{role}.interpolation", label, half_width, origin, standard.unit))

@@ -1,7 +1,8 @@
 """What every procedure's worksheet and points derive from, and the checks that span their blocks."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, ClassVar, Generic, Literal, Self, TypeVar
 
 from pydantic import Field, model_validator
@@ -9,7 +10,7 @@ from pydantic_core import core_schema
 
 from labcal.metrology.phrases import Words
 from labcal.metrology.phrases import phrase as _
-from labcal.metrology.tolerances import classes_for
+from labcal.metrology.reporting.tolerances import classes_for
 from labcal.metrology.versions import RULES, Rules
 from labcal.metrology.worksheet.blocks import Environment, EnvironmentLimits, Policy, Scope, Terms, Tolerance
 from labcal.metrology.worksheet.errors import Invalid, unknown
@@ -27,27 +28,39 @@ class Roles:
     """Annotates `dict[str, Standard]` with the roles that a procedure knows, and the units of each."""
 
     units: tuple[tuple[str, tuple[str, ...]], ...]
+    repeating: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, **units: tuple[str, ...]) -> Self:
         return cls(tuple(units.items()))
+
+    def repeat(self, *roles: str) -> Self:
+        """Any number of standards can have each of `roles`, as `sensor_1`, `sensor_2` and so on."""
+        return replace(self, repeating=roles)
+
+    def _role_of(self, key: object) -> object:
+        numbered = re.fullmatch(r"(.+)_[1-9]\d{0,2}", str(key))
+        return numbered[1] if numbered and numbered[1] in self.repeating else key
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
         checked = core_schema.no_info_after_validator_function(self._suitable, handler(source))
         return core_schema.no_info_before_validator_function(self._known, checked)
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
-        return handler(schema) | {"propertyNames": {"enum": list(dict(self.units))}}
+        names: dict[str, object] = {"enum": list(dict(self.units))}
+        if self.repeating:
+            names = {"anyOf": [names, {"pattern": f"^({'|'.join(self.repeating)})_[1-9][0-9]{{0,2}}$"}]}
+        return handler(schema) | {"propertyNames": names}
 
     def _known(self, standards: Any) -> Any:
         for role in standards if isinstance(standards, dict) else ():
-            if role not in dict(self.units):
+            if self._role_of(role) not in dict(self.units):
                 raise Invalid(unknown(_("Unknown role."), role, dict(self.units), listed=True), str(role))
         return standards
 
     def _suitable(self, standards: Mapping[str, Standard]) -> Mapping[str, Standard]:
         for role, standard in standards.items():
-            units = dict(self.units)[role]
+            units = dict(self.units)[str(self._role_of(role))]
             if standard.unit not in units:
                 cause = _("A standard in this role is in %(units)s.", units=" / ".join(units))
                 raise Invalid(cause, role, "unit")
@@ -92,7 +105,17 @@ P = TypeVar("P", bound=Point)
 
 
 class Worksheet(Block, Generic[P]):
+    """The class variables say what the rest of labcal must know of the procedure."""
+
+    # What holds where the method states no limits for the room.
     default_environment_limits: ClassVar[dict[str, tuple[float, float]]] = {}
+    # In minutes.
+    least_warm_up: ClassVar[int] = 30
+    takes_radiation_reference: ClassVar[bool] = False
+    # Whether its points can become a standard's table of corrections. If not, only a curve can serve.
+    gives_corrections: ClassVar[bool] = False
+    # Whether the worksheet states its terms, so that a standard's new corrections can't be put into it.
+    states_own_terms: ClassVar[bool] = False
 
     format: Annotated[Literal[1], WHOLE]
     method_version: Annotated[Literal[1, 2], WHOLE] = 1
@@ -124,8 +147,6 @@ class Worksheet(Block, Generic[P]):
 
 
 class BudgetedWorksheet(Worksheet[P], Generic[P]):
-    takes_radiation_reference: ClassVar[bool] = False
-
     policy: Policy = Field(default_factory=Policy)
     cmc: Scope | None = None
     extra_terms: Terms = ()

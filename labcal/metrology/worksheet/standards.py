@@ -9,7 +9,7 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from labcal.metrology.curves.curve import Curve
 from labcal.metrology.phrases import phrase as _
 from labcal.metrology.sensors import LETTERS
-from labcal.metrology.standards.table import Table
+from labcal.metrology.standards.table import CorrectionTable
 from labcal.metrology.worksheet.blocks import require_distinct
 from labcal.metrology.worksheet.errors import BRANCH, Invalid
 from labcal.metrology.worksheet.fields import (
@@ -93,16 +93,16 @@ class Calibration(Block):
         return self
 
     @cached_property
-    def table(self) -> Table:
+    def table(self) -> CorrectionTable:
         rows = ((p.sensor, p.range, p.at, p.correction, p.expanded / p.k) for p in self.points)
-        return Table(rows, self.fit_degree)
+        return CorrectionTable(rows, self.fit_degree)
 
     @cached_property
-    def table_on_arrival(self) -> Table:
+    def table_on_arrival(self) -> CorrectionTable:
         """The corrections before any adjustment; it covers nothing if they were not recorded."""
         if not self.adjusted:
             return self.table
-        return Table((p.sensor, p.range, p.at, p.correction, 0.0) for p in self.as_found)
+        return CorrectionTable((p.sensor, p.range, p.at, p.correction, 0.0) for p in self.as_found)
 
 
 class Check(Block):

@@ -13,7 +13,8 @@ from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 
 from labcal.environment import DEMO_FOLDER, SECRET_KEY_FILE, CommandError, holds
-from labcal.lab import audit, search
+from labcal.lab import audit
+from labcal.lab.database import search
 from labcal.lab.models import AuditEvent
 from labcal.site.backup import archive, holding, tables
 from labcal.site.backup.writing import is_founded

@@ -1,18 +1,17 @@
 """A fictional laboratory with some years behind it, made through the real services."""
 
 import heapq
-import pkgutil
 import secrets
 from collections.abc import Iterator
 from datetime import timedelta
-from importlib import import_module
 
 from certificates import notices
 from certificates.models import Certificate
 from labcal.lab import clock, formats
 from labcal.lab.models import Laboratory, OutgoingMail, User
 from labcal.lab.services.passwords import set_password
-from labcal.site.demo import stories
+from labcal.metrology import PROCEDURES
+from labcal.site.demo import equipment
 from labcal.site.demo.founding import FOUNDED_DAYS_AGO, USERNAMES, found
 from labcal.site.demo.stage import Stage
 
@@ -52,5 +51,9 @@ def new_passwords() -> dict[str, str]:
 
 
 def _stories(stage: Stage) -> list[Iterator[int]]:
-    names = sorted(module.name for module in pkgutil.iter_modules(stories.__path__))
-    return [import_module(f"{stories.__name__}.{name}").story(stage) for name in names]
+    """Each yields the number of days ago on which it does what follows. On one day they go by name."""
+    packages = sorted(PROCEDURES.having("demo"), key=lambda package: str(package.name))
+    return [
+        equipment.story(stage),
+        *(story(stage) for each in packages for story in each.part("demo").STORIES),
+    ]

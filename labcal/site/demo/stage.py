@@ -1,7 +1,7 @@
 """What the demonstration's stories share: the people, the equipment, and short ways to the services."""
 
 import random
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Any
@@ -13,18 +13,27 @@ from instruments.register.models import Customer, Equipment, JobItem
 from instruments.register.services.equipment import save_equipment
 from instruments.register.services.jobs import dispatch, receive_job
 from instruments.sessions.models import Session
+from instruments.sessions.procedures.base import LoadedPoint
+from instruments.sessions.selectors.points import load_points
 from instruments.sessions.services.conditions import save_conditions
+from instruments.sessions.services.points import add_visits
+from instruments.sessions.services.readings import append_readings
+from instruments.sessions.services.setup import set_up
+from instruments.sessions.services.starting import start_session
 from instruments.sessions.services.workflow import submit_session
 from instruments.standards.models import Calibration, Source, StandardFunction
 from instruments.standards.services.calibrations import confirm_calibration, enter_calibration
+from instruments.standards.services.scope import add_scope_range
 from instruments.standards.services.sources import confirm_survey, enter_survey, save_source
 from instruments.standards.services.standards import save_standard
 from labcal.lab import audit, clock
 from labcal.lab.models import Method, User
-from labcal.lab.room_limits import DEFAULTS
+from labcal.lab.room_limits import default_limits
 from labcal.lab.services.methods import save_method, set_authorised
 
 MAKER = "Examplex"
+# A reading's true value at a temperature, its scatter and its decimals.
+Reader = tuple[Callable[[float], float], float, int]
 ROOM_LIMITS = {"temperature": ["18", "28"], "humidity": ["20", "80"]}
 
 
@@ -45,11 +54,15 @@ class Stage:
             "document_number": number,
             "revision": "2",
             "description": description,
-            "environment_limits": {} if procedure in DEFAULTS else ROOM_LIMITS,
+            "environment_limits": {} if default_limits(procedure) else ROOM_LIMITS,
         }
         method = save_method(actor=self.manager, procedure=procedure, **described)
         set_authorised(actor=self.manager, method=method, performers=[self.tech], approvers=[self.reviewer])
         return method
+
+    def accredit(self, procedure: str, low: str, high: str, cmc: str, unit: str = "°C") -> None:
+        line = {"range_from": low, "range_to": high, "expanded": cmc, "unit": unit}
+        add_scope_range(actor=self.manager, procedure=procedure, valid_from=clock.today(), **line)
 
     def standard(
         self, description: str, serial_number: str, *functions: dict[str, Any], **values: Any
@@ -145,6 +158,41 @@ class Stage:
             standards=standards,
             values=usual | room,
         )
+
+    def begin(
+        self, instrument: Equipment, method: Method, standards: Mapping[str, StandardFunction], **values: Any
+    ) -> Session:
+        """Receives it and sets its session up, with no source. `values` are the set-up's."""
+        [item] = self.receive([instrument], method)
+        session = start_session(actor=self.tech, item=item)
+        set_up(actor=self.tech, session=session, values=values, inspection="No damage.")
+        self.conditions(session, None, standards)
+        return session
+
+    def read(self, loaded: LoadedPoint, *columns: list[str]) -> None:
+        for series, values in zip(loaded.series, columns, strict=True):
+            append_readings(actor=self.tech, point=loaded.point, series=series.key, values=values)
+
+    def compare(
+        self,
+        session: Session,
+        values: Mapping[str, object],
+        standards: Mapping[str, StandardFunction],
+        nominals: Sequence[int],
+        *readers: Reader,
+    ) -> None:
+        """A whole comparison in the bath, up to its certificate."""
+        set_up(actor=self.tech, session=session, values=values, inspection="No damage seen.")
+        self.conditions(session, self.shared["bath"], standards)
+        add_visits(actor=self.tech, session=session, points=[{"nominal": str(each)} for each in nominals])
+        for loaded in load_points(session):
+            t = float(loaded.nominal) + self.chance.uniform(-0.04, 0.04)
+            columns = (
+                self.readings(true(t + self.chance.gauss(0, 0.001)), scatter, decimals)
+                for true, scatter, decimals in readers
+            )
+            self.read(loaded, *columns)
+        self.issue(session)
 
     def readings(self, mean: float, spread: float, decimals: int, count: int = 4) -> list[str]:
         return [f"{self.chance.gauss(mean, spread):z.{decimals}f}" for _ in range(count)]

@@ -13,7 +13,7 @@ from celery import Celery
 from django.db import connections
 
 from labcal.environment import CommandError, broker_socket, count
-from labcal.lab import memory
+from labcal.lab import malloc
 from labcal.site.serving.supervisor import Part
 
 # Each thread holds a database connection.
@@ -37,7 +37,7 @@ def preload() -> None:
         import_module("certificates.seal.signing").warm_up()
     connections.close_all()
     # Else each part's garbage collector would write to every page, and so copy it.
-    memory.release()
+    malloc.release()
     gc.freeze()
 
 

@@ -33,7 +33,7 @@ NAMES = {
 }
 
 
-class Row(NamedTuple):
+class ValidationRow(NamedTuple):
     point: str
     name: str
     printed: str
@@ -88,7 +88,7 @@ class Validation:
         ]
 
     @property
-    def sections(self) -> list[tuple[Trial, list[Row]]]:
+    def sections(self) -> list[tuple[Trial, list[ValidationRow]]]:
         return [(trial, rows_of(trial)) for trial in self.trials]
 
     def pdf(self) -> bytes:
@@ -98,7 +98,7 @@ class Validation:
         return typeset(html, sheet="validation", pdf_variant="pdf/a-3b")
 
 
-def rows_of(trial: Trial) -> list[Row]:
+def rows_of(trial: Trial) -> list[ValidationRow]:
     """What only repeats the input or says nothing is compared too, but shown only if it disagrees."""
     nominals = {
         each.path.partition(".")[0]: each.expected for each in trial.comparisons if _is(each, "nominal")
@@ -125,7 +125,7 @@ def rows_of(trial: Trial) -> list[Row]:
         )
         named = str(NAMES.get(name, name.removeprefix("coefficients.")))
         rows.append(
-            Row(
+            ValidationRow(
                 point if point != last else "",
                 named,
                 _shown(each.printed),

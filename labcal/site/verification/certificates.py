@@ -1,6 +1,7 @@
 """Issued documents: their frozen content, their sealed PDFs, and their results computed again."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -11,7 +12,7 @@ from certificates.seal.signing import check_seal
 from labcal import __version__
 from labcal.lab import canonical, files
 from labcal.lab.models import IssuedNumber
-from labcal.metrology import MalformedWorksheet, evaluate
+from labcal.metrology import PROCEDURES, MalformedWorksheet, evaluate
 from labcal.site.snapshot import BATCH
 from labcal.site.verification import trail
 
@@ -56,10 +57,15 @@ class Recomputation:
     def __init__(self) -> None:
         self.differing: list[int] = []
         self.in_force = 0
+        # How many could not be computed again, by the procedure that is not installed.
+        self.passed_over: Counter[str] = Counter()
 
     def __call__(self) -> Iterator[str]:
         for frozen in _contents():
             certificate = frozen.certificate
+            if certificate.procedure not in PROCEDURES:
+                self.passed_over[certificate.procedure] += 1
+                continue
             # The other checks name an altered one, and it must not pass for a corrected calculation.
             difference = _matches_its_hash(frozen) and _difference(frozen)
             if not difference or not (trail.agrees(certificate) and trail.agrees(frozen)):

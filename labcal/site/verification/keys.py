@@ -2,8 +2,8 @@ from collections.abc import Iterator
 
 from django.conf import settings
 
-from certificates.seal.keys import SealError, unlock
 from certificates.seal.models import SealKey
+from certificates.seal.services import SealError, unlock
 
 
 def secret_key() -> Iterator[str]:

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from django.db import connection
 
-from labcal.lab import files, immutability
+from labcal.lab import files
+from labcal.lab.database import immutability
 from labcal.lab.models import IssuedNumber, NumberGap, NumberSeries, StoredFile
 from labcal.site.snapshot import BATCH
 

@@ -5,7 +5,7 @@ from lxml import etree
 
 from certificates import document
 from certificates.document.dcc.units import spelt
-from instruments.standards.reading.dcc import read_dcc
+from instruments.standards.parsing.dcc import read_dcc
 from tests.fixtures.documents import (
     DCC_NAMES,
     OUTSIDE,

@@ -6,8 +6,8 @@ import pytest
 from django.conf import settings
 
 from certificates import document
-from certificates.document.departures import WORDINGS
 from certificates.document.markup import document_html
+from certificates.document.sections.departures import WORDINGS
 from tests.certificates.document.test_composing import MARK, SCOPE, rows, tables
 from tests.fixtures.documents import ROOM, facts_of, issued, thermometer_worksheet, visit
 from tests.metrology.sheets import case

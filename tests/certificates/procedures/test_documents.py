@@ -3,8 +3,8 @@
 from lxml import etree
 
 from certificates import document
-from certificates.traceability.impact import Inquiry
-from instruments.sessions.places import places_of
+from certificates.traceability.selectors.impact import Inquiry
+from instruments.sessions.selectors.points import load_points
 from instruments.sessions.services.points import add_visits
 from instruments.sessions.services.readings import append_readings
 from instruments.sessions.services.setup import set_up
@@ -53,10 +53,10 @@ def test_a_verifications_documents(lab):
     session = begin(
         lab, received(lab, "blackbody-verification"), blackbody_standards(lab), BLACKBODY | INSPECTED
     )
-    for place in places_of(session):
-        for series, offset in zip(place.series, (0, 0.02, -0.01), strict=True):
+    for loaded in load_points(session):
+        for series, offset in zip(loaded.series, (0, 0.02, -0.01), strict=True):
             values = [f"{series.expected + offset:.2f}"] * series.minimum
-            append_readings(actor=lab.tech, point=place.point, series=series.key, values=values)
+            append_readings(actor=lab.tech, point=loaded.point, series=series.key, values=values)
     record, certificate = issue(lab, session)
     assert (record.stamp_number, record.due_on, record.verdict) == ("", None, "pass")
     assert (certificate.due_on - certificate.calibrated_on).days in (365, 366)

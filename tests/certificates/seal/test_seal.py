@@ -13,7 +13,7 @@ from django.urls import reverse
 
 from certificates import document
 from certificates.document.typesetting import typeset
-from certificates.seal import keys
+from certificates.seal import services
 from certificates.seal.models import SealKey
 from certificates.seal.signing import check_seal, seal
 from labcal.lab import audit
@@ -121,14 +121,14 @@ def test_a_key_near_its_end_is_announced_and_an_expired_one_seals_nothing(lab, c
     upload(client, own_key(days=10))
     assert "Replace the key" in client.get("/").text
     monkeypatch.setattr("django.utils.timezone.now", lambda: datetime.now(UTC) + timedelta(days=11))
-    with pytest.raises(keys.SealError, match="expired"):
+    with pytest.raises(services.SealError, match="expired"):
         seal(plain)
 
 
 def test_the_database_alone_cannot_seal(lab, plain, settings):
     earlier = seal(plain)
     settings.SECRET_KEY = "another installation's"
-    with pytest.raises(keys.SealError, match="another secret key"):
+    with pytest.raises(services.SealError, match="another secret key"):
         seal(plain)
-    keys.make_key(actor=lab.manager)
+    services.make_key(actor=lab.manager)
     assert check_seal(seal(plain)) == check_seal(earlier) == ""

@@ -8,13 +8,13 @@ from django.core.exceptions import ValidationError
 from django.urls import reverse
 
 from certificates.document import dcc_xml
-from certificates.services.standing import withdraw
-from certificates.traceability.corrections import corrections_of
-from instruments.importing.earlier import record_earlier
+from certificates.services.status import withdraw
+from certificates.traceability.selectors.corrections import corrections_of
+from instruments.importing.services.history import record_earlier
 from instruments.sessions.evaluation import evaluate_session
 from instruments.sessions.models import Session
 from instruments.sessions.services.workflow import submit_session
-from instruments.standards.reading.dcc import read_dcc
+from instruments.standards.parsing.dcc import read_dcc
 from instruments.standards.selectors import calibration_in_force
 from instruments.standards.services.calibrations import void_calibration
 from instruments.standards.services.sources import confirm_survey, enter_survey

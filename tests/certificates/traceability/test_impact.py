@@ -10,8 +10,8 @@ from django.urls import reverse
 from python_calamine import CalamineWorkbook
 
 from certificates.models import FrozenContent
-from certificates.traceability import moves
-from certificates.traceability.impact import Inquiry
+from certificates.traceability.selectors import shifts
+from certificates.traceability.selectors.impact import Inquiry
 from certificates.traceability.services import note_recalculation
 from instruments.sessions.services.conditions import save_conditions
 from instruments.sessions.services.workflow import submit_session
@@ -29,7 +29,7 @@ def impacts(lab, story, found=None, since=200, until=0):
 
 def test_only_the_certificates_and_points_that_used_it_in_the_period(lab, story):
     listed = {
-        number: [m.issued["nominal"] for m in each.moves] for number, each in impacts(lab, story).items()
+        number: [m.issued["nominal"] for m in each.shifts] for number, each in impacts(lab, story).items()
     }
     assert listed == {story.whole: [0, 50, 100], story.partly: [100]}
     assert list(impacts(lab, story, since=250, until=250)) == [story.before]
@@ -41,20 +41,20 @@ def test_each_result_moves_by_the_change_of_correction_and_nothing_is_written(la
     found = calibrate(lab, story.suspect, date=days_ago(1), points=points_of({0: "0.005", 100: "-0.055"}))
     record = audit.head(), list(FrozenContent.objects.values_list("text"))
     whole = impacts(lab, story, found)[story.whole]
-    assert [move.shift for move in whole.moves] == pytest.approx([0, -0.030, -0.060], abs=2e-5)
+    assert [point.shift for point in whole.shifts] == pytest.approx([0, -0.030, -0.060], abs=2e-5)
     # The new certificate has the same U, and the movement is not counted again as drift.
-    assert [m.again["expanded"] for m in whole.moves] == pytest.approx(
-        [m.issued["expanded"] for m in whole.moves]
+    assert [m.again["expanded"] for m in whole.shifts] == pytest.approx(
+        [m.issued["expanded"] for m in whole.shifts]
     )
     # The error of 0.045 °C becomes 0.075 °C and 0.105 °C; U is 0.026 °C and the tolerance 0.1 °C.
-    assert [m.issued["reported"] for m in whole.moves] == [{"value": "-0.045", "expanded": "0.026"}] * 3
-    assert [m.again["verdict"] for m in whole.moves] == ["pass", "conditional-pass", "conditional-fail"]
-    assert [(m.beyond, m.verdict_changes) for m in whole.moves] == [
+    assert [m.issued["reported"] for m in whole.shifts] == [{"value": "-0.045", "expanded": "0.026"}] * 3
+    assert [m.again["verdict"] for m in whole.shifts] == ["pass", "conditional-pass", "conditional-fail"]
+    assert [(m.beyond, m.verdict_changes) for m in whole.shifts] == [
         (False, False),
         (True, True),
         (True, True),
     ]
-    assert whole.moves[2].ratio == pytest.approx(0.060 / 0.026, rel=1e-3)
+    assert whole.shifts[2].ratio == pytest.approx(0.060 / 0.026, rel=1e-3)
     assert (audit.head(), list(FrozenContent.objects.values_list("text"))) == record
 
 
@@ -64,11 +64,11 @@ def test_after_an_adjustment_only_the_as_found_corrections_tell(lab, story):
         lab, story.suspect, date=days_ago(2), points=flat("0"), adjusted=True, as_found=as_found
     )
     whole = impacts(lab, story, found)[story.whole]
-    assert [move.shift for move in whole.moves] == [pytest.approx(0.1, abs=1e-4), pytest.approx(0.2), None]
+    assert [point.shift for point in whole.shifts] == [pytest.approx(0.1, abs=1e-4), pytest.approx(0.2), None]
     assert "does not cover" in whole.problems[0]
 
     unknown = calibrate(lab, story.suspect, date=days_ago(1), points=flat("0"), adjusted=True)
-    assert {move.shift for move in impacts(lab, story, unknown)[story.whole].moves} == {None}
+    assert {point.shift for point in impacts(lab, story, unknown)[story.whole].shifts} == {None}
     assert "not known" in Inquiry(story.suspect.standard, found=unknown).obstacle()
 
 
@@ -134,11 +134,11 @@ def test_a_calculation_that_a_later_version_corrected_is_listed(
     for _again in range(2):
         note_recalculation(certificate=issued_certificate, engine_version="9.0")
     later = {"extra_terms": [{"name": "What the later version adds", "estimate": 0.1, "u": 0}]}
-    evaluate = moves.evaluate
-    monkeypatch.setattr(moves, "evaluate", lambda worksheet: evaluate(worksheet | later))
+    evaluate = shifts.evaluate
+    monkeypatch.setattr(shifts, "evaluate", lambda worksheet: evaluate(worksheet | later))
     assert url in manager.get("/").text
     ((_customer, [(impact, _state)]),) = manager.get(url).context["customers"]
     assert impact.certificate == issued_certificate
-    assert [move.shift for move in impact.moves] == pytest.approx(
+    assert [point.shift for point in impact.shifts] == pytest.approx(
         [0.1] * len(issued_certificate.frozen.result["points"])
     )

@@ -4,8 +4,8 @@ import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.urls import reverse
 
-from certificates.services.standing import withdraw
-from certificates.traceability.reinstating import reinstate_calibration
+from certificates.services.status import withdraw
+from certificates.traceability.services.reinstating import reinstate_calibration
 from instruments.register.services.equipment import save_equipment
 from instruments.sessions.evaluation import evaluate_session
 from instruments.sessions.models import Session

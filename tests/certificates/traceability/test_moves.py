@@ -6,8 +6,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from certificates.traceability.impact import with_corrections
-from certificates.traceability.moves import compare
+from certificates.traceability.selectors.impact import with_corrections
+from certificates.traceability.selectors.shifts import compare
 from labcal.metrology import evaluate
 
 CASES = Path(__file__).parents[2] / "metrology" / "cases"
@@ -39,16 +39,16 @@ def impact_of(case, role, change):
     ],
 )
 def test_the_value_moves_and_the_uncertainty_stays(case, role, shift):
-    moves = impact_of(case, role, 0.01).moves
-    assert [move.shift for move in moves] == pytest.approx([shift] * len(moves))
-    assert [m.again["expanded"] for m in moves] == pytest.approx(
-        [m.issued["expanded"] for m in moves], rel=0.05
+    shifts = impact_of(case, role, 0.01).shifts
+    assert [point.shift for point in shifts] == pytest.approx([shift] * len(shifts))
+    assert [m.again["expanded"] for m in shifts] == pytest.approx(
+        [m.issued["expanded"] for m in shifts], rel=0.05
     )
 
 
 def test_only_the_function_that_a_multimeter_measured_moves():
-    moves = impact_of("calibrator/multifunction", "resistance", 0.002).moves
-    assert {(move.issued["unit"], round(move.shift, 9)) for move in moves} == {
+    shifts = impact_of("calibrator/multifunction", "resistance", 0.002).shifts
+    assert {(point.issued["unit"], round(point.shift, 9)) for point in shifts} == {
         ("Ω", 0.002),
         ("mV", 0),
         ("°C", 0),
@@ -56,14 +56,14 @@ def test_only_the_function_that_a_multimeter_measured_moves():
 
 
 def test_a_cell_moves_an_sprts_temperature_though_not_its_ratio():
-    moves = impact_of("sensor/sprt-argon-to-water", "Hg", 0.002).moves
-    assert {move.label: move.shift for move in moves} == pytest.approx({"Ar": 0, "Hg": 0.002})
+    shifts = impact_of("sensor/sprt-argon-to-water", "Hg", 0.002).shifts
+    assert {point.label: point.shift for point in shifts} == pytest.approx({"Ar": 0, "Hg": 0.002})
     # A warmer water cell raises W by 0.0039885·W a degree; at Hg, W is 0.8441 and dW/dt is 0.004037.
-    mercury = impact_of("sensor/sprt-argon-to-water", "TPW", 0.002).moves[1]
+    mercury = impact_of("sensor/sprt-argon-to-water", "TPW", 0.002).shifts[1]
     assert mercury.shift == pytest.approx(-0.002 * 0.0039885 * 0.8441 / 0.004037, rel=1e-3)
 
 
 def test_a_verification_that_would_have_failed():
     impact = impact_of("blackbody/pass", "reference", 0.1)
     assert (impact.verdicts, impact.verdict_changes) == (("pass", "fail"), True)
-    assert [move.shift for move in impact.moves] == pytest.approx([-0.1] * 3)
+    assert [point.shift for point in impact.shifts] == pytest.approx([-0.1] * 3)

@@ -26,7 +26,7 @@ def raised(columns, by, only=None):
 
 
 def off_nominal(job):
-    return job.read(lambda place, columns: raised(columns, 6) if place.nominal == "50" else None)
+    return job.read(lambda loaded, columns: raised(columns, 6) if loaded.nominal == "50" else None)
 
 
 def fitted(lab, nominals, **values):
@@ -47,4 +47,4 @@ def against_a_pyrometer(lab, **registered):
     plate = make_source(lab, kind="blackbody", emissivity="0.95", emissivity_half_width="0.005")
     job = Job(lab, "radiation-thermometer", standards={"reference": reference}, source=plate)
     job.set_up(points=at(100, 150, 100))
-    return job.read(lambda place, columns: dict.fromkeys(columns, [f"{place.nominal}.0"] * 4))
+    return job.read(lambda loaded, columns: dict.fromkeys(columns, [f"{loaded.nominal}.0"] * 4))

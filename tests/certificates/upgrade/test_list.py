@@ -6,10 +6,10 @@ from django.urls import reverse
 from lxml import html
 
 from certificates.services.amending import open_amendment
-from certificates.services.standing import withdraw
-from certificates.upgrade import assessing, recomputing, references, selectors, upkeep
+from certificates.services.status import withdraw
+from certificates.upgrade import recomputing, references, selectors
 from certificates.upgrade.models import Assessment
-from certificates.upgrade.services import decide_no_action, describe_reference
+from certificates.upgrade.services import assessing, decide_no_action, describe_reference, upkeep
 from instruments.register.services.customers import save_customer
 from instruments.standards.services.standards import save_function, save_standard
 from labcal.lab import audit
@@ -125,8 +125,8 @@ def test_what_only_lacks_an_input_is_apart_from_what_would_change_too(lab):
 
 
 def test_new_warnings_are_listed_even_behind_a_lacking_input(lab):
-    def tin_1_kelvin_out(place, columns):
-        if place.values["fixed_point"] == "Sn":
+    def tin_1_kelvin_out(loaded, columns):
+        if loaded.values["fixed_point"] == "Sn":
             return columns | {"resistance": [f"{float(each) + 0.095:.6f}" for each in columns["resistance"]]}
         return columns
 

@@ -5,7 +5,7 @@ from django.core.exceptions import ValidationError
 from django.core.management import call_command
 
 from certificates.services.amending import abandon_amendment, open_amendment
-from certificates.upgrade import upkeep
+from certificates.upgrade.services import upkeep
 from instruments.register.models import JobItem
 from instruments.sessions.models import Reading
 from instruments.sessions.services.conditions import save_conditions
@@ -14,7 +14,8 @@ from instruments.sessions.services.setup import set_up
 from instruments.sessions.worksheets import build_worksheet
 from instruments.standards.services.standards import save_function
 from labcal.cli.verify import verify
-from labcal.lab import audit, clock, holds
+from labcal.lab import audit, clock
+from labcal.lab.selectors import holds
 from tests.certificates.upgrade import earlier
 from tests.fixtures.upgrade import upgrade, version_1
 from tests.its90.bench import make_meter
@@ -168,5 +169,5 @@ def test_a_session_started_from_earlier_work_follows_version_2(lab, origin):
         }
     upgrade()
     new = old.another().start(**{origin: origins[origin]})
-    assert [place.nominal for place in new.places] == ["0", "50", "100", "0"]
+    assert [loaded.nominal for loaded in new.points] == ["0", "50", "100", "0"]
     assert new.approve().certificates[0].frozen.worksheet["method_version"] == 2

@@ -5,7 +5,7 @@ from django.urls import reverse
 from playwright.sync_api import expect
 
 from certificates.models import Certificate
-from instruments.importing.readings.parsing import SHORT
+from instruments.importing.services.log_files import SHORT
 from instruments.register.models import Equipment
 from tests.certificates.test_browser import acknowledge, downloaded_text, press
 from tests.fixtures.browser import serious_violations, sign_in

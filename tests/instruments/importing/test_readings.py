@@ -10,10 +10,10 @@ from django.urls import reverse
 from django.utils import timezone
 
 from instruments.importing.models import LogFile, ParsedLog
-from instruments.importing.readings import parsing
+from instruments.importing.services import log_files
 from instruments.sessions.models import Reading
-from instruments.sessions.places import places_of
 from instruments.sessions.procedures import declared
+from instruments.sessions.selectors.points import load_points
 from instruments.sessions.services.points import remove_visit
 from instruments.sessions.services.starting import start_session
 from instruments.sessions.services.workflow import submit_session
@@ -80,7 +80,7 @@ def upload(lab, client_of):
 
 
 def recorded(session, series):
-    return [(len(place.numbers(series)), *set(place.numbers(series))) for place in places_of(session)]
+    return [(len(loaded.numbers(series)), *set(loaded.numbers(series))) for loaded in load_points(session)]
 
 
 def test_the_plateaus_fill_the_points_and_the_original_is_kept(lab, session, upload, client_of):
@@ -88,7 +88,7 @@ def test_the_plateaus_fill_the_points_and_the_original_is_kept(lab, session, upl
     assert recorded(session, "reference") == [(10, "0.012"), (10, "50.012"), (10, "100.012"), (10, "0.012")]
     assert recorded(session, "instrument") == [(10, "0.10"), (10, "50.10"), (10, "100.10"), (10, "0.10")]
     log_file = LogFile.objects.get()
-    last = Reading.objects.filter(visit=places_of(session)[-1].visit).earliest("observed_at")
+    last = Reading.objects.filter(visit=load_points(session)[-1].visit).earliest("observed_at")
     assert last.file == log_file.file
     assert last.observed_at > datetime.combine(clock.today(), time(11, 10), UTC)
     original = reverse("importing:original", args=[log_file.pk])
@@ -105,7 +105,7 @@ def test_sending_it_twice_records_it_once(session, upload):
 def test_a_run_without_points_gets_them_from_the_plateaus(lab, upload):
     session = prepare_session(lab, nominals=())
     upload(session, REFERENCE, PROBE).record(count="4")
-    assert [place.nominal for place in places_of(session)] == ["0", "50", "100", "0"]
+    assert [loaded.nominal for loaded in load_points(session)] == ["0", "50", "100", "0"]
     assert recorded(session, "instrument")[1] == (4, "50.10")
 
 
@@ -160,7 +160,7 @@ def test_a_bad_window_records_nothing(session, upload, changes, cause):
 
 def test_a_point_removed_since_the_preview_stops_the_import(lab, session, upload):
     form = upload(session, REFERENCE, PROBE)
-    remove_visit(actor=lab.tech, session=session, visit=places_of(session)[3].visit)
+    remove_visit(actor=lab.tech, session=session, visit=load_points(session)[3].visit)
     assert "has been removed" in form.record().text
     assert not Reading.objects.exists()
 
@@ -205,11 +205,11 @@ def test_a_short_file_that_cannot_be_read_is_not_kept(lab, session, client_of):
 def test_a_long_file_shows_progress_and_outlives_a_lost_task(
     lab, session, client_of, monkeypatch, django_capture_on_commit_callbacks
 ):
-    monkeypatch.setattr(parsing, "SHORT", 100)
+    monkeypatch.setattr(log_files, "SHORT", 100)
     client, sent = client_of(lab.tech), {"file": SimpleUploadedFile("long.csv", log_of(REFERENCE, PROBE))}
     url = client.post(reverse("importing:upload", args=[session.pk]), sent).url
     assert "is being read" in client.get(url).text
-    ParsedLog.objects.update(touched_at=timezone.now() - parsing.SILENCE)
+    ParsedLog.objects.update(touched_at=timezone.now() - log_files.SILENCE)
     with django_capture_on_commit_callbacks(execute=True):
         client.get(url)
     assert client.get(url, headers={"HX-Request": "true"})["HX-Refresh"] == "true"

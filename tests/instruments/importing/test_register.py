@@ -6,11 +6,12 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from instruments.importing.earlier import earlier_calibrations, void_earlier
 from instruments.importing.models import EarlierCalibration
 from instruments.importing.register import columns
 from instruments.importing.register.rows import Choices
-from instruments.importing.register.services import import_register
+from instruments.importing.selectors import earlier_calibrations
+from instruments.importing.services.history import void_earlier
+from instruments.importing.services.register import import_register
 from instruments.register.models import Customer, Equipment
 from labcal.lab import audit, files
 from labcal.lab.parsing.tables import read_sheets
@@ -33,7 +34,7 @@ def run(lab, content, dry_run=False, **options):
 
 
 def problems(report):
-    return [(each.place.line, each.column, each.cause) for each in sorted(report.problems)]
+    return [(each.loaded.line, each.column, each.cause) for each in sorted(report.problems)]
 
 
 def figures(serial):

@@ -5,7 +5,7 @@ from django.contrib.sessions.models import Session as SignIn
 from playwright.sync_api import expect
 
 from instruments.sessions.models import Reading, Session
-from instruments.sessions.places import places_of
+from instruments.sessions.selectors.points import load_points
 from instruments.sessions.services.workflow import mark_approved
 from tests.fixtures.browser import serious_violations, sign_in
 from tests.fixtures.laboratory import PASSWORD, make_instrument, make_item
@@ -39,8 +39,8 @@ def cell(page, number):
 
 
 def columns(session, index=0):
-    place = places_of(session)[index]
-    return [place.numbers(series.key) for series in place.series]
+    loaded = load_points(session)[index]
+    return [loaded.numbers(series.key) for series in loaded.series]
 
 
 def tab_to(page, selector):

@@ -1,9 +1,9 @@
 import pytest
 
-from instruments.sessions.declaration import Series
 from instruments.sessions.nominals import read_nominals
-from instruments.sessions.settling import settling
-from instruments.sessions.slips import find_slips
+from instruments.sessions.pages.settling import settling
+from instruments.sessions.roles import Series
+from instruments.sessions.typos.cells import find_typos
 from labcal.lab import formats
 from labcal.lab.parsing.numbers import NumberError
 
@@ -11,7 +11,7 @@ from labcal.lab.parsing.numbers import NumberError
 def slips(readings, expected=20.0, resolution="0.01", beside=(), unit="°C"):
     series = Series("instrument", "Instrument", unit, resolution=resolution, expected=expected)
     with formats.using(formats.Style()):
-        return find_slips(series, dict(enumerate(readings.split(), 1)), [column.split() for column in beside])
+        return find_typos(series, dict(enumerate(readings.split(), 1)), [column.split() for column in beside])
 
 
 @pytest.mark.parametrize(

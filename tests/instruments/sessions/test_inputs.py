@@ -164,7 +164,7 @@ def test_an_instruments_own_figures_pass_only_to_its_own_next_session(lab, proce
     for origin in ({"plan": plan}, {"previous": first.fresh}):
         other = first.another().start(**origin)
         assert not set(own) & set(other.fresh.setup) and shared in other.fresh.setup
-        assert other.places and not any("immersion" in place.visit.values for place in other.places)
+        assert other.points and not any("immersion" in loaded.visit.values for loaded in other.points)
     again = first.another(instrument=first.instrument).start(previous=first.fresh)
     assert own.items() <= again.fresh.setup.items()
 
@@ -181,9 +181,9 @@ def test_a_calibrators_plan_keeps_its_resolutions_for_the_same_model_only(lab):
     plan = save_plan(actor=lab.tech, session=first.session, name="Usual")
     for model, resolution in (("C-1", "0.1"), ("C-2", "1")):
         other = first.another().register(model=model, resolution="1").start(plan=plan)
-        assert {(p.values["sensor"], p.values["resolution"]) for p in other.places} == {("pt100", resolution)}
+        assert {(p.values["sensor"], p.values["resolution"]) for p in other.points} == {("pt100", resolution)}
     unknown = first.another().register(model="C-3", resolution="").receive()
     with pytest.raises(ValidationError, match="Enter this instrument's in the register"):
         unknown.start(plan=plan)
     save_equipment(actor=lab.tech, equipment=unknown.instrument, resolution="0.01")
-    assert unknown.start(plan=plan).places[0].values["resolution"] == "0.01"
+    assert unknown.start(plan=plan).points[0].values["resolution"] == "0.01"

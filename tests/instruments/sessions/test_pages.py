@@ -9,8 +9,8 @@ from django.urls import reverse
 
 from instruments.register.services.customers import save_customer
 from instruments.sessions.models import Plan, Reading, Session
-from instruments.sessions.pages.live import SavingRate, birthmark
-from instruments.sessions.places import places_of
+from instruments.sessions.pages.live import SavingRate, fingerprint
+from instruments.sessions.selectors.points import load_points
 from instruments.sessions.services.conditions import save_conditions
 from instruments.sessions.services.readings import append_readings
 from instruments.sessions.services.setup import set_up
@@ -32,11 +32,11 @@ def url(name, session, query=""):
 
 
 def send(client, session, *values, **changes):
-    point = places_of(session)[0].point.pk
+    point = load_points(session)[0].point.pk
     readings = [{"point": point, "series": "instrument", "value": value} for value in values]
     batch = {
         "user": session.started_by_id,
-        "birthmark": birthmark(session),
+        "birthmark": fingerprint(session),
         "point": str(point),
         "readings": readings,
     }
@@ -113,13 +113,13 @@ def test_a_stale_form_of_conditions_is_not_saved(lab, tech):
 
 def test_a_second_bath_takes_over_some_points(lab, tech):
     session, furnace = prepare_session(lab, nominals=["0", "300"]), make_source(lab, kind="furnace")
-    hot = places_of(session)[1].visit
+    hot = load_points(session)[1].visit
     assert resubmit(tech, url("conditions", session), source=furnace.pk, visits=[hot.pk]).status_code == 302
-    assert [place.conditions.source.kind for place in places_of(session)] == ["liquid-bath", "furnace"]
+    assert [loaded.conditions.source.kind for loaded in load_points(session)] == ["liquid-bath", "furnace"]
     page = tech.get(url("session", session))
     assert "Conditions B" in page.text
     assert list(page.context["form"].fields) == [
-        f"{key}-{places_of(session)[1].conditions.pk}" for key in ("temperature", "humidity")
+        f"{key}-{load_points(session)[1].conditions.pk}" for key in ("temperature", "humidity")
     ]
 
 
@@ -133,7 +133,7 @@ def test_the_bench_warns_of_an_old_date_and_of_a_customer_without_a_contact(lab,
 
 def test_the_sessions_small_forms(lab, tech):
     session, waiting = prepare_session(lab, nominals=["0", "50"]), make_item(lab)
-    first, second = (place.visit.pk for place in places_of(session))
+    first, second = (loaded.visit.pk for loaded in load_points(session))
     for name, query, values in [
         ("edit-point", f"?visit={second}", {"nominal": "60", "tolerance": "parts", "tolerance_digits": "2"}),
         ("remove-point", f"?visit={first}", {}),
@@ -142,11 +142,11 @@ def test_the_sessions_small_forms(lab, tech):
         ("adjust", "", {"note": "Zeroed"}),
     ]:
         assert resubmit(tech, url(name, session, query), **values).status_code == 302, name
-    assert [(p.full_title, p.point.tolerance) for p in places_of(session)] == [
+    assert [(p.full_title, p.point.tolerance) for p in load_points(session)] == [
         ("60 °C · As found", {"digits": "2"}),
         ("60 °C · As left", {"digits": "2"}),
     ]
-    assert [place.title for place in places_of(waiting.sessions.get())] == ["60 °C"]
+    assert [loaded.title for loaded in load_points(waiting.sessions.get())] == ["60 °C"]
     assert "Reference PRT" in tech.get(Plan.objects.get().get_absolute_url()).text
     assert "Sixty" in tech.get(f"{reverse('bench:start')}?item={make_item(lab).pk}").text
 
@@ -200,9 +200,9 @@ def test_a_customer_sees_nothing_of_the_bench_or_of_who_shared_it(lab, client_of
 def test_absurd_numbers_never_break_the_page(lab, tech, nominal):
     session = prepare_session(lab, nominals=[nominal] * 2, unit="°F", tolerance={"offset": "1e-30"})
     values = ["1e28", "-1e28", "1e-27", "0", "9" * 29]
-    for place in places_of(session):
-        append_readings(actor=lab.tech, point=place.point, series="instrument", values=values)
-        append_readings(actor=lab.tech, point=place.point, series="reference", values=["-17.8"] * 3)
+    for loaded in load_points(session):
+        append_readings(actor=lab.tech, point=loaded.point, series="instrument", values=values)
+        append_readings(actor=lab.tech, point=loaded.point, series="reference", values=["-17.8"] * 3)
     for name, query in (("session", ""), ("session", "?tab=results"), ("live", ""), ("export", "")):
         assert tech.get(url(name, session, query)).status_code == 200
 

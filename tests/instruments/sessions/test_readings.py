@@ -8,9 +8,9 @@ from django.db import DatabaseError, connection, transaction
 from instruments.sessions import selectors
 from instruments.sessions.evaluation import evaluate_session
 from instruments.sessions.models import HeldReading, Reading
-from instruments.sessions.places import places_of
+from instruments.sessions.selectors.points import load_points
 from instruments.sessions.services.readings import (
-    Entry,
+    TypedReading,
     Unreadable,
     append_readings,
     decide_held,
@@ -28,12 +28,14 @@ def session(lab):
 
 
 def put(actor, session, value, *, series="instrument", row=1, **options):
-    entry = Entry(point=places_of(session)[0].point.pk, series=series, row=row, value=value, **options)
+    entry = TypedReading(
+        point=load_points(session)[0].point.pk, series=series, row=row, value=value, **options
+    )
     return record_readings(actor=actor, session=session, entries=[entry])[0]
 
 
 def counted(session, series="instrument"):
-    return places_of(session)[0].numbers(series)
+    return load_points(session)[0].numbers(series)
 
 
 def test_numbers_keep_their_digits_however_they_are_typed(lab, session):
@@ -60,7 +62,7 @@ def test_an_ambiguous_number_is_asked_about(lab, session):
 
 @pytest.mark.parametrize("text", ["68.1 °F", "abc", "NaN", "1e99", "2 0.1.5"])
 def test_one_bad_entry_records_none(lab, session, text):
-    point = places_of(session)[0].point
+    point = load_points(session)[0].point
     with pytest.raises(ValidationError, match="Reading 2"):
         append_readings(actor=lab.tech, point=point, series="instrument", values=["20.1", text])
     assert not Reading.objects.exists()
@@ -80,7 +82,7 @@ def test_a_correction_leaves_the_first_value_in_the_record(lab, session):
         ("", "20.1"),
         ("20.1", "20.2"),
     ]
-    assert evaluate_session(session).account.changes[0][1] == "20.1 was changed to 20.2."
+    assert evaluate_session(session).summary.changes[0][1] == "20.1 was changed to 20.2."
     with pytest.raises(DatabaseError), transaction.atomic():
         Reading.objects.update(value="1")
 
@@ -113,7 +115,7 @@ def test_a_stale_entry_is_held_for_a_decision(lab, session, take, kept):
     put(lab.tech, session, "20.1")
     assert put(make_colleague(lab), session, "20.2").status == "held"
     evaluation = evaluate_session(session)
-    assert [(held.present, held.offered) for held in evaluation.account.held] == [("20.1", "20.2")]
+    assert [(held.present, held.offered) for held in evaluation.summary.held] == [("20.1", "20.2")]
     assert "Decide about the readings that are held." in evaluation.obstacles
 
     decide_held(actor=lab.tech, held=HeldReading.objects.get(), take=take)
@@ -156,18 +158,18 @@ def test_submitting_locks_the_shared_readings_but_not_another_instruments(lab, s
     assert put(lab.tech, mate, "20.5", series="reference", row=5).status == "held"
     assert put(lab.tech, mate, "20.5").status == "saved"
     with pytest.raises(Conflict, match="locked"):
-        append_readings(actor=lab.tech, point=places_of(mate)[0].point, series="reference", values=["20.5"])
+        append_readings(actor=lab.tech, point=load_points(mate)[0].point, series="reference", values=["20.5"])
 
 
 def test_readings_need_an_authorised_technician_and_a_point_of_the_run(lab, session):
     with pytest.raises(PermissionDenied):
         put(lab.reviewer, session, "20.1")
-    stranger = places_of(prepare_session(lab, nominals=["20"]))[0].point
+    stranger = load_points(prepare_session(lab, nominals=["20"]))[0].point
     with pytest.raises(ValidationError, match="no point"):
         record_readings(
             actor=lab.tech,
             session=session,
-            entries=[Entry(point=stranger.pk, series="instrument", value="1")],
+            entries=[TypedReading(point=stranger.pk, series="instrument", value="1")],
         )
     with pytest.raises(ValidationError, match="reference, instrument"):
         put(lab.tech, session, "20.1", series="radiation")

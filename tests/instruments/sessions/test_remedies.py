@@ -9,7 +9,7 @@ from django.urls import reverse
 from instruments.register.services.equipment import save_equipment
 from instruments.sessions.evaluation import evaluate_session
 from instruments.sessions.models.sessions import METHOD_VERSION
-from instruments.sessions.places import places_of
+from instruments.sessions.selectors.points import load_points
 from instruments.sessions.services.points import change_visit
 from instruments.sessions.services.readings import append_readings
 from instruments.sessions.services.remedies import change_method
@@ -26,13 +26,16 @@ from tests.instruments.sessions.test_pages import resubmit, url
 def follow(request, lab, client_of, api_of):
     """Carries out a remedy: by the link that the bench shows, or by the API's route of the same name."""
 
-    def by_page(session, name, place=None, **values):
-        client, address = client_of(lab.tech), url(name, session, f"?visit={place.visit.pk}" if place else "")
+    def by_page(session, name, loaded=None, **values):
+        client, address = (
+            client_of(lab.tech),
+            url(name, session, f"?visit={loaded.visit.pk}" if loaded else ""),
+        )
         assert f'href="{address}"' in client.get(session.get_absolute_url()).text
         assert resubmit(client, address, **values).status_code == 302
 
-    def by_api(session, name, place=None, **values):
-        given = values | ({"point": place.point.pk} if place else {})
+    def by_api(session, name, loaded=None, **values):
+        given = values | ({"point": loaded.point.pk} if loaded else {})
         answer = api_of(lab.tech).post(f"/api/v1/sessions/{session.pk}/{name}/", given)
         assert answer.status_code == 200, answer.content
 
@@ -81,7 +84,7 @@ def test_a_finding_reaches_the_technician_the_reviewer_and_the_api(lab, client_o
 def test_a_change_of_unit_converts_every_figure(lab, client_of, api_of, by_page):
     item = item_with(lab, unit="°F", resolution="0.18", tolerance={"offset": "0.9"})
     session = prepare_session(lab, item, nominals=["32", "212"])
-    visit = places_of(session)[1].visit
+    visit = load_points(session)[1].visit
     change_visit(actor=lab.tech, session=session, visit=visit, tolerance={"lower": "-1.8", "upper": "3.6"})
     if by_page:
         assert resubmit(client_of(lab.tech), url("set-up", session), unit="°C").status_code == 302
@@ -89,7 +92,7 @@ def test_a_change_of_unit_converts_every_figure(lab, client_of, api_of, by_page)
         assert api_of(lab.tech).patch(f"/api/v1/sessions/{session.pk}/", {"unit": "°C"}).status_code == 200
     session.refresh_from_db()
     assert (session.tolerance, session.setup["resolution"]) == ({"offset": "0.5"}, "0.1")
-    assert [(place.nominal, place.point.tolerance) for place in places_of(session)] == [
+    assert [(loaded.nominal, loaded.point.tolerance) for loaded in load_points(session)] == [
         ("0", None),
         ("100", {"lower": "-1", "upper": "2"}),
     ]
@@ -114,14 +117,14 @@ def test_a_tolerance_with_no_equivalent_is_cleared_and_not_in_silence(lab, api_o
 def test_the_nominal_reached_is_taken_by_the_whole_bath_and_the_repeat(lab, follow):
     session = prepare_session(lab, nominals=["50", "100", "50"])
     mate = join_run(lab, session, item_with(lab, unit="°F"))
-    for place in places_of(session)[::2]:
+    for loaded in load_points(session)[::2]:
         append_readings(
-            actor=lab.tech, point=place.point, series="reference", values=["60.011", "60.012"] * 2
+            actor=lab.tech, point=loaded.point, series="reference", values=["60.011", "60.012"] * 2
         )
     suggested = {f.suggested for f in evaluate_session(mate).findings if f.code == "off-nominal"}
     assert suggested == {"140"}
-    follow(mate, "use-nominal", places_of(mate)[0])
-    assert [place.nominal for place in places_of(session)] == ["60", "100", "60"]
+    follow(mate, "use-nominal", load_points(mate)[0])
+    assert [loaded.nominal for loaded in load_points(session)] == ["60", "100", "60"]
     assert "off-nominal" not in codes(fill(lab, session)) | codes(fill(lab, mate))
 
 
@@ -147,10 +150,12 @@ def test_a_retired_methods_certificate_is_amended_under_that_method(lab):
 def test_each_point_is_dated_by_its_own_readings(lab, time_travel, follow):
     session, began = prepare_session(lab, nominals=["0", "50"]), clock.today()
     for series, value in (("reference", "0.012"), ("instrument", "0.06")):
-        append_readings(actor=lab.tech, point=places_of(session)[0].point, series=series, values=[value] * 3)
+        append_readings(
+            actor=lab.tech, point=load_points(session)[0].point, series=series, values=[value] * 3
+        )
     with days_on(5):
         follow(fill(lab, session), "redate")
-        first, second = places_of(session)
+        first, second = load_points(session)
         assert (first.conditions.date, second.conditions.date) == (began, began + timedelta(days=5))
         assert second.functions == first.functions
         assert "date-in-doubt" not in codes(session)

@@ -9,7 +9,7 @@ from instruments.register.models import JobItem
 from instruments.register.services.jobs import change_item, dispatch
 from instruments.sessions import selectors
 from instruments.sessions.evaluation import evaluate_session
-from instruments.sessions.places import places_of
+from instruments.sessions.selectors.points import load_points
 from instruments.sessions.services import workflow
 from instruments.sessions.services.conditions import save_conditions
 from instruments.sessions.services.plans import save_plan
@@ -279,10 +279,10 @@ def test_points_are_moved_judged_and_removed_one_by_one(lab):
     with pytest.raises(ValidationError, match="reason"):
         remove_visit(actor=lab.tech, session=session, visit=fifty)
     remove_visit(actor=lab.tech, session=session, visit=fifty, reason="Bath unstable")
-    assert [place.visit for place in places_of(session)] == [hundred, zero]
+    assert [loaded.visit for loaded in load_points(session)] == [hundred, zero]
     evaluation = evaluate_session(session)
     assert [point.verdict for point in evaluation.result.points] == ["pass", "fail"]
-    assert "Bath unstable" in evaluation.account.changes[0][1]
+    assert "Bath unstable" in evaluation.summary.changes[0][1]
 
 
 def test_no_verdict_where_the_customer_wants_none(lab):
@@ -359,7 +359,7 @@ def test_an_adjusted_standard_needs_its_as_left_points(lab):
     )
     record_adjustment(actor=lab.tech, session=session, note="Offset changed")
     assert "measured as left" not in obstacles(session)
-    remove_visit(actor=lab.tech, session=session, visit=places_of(session)[-1].visit)
+    remove_visit(actor=lab.tech, session=session, visit=load_points(session)[-1].visit)
     assert "measured as left" in obstacles(session)
 
 

@@ -5,10 +5,10 @@ from decimal import Decimal
 
 import pytest
 
-from instruments.sessions.crosschecks.slips import readings_have_no_slips
-from instruments.sessions.customer_request import asked_points, asked_tolerances
+from instruments.sessions.crosschecks.customer_request import asked_points, asked_tolerances
+from instruments.sessions.crosschecks.typos import readings_have_no_typos
 from instruments.sessions.evaluation import evaluate_session
-from instruments.sessions.places import Cell
+from instruments.sessions.procedures.base import Cell
 from tests.fixtures.sessions import prepare_session
 
 
@@ -18,12 +18,12 @@ def slips(lab):
     evaluation = evaluate_session(prepare_session(lab, nominals=["0", "50", "100", "150", "0"]))
 
     def found(readings):
-        for place, columns in zip(evaluation.places, readings, strict=True):
-            place.columns = {
+        for loaded, columns in zip(evaluation.points, readings, strict=True):
+            loaded.columns = {
                 key: {row: Cell("", text, "", "") for row, text in enumerate(column, 1)}
                 for key, column in zip(("reference", "instrument"), columns, strict=True)
             }
-        return [concern.finding for concern in readings_have_no_slips(evaluation)]
+        return [concern.finding for concern in readings_have_no_typos(evaluation)]
 
     return found
 

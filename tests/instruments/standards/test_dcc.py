@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from instruments.standards.reading.dcc import read_dcc
+from instruments.standards.parsing.dcc import read_dcc
 from labcal.lab.parsing.errors import FileError
 
 OUTSIDE = Path(os.environ.get("LABCAL_OUTSIDE") or Path(__file__).resolve().parents[4] / "shared" / "outside")

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from instruments.standards.reading.certificates import as_text, read_drift_ranges, read_points
-from instruments.standards.reading.surveys import read_figures, read_readings
+from instruments.standards.parsing.certificates import as_text, read_drift_ranges, read_points
+from instruments.standards.parsing.surveys import read_figures, read_readings
 from labcal.lab import formats
 from labcal.lab.parsing.errors import FileError
 

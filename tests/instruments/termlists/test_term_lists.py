@@ -3,7 +3,7 @@ from django.core.exceptions import ValidationError
 from django.urls import reverse
 
 from instruments.sessions.evaluation import evaluate_session
-from instruments.sessions.places import places_of
+from instruments.sessions.selectors.points import load_points
 from instruments.sessions.services.points import add_visits
 from instruments.sessions.services.readings import append_readings
 from instruments.sessions.services.setup import set_up
@@ -17,10 +17,10 @@ def measured(lab, term_list, columns=(["100.4", "100.4"], ["100.1"], ["0.08"]), 
     standards = {"standard_1": standard or make_standard(lab)}
     session = begin(lab, received(lab, "budget"), standards, {"term_list": term_list.latest.pk}, **changes)
     add_visits(actor=lab.tech, session=session, points=[{"nominal": "100"}])
-    (place,) = places_of(session)
-    for series, values in zip(place.series, columns, strict=True):
+    (loaded,) = load_points(session)
+    for series, values in zip(loaded.series, columns, strict=True):
         if values:
-            append_readings(actor=lab.tech, point=place.point, series=series.key, values=values)
+            append_readings(actor=lab.tech, point=loaded.point, series=series.key, values=values)
     return session
 
 

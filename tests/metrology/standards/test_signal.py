@@ -5,8 +5,8 @@ from datetime import date
 import pytest
 
 from labcal.metrology import evaluate
-from labcal.metrology.capability import capability
 from labcal.metrology.standards import review
+from labcal.procedures.thermometer.capability import capability
 from tests.metrology.curves.sheets import cvd, cvd_curve, meter, with_curves
 from tests.metrology.sheets import case, codes, first, half_width, malformed, source, standard, thermometer
 

@@ -3,9 +3,9 @@ import datetime
 import GTC
 from pytest import approx
 
-from labcal.metrology.capability import capability
 from labcal.metrology.standards.trend import FittedLine, forecast
 from labcal.metrology.validation import examples
+from labcal.procedures.thermometer.capability import capability
 from tests.metrology.sheets import case
 
 START = datetime.date(2020, 1, 1)

@@ -1,0 +1,1 @@
+"""Questions about sessions under review that change nothing."""

@@ -1,0 +1,129 @@
+"""An issued result beside the same result computed again."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from certificates.columns import VERDICTS
+from certificates.models import Certificate
+from instruments.sessions import procedures
+from labcal.lab.ui.lists import Badge
+from labcal.metrology import MalformedWorksheet, evaluate
+from labcal.metrology.reporting.shifts import shift
+
+Point = Mapping[str, Any]
+
+
+@dataclass(frozen=True, slots=True)
+class PointShift:
+    """Two of a result's points. `again` is None where it was not, or could not be, computed again."""
+
+    issued: Point
+    again: Point | None
+    # The unit of the nominal, and what else tells this point from the others.
+    nominal_unit: str
+    label: str
+
+    @property
+    def shift(self) -> float | None:
+        """In the unit of U. For an SPRT, it is that of the temperature which the issued W stands for."""
+        if self.again is None:
+            return None
+        return shift(self.issued, self.again, self.again["value"] - self.issued["value"])
+
+    @property
+    def ratio(self) -> float | None:
+        """The size of the shift in the U that was reported. Above 1, the certificate was wrong."""
+        return None if self.shift is None else abs(self.shift) / float(self.issued["reported"]["expanded"])
+
+    @property
+    def shown_shift(self) -> Decimal | None:
+        """To the last place of the reported U."""
+        if self.shift is None:
+            return None
+        return (
+            round(Decimal(self.shift), -int(Decimal(self.issued["reported"]["expanded"]).as_tuple().exponent))
+            + 0
+        )
+
+    @property
+    def value_unit(self) -> str:
+        return "" if self.issued["quantity"] == "ratio" else self.issued["unit"]
+
+    @property
+    def description(self) -> str:
+        phases = {"as-found": _("As found"), "as-left": _("As left")}
+        return f"{self.label} {phases.get(self.issued['phase'], '')}".strip()
+
+    @property
+    def badges(self) -> list[Badge | None]:
+        return [VERDICTS.get(point["verdict"]) for point in (self.issued, self.again) if point]
+
+    @property
+    def beyond(self) -> bool:
+        return (self.ratio or 0) > 1
+
+    @property
+    def verdict_changes(self) -> bool:
+        return bool(self.again and self.again["verdict"] and self.again["verdict"] != self.issued["verdict"])
+
+
+@dataclass(frozen=True, slots=True)
+class Impact:
+    certificate: Certificate
+    shifts: list[PointShift]
+    # A verification's overall verdict, as issued and again, where they differ.
+    verdicts: tuple[str, str] | None = None
+    problems: list[str] = field(default_factory=list)
+
+    @property
+    def verdict_changes(self) -> bool:
+        return bool(self.verdicts) or any(point.verdict_changes for point in self.shifts)
+
+    @property
+    def badges(self) -> list[Badge]:
+        return [VERDICTS[verdict] for verdict in self.verdicts or ()]
+
+    @property
+    def beyond(self) -> bool:
+        return any(point.beyond for point in self.shifts)
+
+
+def compare(
+    certificate: Certificate, worksheet: dict[str, Any] | None, served: Collection[int] | None = None
+) -> Impact:
+    """The results that rest on the `served` points of the worksheet (on any, if None). Nothing is written."""
+    frozen, issued = certificate.frozen.worksheet, certificate.frozen.result
+    again, problems = _evaluate(worksheet) if worksheet else ({}, [])
+    by_first_visit = {point["point"]: point for point in again.get("points", ())}
+    shifts = [
+        PointShift(point, by_first_visit.get(point["point"]), nominal_unit(frozen), label_of(frozen, point))
+        for point in issued["points"]
+        if served is None or set(point["points"]) & set(served)
+    ]
+    verdicts = issued.get("verdict", ""), again.get("verdict", "")
+    return Impact(
+        certificate, shifts, verdicts if all(verdicts) and len(set(verdicts)) > 1 else None, problems
+    )
+
+
+def nominal_unit(worksheet: Mapping[str, Any]) -> str:
+    known = procedures.named(worksheet["procedure"]).nominal_is_temperature
+    return worksheet.get("instrument", {}).get("unit", "°C") if known else ""
+
+
+def label_of(worksheet: Mapping[str, Any], point: Point) -> str:
+    visit = worksheet["points"][point["point"]]
+    return " ".join(visit[key] for key in ("channel", "fixed_point", "sensor", "function") if visit.get(key))
+
+
+def _evaluate(worksheet: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
+    try:
+        result = evaluate(worksheet).to_dict()
+    except MalformedWorksheet as error:
+        return {}, [str(error)]
+    blockers = (finding["message"] for finding in result["findings"] if finding["severity"] == "blocker")
+    return result, list(dict.fromkeys(blockers))

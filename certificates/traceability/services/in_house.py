@@ -1,0 +1,63 @@
+"""An approved calibration of the laboratory's own standard becomes that standard's next calibration."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from certificates.models import Certificate
+from instruments.sessions.models import Session
+from instruments.standards.history.agreement import same_numbers
+from instruments.standards.models import Calibration
+from instruments.standards.services.calibrations import (
+    in_house_calibration,
+    record_in_house_calibration,
+    void_in_house_calibrations,
+)
+from instruments.standards.validation import in_house_values
+from labcal.lab.models import User
+from labcal.lab.service import refuse
+
+
+def adopt(*, actor: User, certificate: Certificate) -> None:
+    """Call it inside the service that approves: a refusal then issues nothing."""
+    session = certificate.approval.session
+    if (function := session.function) is None:
+        return
+    if certificate.uses.filter(function__standard=function.standard).exists():
+        refuse(_("A standard can't calibrate itself."))
+    if values := in_house_values(function, certificate.frozen.worksheet, certificate.frozen.result):
+        record_in_house_calibration(
+            actor=actor,
+            performer=session.submitted_by or actor,
+            function=function,
+            certificate_number=certificate.number,
+            session_id=session.pk,
+            amends=_recorded(session),
+            **values,
+        )
+
+
+def foreseen(session: Session, worksheet: Mapping[str, Any], result: Mapping[str, Any]) -> Calibration | None:
+    """The calibration that approval would record, unless it would change nothing of the standard."""
+    if session.function is None or not (values := in_house_values(session.function, worksheet, result)):
+        return None
+    amends = _recorded(session) if session.amendment_reason else None
+    calibration = in_house_calibration(session.function, session_id=session.pk, amends=amends, **values)
+    unchanged = (
+        amends and amends.counts and amends.date == calibration.date and same_numbers(amends, calibration)
+    )
+    return None if unchanged else calibration
+
+
+def _recorded(session: Session) -> Calibration | None:
+    """The latest calibration that an earlier certificate of the session gave."""
+    numbers = Certificate.objects.filter(approval__session=session).values("number")
+    return Calibration.objects.filter(in_house=True, certificate_number__in=numbers).order_by("pk").last()
+
+
+def disown(*, actor: User, certificate: Certificate) -> None:
+    """For a certificate that is no longer in force."""
+    standing = certificate.standing
+    reason = f"{standing.get_state_display()}. {standing.cause}".strip()[:2000]
+    void_in_house_calibrations(actor=actor, certificate_number=certificate.number, reason=reason)

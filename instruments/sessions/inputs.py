@@ -1,0 +1,102 @@
+"""What a procedure asks for at the bench. Pages, API and worksheet are all driven by this declaration."""
+
+from collections.abc import Mapping, Sequence
+from copy import copy
+from dataclasses import replace
+from functools import cache
+from typing import Any, Self
+
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from instruments.sessions.fields import Field
+from instruments.sessions.roles import Role
+from labcal.metrology import PROCEDURES
+
+
+class Inputs:
+    """The part of a `Procedure` that needs no session at hand. `Session.procedure` gives it."""
+
+    # Its key in the registry, which is filled in when it is found there.
+    key = ""
+    # What the result's value is called.
+    quantity: StrOrPromise = _("Value")
+
+    # Of the instrument; of a day's source, standards and room; of one point.
+    setup: Sequence[Field] = ()
+    conditions: Sequence[Field] = ()
+    point_fields: Sequence[Field] = ()
+    roles: Sequence[Role] = ()
+    # The kinds of source that may be used. With none, no source is asked for.
+    source_kinds: tuple[str, ...] = ()
+    # What the worksheet takes from the source, besides its name, kind and survey.
+    source_keys: tuple[str, ...] = ("bore",)
+
+    # The rows that the grid starts with, and whether every second row is read backwards.
+    rows = 4
+    there_and_back = True
+    # Whether a point is given by its nominal. If not, write `nominal_of`.
+    asks_nominal = True
+    nominal_is_temperature = True
+    points_help: StrOrPromise = ""
+
+    # Whether the visits of one nominal give one result.
+    merges_repeats = False
+    # Whether each method measures something else, so that two on one item are no rivals.
+    differs_by_method = False
+    takes_tolerance = True
+    takes_unit = False
+    # Whether the instrument's range in the register bounds the nominals.
+    takes_range = True
+    takes_channels = True
+    takes_phases = True
+    shares_runs = True
+    # Shown with the results, given `session` and `result`: for what the result holds besides its points.
+    result_template = ""
+
+    def at_version(self, version: int) -> Self:
+        """A copy that asks for no more than that version of the rules did."""
+
+        def asked(fields: Sequence[Field]) -> list[Field]:
+            known = (field for field in fields if field.since <= version)
+            return [f if f.required_since <= version else replace(f, required=False) for f in known]
+
+        earlier = copy(self)
+        earlier.setup, earlier.conditions = asked(self.setup), asked(self.conditions)
+        earlier.point_fields = asked(self.point_fields)
+        earlier.roles = [r if r.required_since <= version else replace(r, required=False) for r in self.roles]
+        return earlier
+
+    def all_roles(self, setup: Mapping[str, Any]) -> Sequence[Role]:
+        """`roles`, with one for each standard of a role that repeats."""
+        return [each for role in self.roles for each in role.each(setup)]
+
+    def roles_asked(self, setup: Mapping[str, Any]) -> Sequence[Role]:
+        """The roles that the form of conditions shows."""
+        return self.all_roles(setup)
+
+    def nominal_unit(self, setup: Mapping[str, Any]) -> str | None:
+        """None where the nominals are in the session's unit."""
+        return None
+
+    def nominal_of(self, values: Mapping[str, Any]) -> str:
+        """The nominal that follows from a point's fields."""
+        raise NotImplementedError
+
+    def usual_points(self, setup: Mapping[str, Any]) -> Sequence[Mapping[str, Any]]:
+        """What a session with no points is given: each with a `nominal`, its fields' `values`, or both."""
+        return ()
+
+    def needs_points(self, setup: Mapping[str, Any]) -> bool:
+        """False where the set-up alone decides, as a failed inspection does."""
+        return True
+
+
+@cache
+def installed(key: str, version: int | None = None) -> Any:
+    """The `PROCEDURE` of a package's `bench`, as it stood in that version of the rules; None without one."""
+    if key not in PROCEDURES or not PROCEDURES[key].has("bench"):
+        return None
+    procedure = PROCEDURES[key].part("bench").PROCEDURE
+    procedure.key = key
+    return procedure if version is None else procedure.at_version(version)

@@ -1,0 +1,1 @@
+"""A session and its results as pages show them."""

@@ -1,0 +1,98 @@
+"""What a worksheet takes from outside its session: policy, limits, scope, standards and sources."""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import prefetch_related_objects
+
+from instruments.sessions.models import Session
+from instruments.sessions.selectors.method_revisions import method_used
+from instruments.standards import blocks, selectors
+from instruments.standards.models import Source, StandardFunction
+from labcal.lab.models import Laboratory
+from labcal.lab.parsing.units import convert, convertible
+
+
+class ReferenceData:
+    """Looks each thing up once. `taken` is kept at approval, and then answers in place of today's data."""
+
+    def __init__(self, session: Session) -> None:
+        self.session = session
+        self.taken: dict[str, Any] = {}
+
+    def policy(self) -> dict[str, Any]:
+        return self._take("policy", lambda: Laboratory.current().policy)
+
+    def agreed_rule(self) -> str:
+        """The job item's decision rule, which may be "none"; empty for the laboratory's own equipment."""
+        item = self.session.item
+        return self._take_amendable("agreed rule", lambda: item.decision_rule if item else "")
+
+    def cmc(self, on: date) -> list[dict[str, Any]] | None:
+        return self._take(f"cmc {on}", lambda: blocks.cmc_block(on, self.session.method.procedure))
+
+    def scope(self, on: date) -> list[dict[str, Any]] | None:
+        """Version 2's `cmc`. The ranges that were kept under version 1 still stand for their day."""
+
+        def look_up() -> list[dict[str, Any]] | None:
+            kept = self.session.basis.get(f"cmc {on}") if self.session.keeps_basis else None
+            return blocks.scope_block(on, self.session.method.procedure) if kept is None else kept
+
+        return self._take(f"scope {on}", look_up)
+
+    def environment_limits(self) -> dict[str, list[str]]:
+        return self._take("environment limits", lambda: method_used(self.session).limits)
+
+    def instrument_range(self) -> list[str] | None:
+        """In °C. None unless the register has both ends."""
+        instrument = self.session.instrument
+        *ends, unit = self._take(
+            "instrument range", lambda: [instrument.range_from, instrument.range_to, instrument.unit]
+        )
+        return range_in_celsius(ends, unit)
+
+    def reference_keys(self, function: StandardFunction) -> dict[str, Any]:
+        return self._take(f"reference {function.pk}", lambda: blocks.reference_keys(function))
+
+    def source(self, source: Source, on: date) -> dict[str, Any]:
+        return self._take(f"source {source.pk} {on}", lambda: blocks.source_block(source, on))
+
+    def standard(self, function: StandardFunction, on: date) -> dict[str, Any]:
+        return self._standard(function, on)["block"]
+
+    def calibration_id(self, function: StandardFunction, on: date) -> int | None:
+        return self._standard(function, on)["calibration"]
+
+    def _standard(self, function: StandardFunction, on: date) -> dict[str, Any]:
+        def look_up() -> dict[str, Any]:
+            prefetch_related_objects([function], "calibrations", "checks")
+            calibration = selectors.calibration_in_force(function, on)
+            return {
+                "block": blocks.standard_block(function, on),
+                "calibration": calibration and calibration.pk,
+            }
+
+        return self._take(f"standard {function.pk} {on}", look_up)
+
+    def _take_amendable(self, key: str, look_up: Callable[[], Any]) -> Any:
+        """For what the job says of the item: a change since is a cause to amend."""
+        if self.session.amendment_reason:
+            self.taken[key] = look_up()
+        return self._take(key, look_up)
+
+    def _take(self, key: str, look_up: Callable[[], Any]) -> Any:
+        if key not in self.taken:
+            kept = self.session.keeps_basis and key in self.session.basis
+            self.taken[key] = self.session.basis[key] if kept else look_up()
+        return self.taken[key]
+
+
+def range_in_celsius(ends: Sequence[str], unit: str) -> list[str] | None:
+    if not (all(ends) and convertible(unit, "°C")):
+        return None
+    low, high = sorted(map(Decimal, ends))
+    # From °F they are rounded, and a nominal at either end must stay inside.
+    slack = Decimal("0.001") if unit == "°F" else 0
+    return [f"{convert(low, unit, '°C') - slack:f}", f"{convert(high, unit, '°C') + slack:f}"]

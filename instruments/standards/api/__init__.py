@@ -1,0 +1,13 @@
+from rest_framework.routers import SimpleRouter
+
+from instruments.standards.api import views
+
+router = SimpleRouter()
+router.register("standards", views.StandardApi, "standard")
+router.register("standard-functions", views.FunctionApi, "standard-function")
+router.register("standard-calibrations", views.CalibrationApi, "standard-calibration")
+router.register("standard-checks", views.CheckApi, "standard-check")
+router.register("sources", views.SourceApi, "source")
+router.register("surveys", views.SurveyApi, "survey")
+router.register("scope", views.ScopeApi, "scope-range")
+urlpatterns = router.urls

@@ -1,0 +1,1 @@
+"""What a standard's calibrations and checks say when they are read together."""

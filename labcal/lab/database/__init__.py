@@ -1,0 +1,1 @@
+"""What the two databases do not do alike, or by themselves."""

@@ -1,0 +1,34 @@
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from labcal.lab.models import User
+from labcal.lab.ui.forms import ModelForm
+
+STAFF_ROLES = ["is_technician", "is_reviewer", "is_manager"]
+
+
+class UserForm(ModelForm):
+    groups = [(_("Roles"), STAFF_ROLES), (_("Access"), ["is_active"])]
+
+    class Meta(ModelForm.Meta):
+        model = User
+        fields = ["name", "function", "email", "username", *STAFF_ROLES, "is_active"]
+        help_texts = {
+            "is_technician": _("Enters readings, for the methods that they are authorised to perform."),
+            "is_reviewer": _("Approves certificates, for the methods that they are authorised to approve."),
+            "is_manager": _("Sets up the laboratory, its methods and its users."),
+            "is_active": _(
+                "A deactivated user is signed out at once, and their tokens are revoked for good."
+            ),
+        }
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not self.instance.pk:
+            del self.fields["is_active"]
+        if self.instance.is_customer:
+            for name in ("function", *STAFF_ROLES):
+                del self.fields[name]
+        else:
+            self.fields["function"].required = True

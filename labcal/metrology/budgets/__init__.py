@@ -1,0 +1,1 @@
+"""What procedures build a point's budget with."""

@@ -1,0 +1,95 @@
+"""A contact probe in a source: the set-up rules, stem conduction and a thermocouple's inhomogeneity."""
+
+from typing import ClassVar, Self
+
+from pydantic import model_validator
+
+from labcal.metrology.budgets.builder import BudgetBuilder
+from labcal.metrology.budgets.comparison import ComparedInstrument
+from labcal.metrology.phrases import phrase as _
+from labcal.metrology.sensors import LETTERS
+from labcal.metrology.standards.thermocouple import inhomogeneity
+from labcal.metrology.worksheet.blocks import Environment, Source
+from labcal.metrology.worksheet.errors import Invalid
+from labcal.metrology.worksheet.fields import AnySensor, NotNegative, Percent, Positive
+
+LEAST_DIAMETERS = 15
+THICK_PROBE_MM = 6
+BASE_METAL_INHOMOGENEITY_PERCENT = dict.fromkeys("EJKNT", 0.3)
+_NOISE_MM = 1e-9
+
+
+class Probe(ComparedInstrument):
+    thermocouple_keys: ClassVar[tuple[str, ...]] = ("inhomogeneity_percent",)
+
+    sensor: AnySensor
+    diameter: Positive | None = None
+    immersion: NotNegative | None = None
+    stem_conduction: NotNegative | None = None
+    inhomogeneity_percent: Percent | None = None
+
+    @property
+    def is_thermocouple(self) -> bool:
+        return self.sensor in LETTERS
+
+    @model_validator(mode="after")
+    def _keys_suit_the_sensor(self) -> Self:
+        if not self.is_thermocouple and (keys := self.given(*self.thermocouple_keys)):
+            raise Invalid(_("Only a thermocouple has this term."), keys[0])
+        return self
+
+
+def add_probe(
+    budget: BudgetBuilder, probe: Probe, source: Source | None, environment: Environment, t: float
+) -> None:
+    """Checks the set-up at the nominal `t` °C, and adds the probe's terms, in °C."""
+    sound = _immersed_enough(budget, probe) & _fits_the_bore(budget, probe, source, t)
+    if probe.stem_conduction is not None or (not sound and (probe.diameter or 0) > THICK_PROBE_MM):
+        budget.require_half_width("instrument.stem_conduction", _("Stem conduction"), probe.stem_conduction)
+    if probe.is_thermocouple:
+        _add_inhomogeneity(budget, probe, environment, t)
+
+
+def _immersed_enough(budget: BudgetBuilder, probe: Probe) -> bool:
+    if probe.diameter is None or probe.immersion is None:
+        message = _("The probe's diameter or immersion is not given, so its set-up cannot be checked.")
+        budget.warn("set-up-not-given", message, _("Enter both in the set-up."))
+    elif probe.immersion < LEAST_DIAMETERS * probe.diameter - _NOISE_MM:
+        message = _(
+            "The immersion, %(depth)s mm, is less than 15 diameters, %(least)s mm.",
+            depth=probe.immersion,
+            least=LEAST_DIAMETERS * probe.diameter,
+        )
+        budget.warn(
+            "shallow-immersion", message, _("Immerse the probe further, or measure its stem conduction.")
+        )
+        return False
+    return True
+
+
+def _fits_the_bore(budget: BudgetBuilder, probe: Probe, source: Source | None, t: float) -> bool:
+    if source is None or source.kind != "dry-block" or probe.diameter is None:
+        return True
+    clearance = 1.0 if t > 660 else 0.5
+    if source.bore is None:
+        message = _("The dry block's bore is not given, so the probe's fit cannot be checked.")
+        budget.warn("set-up-not-given", message, _("Enter the bore of the insert that was used."))
+    elif source.bore - probe.diameter > clearance + _NOISE_MM:
+        message = _(
+            "The bore, %(bore)s mm, is more than %(clearance)s mm wider than the probe.",
+            bore=source.bore,
+            clearance=clearance,
+        )
+        budget.warn("loose-bore", message, _("Use a closer insert, or measure the probe's stem conduction."))
+        return False
+    return True
+
+
+def _add_inhomogeneity(budget: BudgetBuilder, probe: Probe, environment: Environment, t: float) -> None:
+    name, percent = _("Inhomogeneity of the thermocouple"), probe.inhomogeneity_percent
+    if percent is None:
+        percent = BASE_METAL_INHOMOGENEITY_PERCENT.get(probe.sensor)
+    if percent is None:
+        budget.lack_term(name)
+        return
+    budget.add(inhomogeneity("instrument.inhomogeneity", name, percent, environment, t))

@@ -1,0 +1,47 @@
+"""What a bath, block or furnace brings to a budget."""
+
+import datetime
+
+from labcal.metrology.budgets.builder import BudgetBuilder
+from labcal.metrology.phrases import phrase as _
+from labcal.metrology.terms import rectangular
+from labcal.metrology.worksheet.blocks import Source, SurveyPoint
+
+# How far beyond its survey, in °C, a source's end point holds.
+REACH = 2.0
+
+
+def add_source(budget: BudgetBuilder, source: Source | None, nominal: float, day: datetime.date) -> None:
+    """Adds its uniformity and stability at `nominal` °C."""
+    if source is None:
+        budget.lack("source-not-surveyed", _("No source is given."), _("Choose the bath, block or furnace."))
+        return
+    name = source.name or _("The source")
+    if source.due and day > source.due:
+        budget.block(
+            "source-not-surveyed", _("%(name)s was due for a survey on %(due)s.", name=name, due=source.due)
+        )
+    rows = _neighbours(source, nominal)
+    if not rows:
+        budget.lack("source-not-surveyed", _("%(name)s has no survey at this temperature.", name=name))
+        return
+    for key, label in (("uniformity", _("Source: uniformity")), ("stability", _("Source: stability"))):
+        half_width, at = max((getattr(row, key), row.at) for row in rows)
+        if source.makers_figures:
+            origin = _("the maker's figure at %(at)s °C", at=at)
+        elif len(rows) == 1:
+            origin = _("the survey at %(at)s °C", at=at)
+        else:
+            origin = _(
+                "the larger of the survey's at %(low)s °C and %(high)s °C", low=rows[0].at, high=rows[1].at
+            )
+        budget.add(rectangular(f"source.{key}", label, half_width, origin))
+
+
+def _neighbours(source: Source, nominal: float) -> list[SurveyPoint]:
+    below = max((row for row in source.survey if row.at <= nominal), key=lambda row: row.at, default=None)
+    above = min((row for row in source.survey if row.at >= nominal), key=lambda row: row.at, default=None)
+    if below and above:
+        return [below] if below is above else [below, above]
+    end = below or above
+    return [end] if end and abs(nominal - end.at) <= REACH + 1e-9 else []

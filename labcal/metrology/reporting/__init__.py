@@ -1,0 +1,1 @@
+"""From a budget to what is reported: the CMC, rounding and conformity."""

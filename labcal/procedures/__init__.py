@@ -1,0 +1,13 @@
+"""The procedures that come with labcal, one package each. docs/architecture.md shows how to add one."""
+
+# By the key that worksheets and methods name it with, in the order in which they are offered.
+BUILT_IN = {
+    "thermometer-comparison": "labcal.procedures.thermometer",
+    "sensor-comparison": "labcal.procedures.sensor",
+    "sprt-fixed-point": "labcal.procedures.sprt",
+    "radiation-thermometer": "labcal.procedures.radiation",
+    "calibrator": "labcal.procedures.calibrator",
+    "blackbody-verification": "labcal.procedures.blackbody",
+    "budget": "labcal.procedures.budget",
+    "source-survey": "labcal.procedures.survey",
+}

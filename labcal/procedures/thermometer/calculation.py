@@ -1,0 +1,89 @@
+"""`thermometer-comparison`: a thermometer with a display, against a reference (NIMT TM/CG01/TT01/V04).
+
+correction = (mean reference + its correction) − mean instrument
+"""
+
+from collections.abc import Collection
+from typing import Literal
+
+from labcal.metrology.budgets.builder import BudgetBuilder
+from labcal.metrology.budgets.comparison import (
+    LEAST_READINGS,
+    ComparisonPoint,
+    ComparisonSheet,
+    check_method_range,
+    check_preparation,
+    compare,
+)
+from labcal.metrology.budgets.context import PointContext
+from labcal.metrology.budgets.display import correction, read_display
+from labcal.metrology.budgets.pointwise import Measured
+from labcal.metrology.budgets.probe import Probe, add_probe
+from labcal.metrology.budgets.sources import add_source
+from labcal.metrology.checks.nominal import check_nominal
+from labcal.metrology.phrases import phrase as _
+from labcal.metrology.result import Result
+from labcal.metrology.standards.reference import read_reference
+from labcal.metrology.terms import rectangular
+from labcal.metrology.units import to_celsius
+from labcal.metrology.worksheet.blocks import Environment
+from labcal.metrology.worksheet.fields import NotNegative, Positive
+
+
+class Thermometer(Probe):
+    thermocouple_keys = (*Probe.thermocouple_keys, "junction_coefficient")
+
+    resolution: Positive | None = None
+    junction_coefficient: NotNegative | None = None
+
+
+class ThermometerSheet(ComparisonSheet[ComparisonPoint]):
+    gives_corrections = True
+
+    procedure: Literal["thermometer-comparison"]
+    instrument: Thermometer
+
+
+Sheet = ThermometerSheet
+
+
+def evaluate(sheet: Sheet, only: Collection[int] | None = None) -> Result:
+    return compare(sheet, measure, only)
+
+
+def measure(context: PointContext[Sheet, ComparisonPoint]) -> Measured:
+    point, thermometer, budget = context.point, context.sheet.instrument, BudgetBuilder()
+    unit = thermometer.unit
+    nominal = to_celsius(point.nominal, unit)
+
+    # The terms in °C.
+    reference = read_reference(
+        budget, context, point.reference, nominal=nominal, least=LEAST_READINGS, sensor=thermometer.sensor
+    )
+    add_source(budget, context.source, nominal, context.date)
+    add_probe(budget, thermometer, context.source, context.environment, nominal)
+    if thermometer.is_thermocouple:
+        _add_internal_junction(budget, thermometer, context.environment)
+    indication = read_display(budget, context, least=LEAST_READINGS)
+
+    check_nominal(budget, context.rules, nominal, unit, reference)
+    check_preparation(budget, context.sheet)
+    check_method_range(budget, nominal)
+    return correction(budget, context, reference, indication, sensor=thermometer.sensor)
+
+
+def _add_internal_junction(budget: BudgetBuilder, thermometer: Thermometer, environment: Environment) -> None:
+    name = _("Internal reference junction")
+    coefficient, swing = thermometer.junction_coefficient, environment.temperature_half_width
+    if coefficient is None:
+        budget.lack(
+            "missing-term", _("The temperature coefficient of the internal reference junction is not given.")
+        )
+    if swing is None:
+        message = _("The internal reference junction's term needs the half-width of the room's temperature.")
+        budget.lack("missing-term", message, _("Enter it with the environment."))
+    if coefficient is not None and swing is not None:
+        origin = _(
+            "%(coefficient)s °C per °C, in a room within ±%(swing)s °C", coefficient=coefficient, swing=swing
+        )
+        budget.add(rectangular("instrument.junction", name, coefficient * swing, origin))
