@@ -1,5 +1,5 @@
 from collections.abc import Sequence
-from typing import Any, cast
+from typing import cast
 
 from django.db.models import Exists, OuterRef, Prefetch, QuerySet, prefetch_related_objects
 from django.http import HttpRequest
@@ -17,10 +17,10 @@ from labcal.lab.access import CUSTOMER, REVIEWER, SIGNED_IN, STAFF, has_role, vi
 from labcal.lab.models import User
 from labcal.lab.ui.hooks import menu, panel
 from labcal.lab.ui.lists import ListColumn, found_panel
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import Link
 
 SHOWN = 10
-Context = dict[str, Any] | None
 BRIEF = [columns.NUMBER, columns.ITEM, columns.ISSUED, columns.VERDICT, columns.STATE, columns.PDF]
 
 menu("work", _("Work in progress"), "certificates:work", roles=CUSTOMER, order=10)
@@ -34,9 +34,7 @@ def _user(request: HttpRequest) -> User:
     return cast(User, request.user)
 
 
-def _certificates(
-    rows: QuerySet[Certificate], shown: Sequence[ListColumn], query: str = ""
-) -> dict[str, Any]:
+def _certificates(rows: QuerySet[Certificate], shown: Sequence[ListColumn], query: str = "") -> Context:
     found = list(rows[:SHOWN])
     more = Link(_("Show all"), f"{reverse('certificates:certificates')}{query}") if found else None
     return {
@@ -49,14 +47,14 @@ def _certificates(
 
 
 @panel("home", "certificates/panels/failing.html", order=1)
-def failing_renders(request: HttpRequest, _subject: None) -> Context:
+def failing_renders(request: HttpRequest, _subject: None) -> Context | None:
     orders = rendering.failing().select_related("certificate").order_by("pk")[:SHOWN]
     failures = [(order.certificate, rendering.cause(order)) for order in orders]
     return {"failures": failures} if failures else None
 
 
 @panel("home", "ui/panel.html", roles=REVIEWER, order=5)
-def waiting_for_review(request: HttpRequest, _subject: None) -> Context:
+def waiting_for_review(request: HttpRequest, _subject: None) -> Context | None:
     return {
         "heading": _("Waiting for review"),
         "more": Link(_("Show all"), reverse("certificates:queue")),
@@ -67,16 +65,16 @@ def waiting_for_review(request: HttpRequest, _subject: None) -> Context:
 
 
 @panel("home", "certificates/panels/stamps.html", roles=CUSTOMER, order=1)
-def stamps_cancelled(request: HttpRequest, _subject: None) -> Context:
+def stamps_cancelled(request: HttpRequest, _subject: None) -> Context | None:
     return _cancelled(visible(request.user, Certificate))
 
 
 @panel("instrument", "certificates/panels/stamps.html", roles=SIGNED_IN, order=1)
-def stamp_cancelled(request: HttpRequest, instrument: Equipment) -> Context:
+def stamp_cancelled(request: HttpRequest, instrument: Equipment) -> Context | None:
     return _cancelled(visible(request.user, Certificate).filter(instrument=instrument))
 
 
-def _cancelled(rows: QuerySet[Certificate]) -> Context:
+def _cancelled(rows: QuerySet[Certificate]) -> Context | None:
     """The cancelled stamps of items that have not passed again since."""
     cancelled = rows.filter(Certificate.in_state(Standing.State.CANCELLED), instrument__retired=False)
     renewed = Certificate.objects.filter(
@@ -92,13 +90,13 @@ def _cancelled(rows: QuerySet[Certificate]) -> Context:
 
 
 @panel("home", "ui/panel.html", roles=CUSTOMER, order=10)
-def latest_certificates(request: HttpRequest, _subject: None) -> Context:
+def latest_certificates(request: HttpRequest, _subject: None) -> Context | None:
     shown = [columns.NUMBER, columns.KIND, columns.ITEM, columns.ORDER, *BRIEF[2:]]
     return _certificates(columns.listed(_user(request)), shown) | {"wide": True}
 
 
 @panel("home", "ui/panel.html", roles=CUSTOMER, order=20)
-def work_in_progress(request: HttpRequest, _subject: None) -> Context:
+def work_in_progress(request: HttpRequest, _subject: None) -> Context | None:
     rows = list(portal.in_progress(_user(request))[:SHOWN])
     return {
         "heading": _("Work in progress"),
@@ -110,27 +108,27 @@ def work_in_progress(request: HttpRequest, _subject: None) -> Context:
 
 
 @panel("instrument", "ui/panel.html", roles=SIGNED_IN, order=10)
-def certificates_of_instrument(request: HttpRequest, instrument: Equipment) -> Context:
+def certificates_of_instrument(request: HttpRequest, instrument: Equipment) -> Context | None:
     rows = columns.listed(_user(request)).filter(instrument=instrument)
     shown = [columns.NUMBER, columns.KIND, columns.CALIBRATED, columns.DUE, *BRIEF[3:]]
     return _certificates(rows, shown, f"?instrument={instrument.pk}")
 
 
 @panel("customer", "ui/panel.html", order=30)
-def certificates_of_customer(request: HttpRequest, customer: Customer) -> Context:
+def certificates_of_customer(request: HttpRequest, customer: Customer) -> Context | None:
     return _certificates(
         columns.listed(_user(request)).filter(customer=customer), BRIEF, f"?customer={customer.pk}"
     )
 
 
 @panel("job", "certificates/panels/job.html", order=30)
-def certificates_of_job(request: HttpRequest, job: Job) -> Context:
+def certificates_of_job(request: HttpRequest, job: Job) -> Context | None:
     context = _certificates(columns.listed(_user(request)).filter(job=job), BRIEF, f"?job={job.pk}")
     return context if context["rows"] else None
 
 
 @panel("job-item", "certificates/panels/item.html", order=60)
-def certificates_of_item(request: HttpRequest, item: JobItem) -> Context:
+def certificates_of_item(request: HttpRequest, item: JobItem) -> Context | None:
     in_force = visible(request.user, Certificate).filter(standing__state=Standing.State.IN_FORCE)
     # A job's page asks for each of its items, and they share the job: one query serves them all.
     prefetch_related_objects([item.job], Prefetch("certificates", in_force, to_attr="in_force"))
@@ -139,7 +137,7 @@ def certificates_of_item(request: HttpRequest, item: JobItem) -> Context:
 
 
 @panel("session", "certificates/panels/session.html", order=10)
-def certificates_of_session(request: HttpRequest, session: Session) -> Context:
+def certificates_of_session(request: HttpRequest, session: Session) -> Context | None:
     rows = list(columns.listed(_user(request)).filter(approval__session=session))
     amendment = Amendment.objects.filter(amends__session=session, state=Amendment.State.OPEN).first()
     shown = [columns.NUMBER, columns.KIND, *BRIEF[2:]]
@@ -147,7 +145,7 @@ def certificates_of_session(request: HttpRequest, session: Session) -> Context:
 
 
 @panel("search", "ui/panel.html", roles=SIGNED_IN, order=10)
-def certificates_found(request: HttpRequest, query: str) -> Context:
+def certificates_found(request: HttpRequest, query: str) -> Context | None:
     shown = [*BRIEF[:2], columns.CUSTOMER, *BRIEF[2:]] if has_role(request.user, STAFF) else BRIEF
     rows = columns.listed(_user(request))
     return found_panel(_("Certificates"), rows, query, shown, "certificates:certificates", related=RELATED)

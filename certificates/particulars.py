@@ -5,25 +5,24 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
-from typing import Any
+from operator import itemgetter
+from typing import Any, TypeVar
 
 from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from certificates.content import Facts
 from certificates.models import Amendment, Approval
 from certificates.selectors.monitors import monitors_kept
 from instruments.register.models import certificate_languages
 from instruments.register.services.equipment import MAX_INTERVAL_MONTHS
 from instruments.sessions.selectors import own_events
 from labcal.lab.ui.forms import DateField
+from labcal.metrology.worksheet.data import JsonObject, WorksheetData
 
-Facts = dict[str, Any]
-# What the reopened session itself gives. All else stays as it was frozen.
-OF_THE_SESSION = ("engine_version", "worksheet", "result", "session", "standards", "sources")
-# How an entry of these lists is known again.
-IDENTITIES = {"standards": ("function_id", "calibration_id"), "sources": ("source_id",)}
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,7 +33,7 @@ class Particular:
     group: StrOrPromise
     field: Callable[[], forms.Field]
 
-    def holder(self, facts: Facts) -> dict[str, Any] | None:
+    def holder(self, facts: Any) -> JsonObject | None:
         part = self.name.rpartition(".")[0]
         return facts[part] if part else facts
 
@@ -118,7 +117,7 @@ def corrections(frozen: Facts, values: Mapping[str, Any]) -> dict[str, Any]:
         else:
             if cleaned != _plain(known[name].read(frozen)):
                 differing[name] = cleaned
-    first_day = min(days_of(frozen)).isoformat()
+    first_day = min(days_of(frozen["worksheet"])).isoformat()
     if differing.get("job.received_on", "") > first_day:
         errors["job.received_on"] = [str(_("The item cannot have been received after it was measured."))]
     if errors:
@@ -129,38 +128,55 @@ def corrections(frozen: Facts, values: Mapping[str, Any]) -> dict[str, Any]:
 def amended(amendment: Amendment, current: Facts) -> Facts:
     """The frozen facts, with the session as it is now and the amendment's corrections."""
     frozen = frozen_facts(amendment)
-    facts = copy.deepcopy(frozen) | {key: current[key] for key in OF_THE_SESSION}
+    facts = copy.deepcopy(frozen)
+    # What the reopened session itself gives. All else stays as it was frozen.
+    facts["engine_version"], facts["session"] = current["engine_version"], current["session"]
+    facts["worksheet"], facts["result"] = current["worksheet"], current["result"]
+    facts["standards"], facts["sources"] = current["standards"], current["sources"]
     if not amendment.takes_newer_data:
-        for key, names in IDENTITIES.items():
-            kept = {tuple(entry[name] for name in names): entry for entry in frozen[key]}
-            facts[key] = [kept.get(tuple(entry[name] for name in names), entry) for entry in current[key]]
-        measuring = [entry for entry in facts["standards"] if not entry["monitor"]]
-        facts["standards"] = measuring + monitors_kept(amendment, frozen["standards"], days_of(frozen))
+        facts["sources"] = _as_frozen(current["sources"], frozen["sources"], itemgetter("source_id"))
+        cited = _as_frozen(
+            current["standards"], frozen["standards"], itemgetter("function_id", "calibration_id")
+        )
+        measuring = [entry for entry in cited if not entry["monitor"]]
+        facts["standards"] = measuring + monitors_kept(
+            amendment, frozen["standards"], days_of(frozen["worksheet"])
+        )
     # The range that is printed is the one that the points were checked against.
     if amendment.takes_newer_data or "method_version" not in frozen["worksheet"]:
-        facts["item"] |= {key: current["item"][key] for key in ("range_from", "range_to", "unit")}
+        for key in ("range_from", "range_to", "unit"):
+            facts["item"][key] = current["item"][key]
     for name, value in amendment.corrections.items():
         holder = PARTICULARS[name].holder(facts)
         assert holder is not None
         holder[name.rpartition(".")[2]] = value
-    return facts | _technicians(amendment, facts, current)
+    people = _technicians(amendment, facts, current)
+    return facts | {
+        "technician": people[0],
+        "technicians": people,
+        "technician_ids": current["technician_ids"],
+    }
 
 
-def days_of(facts: Facts) -> set[date]:
-    worksheet = facts["worksheet"]
+def _as_frozen(current: list[T], frozen: list[T], identity: Callable[[T], object]) -> list[T]:
+    kept = {identity(entry): entry for entry in frozen}
+    return [kept.get(identity(entry), entry) for entry in current]
+
+
+def days_of(worksheet: WorksheetData) -> set[date]:
     return {date.fromisoformat(each.get("date", worksheet["date"])) for each in worksheet["points"] or [{}]}
 
 
-def _technicians(amendment: Amendment, corrected: Facts, current: Facts) -> Facts:
+def _technicians(amendment: Amendment, corrected: Facts, current: Facts) -> list[dict[str, str]]:
     """Those whose readings count now, each under the name that was frozen or corrected."""
-    ids = corrected.get("technician_ids") or [_submitter(amendment.amends)]
+    ids = corrected.get("technician_ids") or [_submitter(amendment.amends) or 0]
     known = dict(zip(ids, [corrected["technician"], *corrected.get("technicians", [])[1:]], strict=True))
     now = current["technician_ids"]
     people = [known.get(pk, person) for pk, person in zip(now, current["technicians"], strict=True)]
     if ids[0] not in now:  # The correction is then of whoever is named first.
         names = [name for name in people[0] if f"technician.{name}" in amendment.corrections]
         people[0] = people[0] | {name: corrected["technician"][name] for name in names}
-    return {"technician": people[0], "technicians": people, "technician_ids": now}
+    return people
 
 
 def _submitter(approval: Approval) -> int | None:

@@ -11,6 +11,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from certificates import document, particulars
+from certificates.content import Content, Facts
 from certificates.models import Amendment, Certificate, Showing
 from certificates.selectors.independence import Change, changes_in_review
 from instruments.sessions.evaluation import evaluate_session
@@ -90,7 +91,7 @@ class Review:
         return {each.kind: each for each in self.amendment.amends.certificates.order_by("pk")}
 
     @cached_property
-    def current_facts(self) -> dict[str, Any] | None:
+    def current_facts(self) -> Facts | None:
         """As the register has them today. None while there is no result to certify."""
         result = self.evaluation.result
         if result is None or result.blocked:
@@ -99,7 +100,7 @@ class Review:
             return document.gather(self.session, worksheet=self.evaluation.worksheet, result=result.to_dict())
 
     @cached_property
-    def facts(self) -> dict[str, Any] | None:
+    def facts(self) -> Facts | None:
         """What would be frozen."""
         if self.amendment is None or self.current_facts is None:
             return self.current_facts
@@ -121,7 +122,7 @@ class Review:
     def kinds(self) -> list[document.Kind]:
         return document.kinds(self.facts["procedure"], self.facts["result"]) if self.facts else []
 
-    def compose(self, kind: str, issue: document.Issue | None = None) -> dict[str, Any]:
+    def compose(self, kind: str, issue: document.Issue | None = None) -> Content:
         """With no `issue`, a draft."""
         assert self.facts is not None
         amends = None
@@ -130,7 +131,7 @@ class Review:
         return document.compose(self.facts, kind=kind, issue=issue, amendment=amends)
 
     @cached_property
-    def drafts(self) -> dict[str, dict[str, Any]]:
+    def drafts(self) -> dict[str, Content]:
         return {kind.key: self.compose(kind.key) for kind in self.kinds}
 
     @cached_property
@@ -160,7 +161,9 @@ class Review:
         """No document is dated before its own readings, or before the one that it replaces."""
         days = [(each.issued_on, each.number) for each in self.previous.values() if not is_misdated(each)]
         if self.facts:
-            days.append((max(particulars.days_of(self.facts)), _("the last day of the calibration")))
+            days.append(
+                (max(particulars.days_of(self.facts["worksheet"])), _("the last day of the calibration"))
+            )
         for day, what in days:
             if clock.today() < day:
                 yield _(

@@ -28,7 +28,7 @@ def rivals(evaluation: Evaluation) -> Iterator[Concern]:
     others = Session.objects.filter(instrument=session.instrument_id, function=session.function_id)
     others = others.exclude(pk=session.pk).exclude(state=State.CANCELLED)
     found = list(others.select_related("item__job", "method").order_by("pk"))
-    days = particulars.days_of({"worksheet": evaluation.worksheet})
+    days = particulars.days_of(evaluation.worksheet)
     for other in found:
         if other.is_open and not other.amendment_reason and _same_work(session, other):
             yield _twice(
@@ -92,7 +92,7 @@ def _judge(evaluation: Evaluation, days: set[date], other: Session, issued: Cert
 def _on_the_same_days(certificate: Certificate, days: set[date]) -> bool:
     if certificate.calibrated_on < min(days):
         return False
-    return min(particulars.days_of(certificate.frozen.content["facts"])) <= max(days)
+    return min(particulars.days_of(certificate.frozen.content["facts"]["worksheet"])) <= max(days)
 
 
 def _same_measurand(session: Session, other: Session, mine: list[Point], theirs: list[Point]) -> bool:

@@ -3,17 +3,19 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.utils.translation import get_language, override
 from django.utils.translation import gettext as _
 
+from certificates.content import Content, Facts
 from certificates.document.document_kinds import KINDS, Kind
-from certificates.document.editions import Content, languages, style_of
+from certificates.document.editions import languages, style_of
 from certificates.document.layout import NOTHING, Column, Fact, Role, Section, Table, joined
 from certificates.document.sections import edition
-from certificates.document.subject import Amendment, Facts, Subject
+from certificates.document.subject import Amendment, Subject
 from labcal.lab import formats
+from labcal.metrology.worksheet.data import JsonObject
 
 # A printed thing's parts by their names: a line has one, a table's row has its cells.
 Parts = dict[str, str]
@@ -136,7 +138,7 @@ def _spelt(parts: dict[str, str], names: list[str]) -> str:
     return joined(joined((name, parts[name]), ": ") for name in names if name in parts) or NOTHING
 
 
-def _entries(words: dict[str, Any]) -> Iterator[tuple[Name, Parts]]:
+def _entries(words: JsonObject) -> Iterator[tuple[Name, Parts]]:
     technician = words["signatures"][0]
     people = (
         joined((each["name"], each["function"]), ", ") for each in technician.get("people", [technician])
@@ -163,7 +165,7 @@ def _entries(words: dict[str, Any]) -> Iterator[tuple[Name, Parts]]:
                 yield from ((Name(label, annex=annex), cells) for label, cells in rows)
 
 
-def _rows(table: dict[str, Any], title: str) -> Iterator[Entry]:
+def _rows(table: JsonObject, title: str) -> Iterator[Entry]:
     keys, others = table["columns"][: table["keys"]], table["columns"][table["keys"] :]
     for row in range(len(keys[0]["cells"])):
         name = ", ".join(_cell(column, row).replace("\n", " ") for column in keys)
@@ -173,11 +175,11 @@ def _rows(table: dict[str, Any], title: str) -> Iterator[Entry]:
         yield f"{title}: {name}", cells
 
 
-def _heading(column: dict[str, Any], columns: list[dict[str, Any]]) -> str:
+def _heading(column: JsonObject, columns: list[JsonObject]) -> str:
     twins = [each for each in columns if each["heading"] == column["heading"]]
     return f"{column['heading']} ({twins.index(column) + 1})" if len(twins) > 1 else column["heading"]
 
 
-def _cell(column: dict[str, Any], row: int) -> str:
+def _cell(column: JsonObject, row: int) -> str:
     cell = column["cells"][row]
     return cell if cell == NOTHING else joined((cell, column["unit"]), "\xa0")

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
+from certificates.content import Content, Facts
 from certificates.document import fonts
 from certificates.document.document_kinds import KINDS
-from certificates.document.editions import Content
 from certificates.document.procedures import report_of
 from certificates.document.sections.traceability import is_certified
-from certificates.document.subject import Facts, Subject
+from certificates.document.subject import Subject
 from labcal.lab import canonical, formats
 
 CHARACTERS_NAMED = 10

@@ -1,19 +1,19 @@
 """From facts to content: every word and number of a document, in each of its languages."""
 
-from typing import Any
-
 from django.conf import settings
 from django.urls import reverse
 from django.utils import translation
 
+from certificates.content import Content, Facts
 from certificates.document.changes import amendment_section
 from certificates.document.document_kinds import KINDS
-from certificates.document.editions import Content, languages, style_of
+from certificates.document.editions import languages, style_of
 from certificates.document.layout import frozen
 from certificates.document.sections import edition
 from certificates.document.sections.front import replacement
-from certificates.document.subject import Amendment, Facts, Issue, Subject
+from certificates.document.subject import Amendment, Issue, Subject
 from labcal.lab import formats
+from labcal.metrology.worksheet.data import JsonObject
 
 # 1 is the first release's, which said more than its facts supported.
 FORMAT = 2
@@ -25,7 +25,7 @@ def compose(
     """Plain JSON. Without an `issue` it is a draft. It reads nothing from the database."""
     subject = Subject(facts, KINDS[kind], issue)
     url = _public_url(subject)
-    printed: dict[str, Any] = {}
+    printed: JsonObject = {}
     for language in languages(facts["language"]):
         with translation.override(language), formats.using(style_of(facts, language)):
             printed[language] = _printed(subject, url, amendment)
@@ -55,7 +55,7 @@ def compose(
     }
 
 
-def _align_changes(editions: list[dict[str, Any]]) -> None:
+def _align_changes(editions: list[JsonObject]) -> None:
     """Editions are printed side by side. If a translation makes one list more changes, English serves."""
     first, english = (each["sections"][0]["blocks"] for each in (editions[0], editions[-1]))
     rows = [
@@ -66,7 +66,7 @@ def _align_changes(editions: list[dict[str, Any]]) -> None:
         first[-1] = english[-1]
 
 
-def _printed(subject: Subject, url: str, amendment: Amendment | None) -> dict[str, Any]:
+def _printed(subject: Subject, url: str, amendment: Amendment | None) -> JsonObject:
     words = edition(subject, url)
     if amendment:
         words["replacement"] = frozen(replacement(amendment.previous))

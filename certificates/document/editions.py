@@ -5,9 +5,10 @@ from typing import Any
 
 from django.utils.html import format_html
 
+from certificates.content import Content, Facts
 from labcal.lab import formats
+from labcal.metrology.worksheet.data import JsonObject
 
-Content = dict[str, Any]
 # The characters that fit beside a label.
 ONE_LINE = 60
 
@@ -31,13 +32,13 @@ def languages(language: str) -> list[str]:
     return language.split("+")
 
 
-def style_of(facts: dict[str, Any], language: str) -> formats.Style:
+def style_of(facts: Facts, language: str) -> formats.Style:
     """Beside a date in the Buddhist era, the English one has the Gregorian year."""
     style, second = formats.Style(**facts["style"]), language in languages(facts["language"])[1:]
     return replace(style, date_style="long") if second and style.date_style == "buddhist" else style
 
 
-def paired(content: Content) -> dict[str, Any]:
+def paired(content: Content) -> JsonObject:
     editions = [content["printed"][each] for each in languages(content["language"])]
     return _pair(editions[0], editions[-1])
 

@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from datetime import date
-from typing import Any
 
-from certificates.document.subject import Facts
+from certificates import content
+from certificates.content import Facts
 from instruments.register.models import Contact, Equipment, Job
 from instruments.sessions.models import Conditions, Session
 from instruments.sessions.procedures.base import LoadedPoint
@@ -19,6 +19,7 @@ from instruments.standards.selectors import calibration_in_force
 from labcal import __version__
 from labcal.lab import canonical
 from labcal.lab.models import Laboratory
+from labcal.metrology.worksheet.data import JsonObject, WorksheetData
 
 OF_THE_LABORATORY = (
     *("name", "address", "country", "phone", "email", "website"),
@@ -31,7 +32,7 @@ OF_THE_ITEM = (
 OF_THE_JOB = ("number", "order_number", "received_on")
 
 
-def gather(session: Session, *, worksheet: dict[str, Any], result: dict[str, Any]) -> Facts:
+def gather(session: Session, *, worksheet: WorksheetData, result: JsonObject) -> Facts:
     """`certificates.selectors.origins` names the rows that this reads: a new fact needs its line there."""
     laboratory, item, points = Laboratory.current(), session.item, load_points(session)
     job = item.job if item else None
@@ -83,7 +84,7 @@ def contact_of(job: Job) -> Contact | None:
     return job.contact or job.customer.contacts.filter(retired=False).order_by("pk").first()
 
 
-def _laboratory(laboratory: Laboratory) -> dict[str, Any]:
+def _laboratory(laboratory: Laboratory) -> JsonObject:
     return {
         **_copy(laboratory, *OF_THE_LABORATORY),
         # A stored file never changes, so its hash stands for it.
@@ -101,19 +102,19 @@ def _customer(job: Job) -> dict[str, str]:
     }
 
 
-def _standards(session: Session, points: Sequence[LoadedPoint]) -> Iterator[dict[str, Any]]:
+def _standards(session: Session, points: Sequence[LoadedPoint]) -> Iterator[content.Standard]:
     for use in uses(session, points):
         yield _certified(use.function, use.calibration, monitor=False)
 
 
-def _monitors(session: Session, points: Sequence[LoadedPoint]) -> Iterator[dict[str, Any]]:
+def _monitors(session: Session, points: Sequence[LoadedPoint]) -> Iterator[content.Standard]:
     """A monitor enters no budget, so one with no calibration is named all the same."""
     for conditions in conditions_used(session, points):
         if conditions.monitor:
             yield from monitor_on(conditions.monitor, conditions.date)
 
 
-def monitor_on(monitor: Standard, day: date) -> Iterator[dict[str, Any]]:
+def monitor_on(monitor: Standard, day: date) -> Iterator[content.Standard]:
     """A function that has been retired since is kept if its calibration covered the day."""
     found = [(each, calibration_in_force(each, day)) for each in monitor.functions.all()]
     serving = [(each, held) for each, held in found if not each.retired or (held and held.due >= day)]
@@ -128,30 +129,35 @@ def monitor_on(monitor: Standard, day: date) -> Iterator[dict[str, Any]]:
 
 def _certified(
     function: StandardFunction, calibration: Calibration | None, *, monitor: bool
-) -> dict[str, Any]:
+) -> content.Standard:
     return {
         **_equipment(function.standard.equipment),
         "function_id": function.pk,
-        "calibration_id": calibration and calibration.pk,
+        "calibration_id": calibration.pk if calibration else None,
         "function": function.name,
         "monitor": monitor,
         "certificate_number": calibration.certificate_number if calibration else "",
         "issuer": calibration.issuer if calibration else "",
-        "due_on": calibration.due if calibration else "",
+        "due_on": calibration.due.isoformat() if calibration else "",
     }
 
 
-def _source(source: Source) -> dict[str, Any]:
+def _source(source: Source) -> content.Source:
     return {**_equipment(source.equipment), "source_id": source.pk, "kind": source.kind}
 
 
-def _equipment(equipment: Equipment) -> dict[str, str]:
-    return _copy(equipment, "description", "maker", "model", "identity")
+def _equipment(equipment: Equipment) -> content.Equipment:
+    return content.Equipment(
+        description=equipment.description,
+        maker=equipment.maker,
+        model=equipment.model,
+        identity=equipment.identity,
+    )
 
 
-def once_each(entries: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def once_each(entries: list[content.Standard]) -> list[content.Standard]:
     return list({canonical.dumps(entry): entry for entry in entries}.values())
 
 
-def _copy(row: object, *names: str) -> dict[str, Any]:
+def _copy(row: object, *names: str) -> JsonObject:
     return {name: getattr(row, name) for name in names}

@@ -2,17 +2,18 @@
 
 import re
 from itertools import groupby
-from typing import Any
 
 import segno
 from django.template.loader import render_to_string
 from django.utils.html import escape
 from django.utils.safestring import SafeString, mark_safe
 
-from certificates.document.editions import Content, in_one_line, languages, paired
+from certificates.content import Content
+from certificates.document.editions import in_one_line, languages, paired
 from certificates.document.layout import NOTHING, Role
 from labcal.lab import formats
 from labcal.lab.ui.charts import Chart, ChartSeries
+from labcal.metrology.worksheet.data import JsonObject
 
 # Widths in Sarabun, in em, for lining numbers up on their decimal mark.
 DIGIT, MARK = 0.55, 0.25
@@ -55,7 +56,7 @@ def qr_code(url: str) -> SafeString:
     return mark_safe(segno.make_qr(url, error="m").svg_inline(omitsize=True, border=0, svgclass="qr"))
 
 
-def _crowded(content: Content, printed: dict[str, Any]) -> bool:
+def _crowded(content: Content, printed: JsonObject) -> bool:
     """Whether the front page must be set closer to hold its signatures. Lines are only estimated."""
     texts = [fact["text"] for group in printed["front"] for fact in group]
     lines = sum(1 + len(line) // FRONT_LINE_LENGTH for text in texts for line in text.split("\n"))
@@ -69,9 +70,9 @@ def _counters(words: str) -> SafeString:
     return mark_safe(re.sub(r"%\((pages?)\)s", r'<span class="\1"></span>', text))
 
 
-def _groups(blocks: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def _groups(blocks: list[JsonObject]) -> list[JsonObject]:
     """Neighbouring facts share a list."""
-    groups: list[dict[str, Any]] = []
+    groups: list[JsonObject] = []
     for kind, run in groupby(blocks, key=lambda block: block["type"]):
         if kind == "fact":
             groups.append({"type": "facts", "facts": [{**f, "long": _is_long(f["text"])} for f in run]})
@@ -84,7 +85,7 @@ def _is_long(text: str) -> bool:
     return len(in_one_line(text)) > LONG_FACT
 
 
-def _table(table: dict[str, Any]) -> dict[str, Any]:
+def _table(table: JsonObject) -> JsonObject:
     rows = list(zip(*(_cells(column) for column in table["columns"]), strict=True))
     flags = table["outside_scope"] or [False] * len(rows)
     return {
@@ -102,7 +103,7 @@ def _size(columns: int) -> float:
     return 9 if columns <= 8 else round(min(8.5, 8.5 * 10.5 / columns), 1)
 
 
-def _shares(columns: list[dict[str, Any]]) -> list[int]:
+def _shares(columns: list[JsonObject]) -> list[int]:
     """Of the width, in percent: equal for figures, and more for a verdict. Beside text, none is fixed."""
     if any(column["role"] == Role.TEXT for column in columns):
         return [0] * len(columns)
@@ -110,7 +111,7 @@ def _shares(columns: list[dict[str, Any]]) -> list[int]:
     return [int(100 * weight / sum(weights)) for weight in weights]
 
 
-def _cells(column: dict[str, Any]) -> list[dict[str, str]]:
+def _cells(column: JsonObject) -> list[dict[str, str]]:
     if column["role"] in (Role.TEXT, Role.NAME, Role.VERDICT):
         verdicts = column["role"] == Role.VERDICT
         return [
@@ -135,7 +136,7 @@ def _shift(em: float) -> str:
     return f"padding-{'left' if em > 0 else 'right'}:{abs(em):.2f}em" if abs(em) > 0.01 else ""
 
 
-def _figure(figure: dict[str, Any]) -> dict[str, Any]:
+def _figure(figure: JsonObject) -> JsonObject:
     chart = figure["chart"]
     series = [
         ChartSeries(each["kind"], each["x"], each["y"], each["u"], in_one_line(each["label"]), each["colour"])

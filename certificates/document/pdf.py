@@ -4,8 +4,8 @@ import io
 from datetime import datetime
 from functools import lru_cache
 
+from certificates.content import Content
 from certificates.document.dcc import dcc_xml
-from certificates.document.editions import Content
 from certificates.document.markup import document_html
 from certificates.seal import signing
 from labcal.lab import canonical, files
@@ -23,7 +23,7 @@ def render_pdf(content: Content) -> bytes:
     from certificates.document.typesetting import typeset
 
     attachments = []
-    if not content["draft"]:
+    if content["issued_on"]:
         issued = datetime.fromisoformat(content["issued_on"])
         attachments.append(
             Attachment(

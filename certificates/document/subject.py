@@ -7,11 +7,11 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
+from certificates.content import Content, Facts
 from certificates.document.document_kinds import STAMP_MONTHS, Kind
-from certificates.document.editions import Content
+from labcal.metrology.worksheet.data import JsonObject, WorksheetData
 
-Facts = dict[str, Any]
-Point = dict[str, Any]
+Point = JsonObject
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,11 +41,11 @@ class Subject:
     issue: Issue | None = None
 
     @property
-    def worksheet(self) -> dict[str, Any]:
+    def worksheet(self) -> WorksheetData:
         return self.facts["worksheet"]
 
     @property
-    def result(self) -> dict[str, Any]:
+    def result(self) -> JsonObject:
         return self.facts["result"]
 
     @property
@@ -54,12 +54,12 @@ class Subject:
         return self.result["points"]
 
     @property
-    def instrument(self) -> dict[str, Any]:
+    def instrument(self) -> JsonObject:
         """The worksheet's."""
         return self.worksheet.get("instrument", {})
 
     @property
-    def setup(self) -> dict[str, Any]:
+    def setup(self) -> JsonObject:
         """The session's, by the keys that its bench page declares."""
         return self.facts["session"]["setup"]
 
@@ -81,7 +81,8 @@ class Subject:
     @property
     def due_on(self) -> date | None:
         """Only where the law sets one or the customer asked (ISO/IEC 17025:2017 §7.8.4.3)."""
-        asked = None if self.kind.verification else (self.facts["job"] or {}).get("due_date_months")
+        job = self.facts["job"]
+        asked = job["due_date_months"] if job and not self.kind.verification else None
         months = STAMP_MONTHS if self.kind.stamped else asked
         return _months_after(self.period[1], months) if months else None
 

@@ -5,6 +5,7 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from certificates import particulars
+from certificates.content import Facts
 from certificates.models import Amendment
 from labcal.lab.ui.forms import Form, ModelForm
 
@@ -18,9 +19,7 @@ class AmendForm(ModelForm):
 class ParticularsForm(Form):
     """Starts from the frozen words, and says beside each where the register now has others."""
 
-    def __init__(
-        self, *args: Any, amendment: Amendment, current: dict[str, Any] | None, **kwargs: Any
-    ) -> None:
+    def __init__(self, *args: Any, amendment: Amendment, current: Facts | None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         frozen = particulars.frozen_facts(amendment)
         groups: dict[StrOrPromise, list[str]] = {}

@@ -2,19 +2,20 @@
 
 import json
 from functools import cached_property
-from typing import Any
 
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from certificates import codes
+from certificates.content import Content
 from instruments.register.models import Customer, Equipment, Job
 from instruments.sessions.models import Session
 from instruments.standards.models import Calibration, StandardFunction
 from labcal.lab import clock
 from labcal.lab.models import Record, User
 from labcal.lab.models.laboratory import procedures
+from labcal.metrology.worksheet.data import JsonObject, WorksheetData
 
 
 class Approval(Record):
@@ -146,15 +147,15 @@ class FrozenContent(Record):
         return str(self.certificate)
 
     @cached_property
-    def content(self) -> dict[str, Any]:
+    def content(self) -> Content:
         return json.loads(self.text)
 
     @property
-    def worksheet(self) -> dict[str, Any]:
+    def worksheet(self) -> WorksheetData:
         return self.content["facts"]["worksheet"]
 
     @property
-    def result(self) -> dict[str, Any]:
+    def result(self) -> JsonObject:
         return self.content["facts"]["result"]
 
 

@@ -11,6 +11,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from certificates.content import Facts
 from certificates.forms.amendments import AmendForm, ParticularsForm
 from certificates.models import Amendment, Certificate
 from certificates.pages import changes
@@ -20,6 +21,7 @@ from instruments.sessions.services.workflow import submit_session
 from labcal.lab.access import TECHNICIAN
 from labcal.lab.services.methods import may_perform
 from labcal.lab.ui.forms import ReasonForm
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import DetailPage, FormPage, Link, Page
 
 SECTION = "certificates:certificates"
@@ -78,7 +80,7 @@ class AmendmentPage(DetailPage):
             return []
         return [Link(_("Give it up"), reverse("certificates:abandon", args=[self.object.pk]))]
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         if self.object.state != Amendment.State.OPEN:
             return {}
         session = self.object.session
@@ -104,10 +106,10 @@ class CorrectPage(FormPage):
         return _("Correct the details of %(number)s") % {"number": self.object}
 
     @cached_property
-    def current(self) -> dict[str, Any] | None:
+    def current(self) -> Facts | None:
         return Review(self.object.session).current_facts
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         return {"amendment": self.object, "current": self.current}
 
     def perform(self, form: ParticularsForm) -> Amendment:

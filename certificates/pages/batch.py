@@ -15,6 +15,7 @@ from certificates.services.approving import MAX_BATCH, Seen, sign_batch
 from instruments.sessions.models import Session
 from labcal.lab.access import REVIEWER, visible
 from labcal.lab.service import refuse
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import FormPage, Link
 
 
@@ -61,7 +62,7 @@ class BatchPage(FormPage):
     def cancel_url(self) -> str:
         return reverse("certificates:queue")
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         return {"sessions": Batch(self.request).sessions}
 
     def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:

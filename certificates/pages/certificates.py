@@ -24,6 +24,7 @@ from labcal.lab.database import search
 from labcal.lab.service import Conflict
 from labcal.lab.ui.forms import DateField
 from labcal.lab.ui.lists import ListColumn, ListPage, owner_filter
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import DetailPage, Link, Page
 
 RELATED = ("instrument", "customer", "job")
@@ -136,7 +137,7 @@ class CertificatePage(DetailPage):
             links.append(Link(_("Withdraw"), reverse("certificates:withdraw", args=[certificate.pk])))
         return links
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         certificate = self.object
         shared = {
             "certificate": certificate,
@@ -157,10 +158,12 @@ class CertificatePage(DetailPage):
         }
 
 
-def _printed_results(certificate: Certificate) -> dict[str, Any]:
+def _printed_results(certificate: Certificate) -> Context:
     """The results' tables exactly as they were printed, in the reader's language if the document has it."""
     printed = certificate.frozen.content["printed"]
-    language = get_language() if get_language() in printed else certificate.language.partition("+")[0]
+    language = next(
+        each for each in (get_language(), *certificate.language.split("+")) if each and each in printed
+    )
     for section in printed[language]["sections"]:
         tables = [
             block | {"rows": list(zip(*(column["cells"] for column in block["columns"]), strict=True))}

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from certificates import document
 from certificates.document import Difference
 from certificates.review import Review
+from labcal.metrology.worksheet.data import WorksheetData
 
 # Keys, and places in lists, from the top of a worksheet or of a point.
 Path = tuple[str | int, ...]
@@ -34,7 +35,7 @@ def of_amendment(review: Review) -> list[tuple[str, list[Difference]]]:
     return [(heading, rows) for heading, rows in tables.items() if rows]
 
 
-def _of_worksheet(old: dict[str, Any], review: Review) -> Iterator[Difference]:
+def _of_worksheet(old: WorksheetData, review: Review) -> Iterator[Difference]:
     new, words = review.evaluation.worksheet, _words(review)
     for path, before, after in _between(old | {"points": None}, new | {"points": None}, ()):
         yield Difference(_label(path, words), before, after)

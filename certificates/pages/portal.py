@@ -1,7 +1,5 @@
 """What only a customer has: their work in progress, and their colleagues."""
 
-from typing import Any
-
 from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -14,6 +12,7 @@ from instruments.register.services.jobs import GONE
 from labcal.lab.access import CUSTOMER, visible
 from labcal.lab.models import User
 from labcal.lab.ui.lists import ListColumn, ListPage
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import FormPage
 
 NO_WORK = _("None of your instruments is at the laboratory now.")
@@ -57,7 +56,7 @@ class ColleaguesPage(FormPage):
     submit_label = _("Send the invitation")
     done = _("The invitation is on its way.")
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         contacts = visible(self.user, Contact).filter(user__is_active=True, retired=False)
         return {"contacts": contacts.select_related("user").order_by("name")}
 

@@ -29,6 +29,7 @@ from labcal.lab.access import REVIEWER, visible
 from labcal.lab.models import User
 from labcal.lab.service import Conflict
 from labcal.lab.ui.lists import Badge, ListColumn, ListPage
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import FormPage, Link, Page, add_errors
 
 NOTHING_WAITS = _("Nothing is waiting for review. A session appears here when its technician submits it.")
@@ -128,7 +129,7 @@ class ReviewPage(Page):
     def actions(self) -> list[Link]:
         return [Link(_("Open the session"), self.object.get_absolute_url()), *Batch(self.request).links()]
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         review = self.review
         checklist = Checklist(review.evaluation)
         linked = {each.finding: each for each in (*checklist.blockers, *checklist.warnings)}

@@ -1,5 +1,4 @@
 from datetime import timedelta
-from typing import Any
 
 from django.http import HttpRequest
 from django.utils import timezone
@@ -8,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from certificates.seal.models import SealKey
 from labcal.lab.access import MANAGER
 from labcal.lab.ui.hooks import menu, panel
+from labcal.lab.ui.templating import Context
 
 NOTICE = timedelta(days=45)
 
@@ -15,6 +15,6 @@ menu("settings", _("Electronic seal"), "seal:keys", roles=MANAGER, order=70)
 
 
 @panel("home", "seal/expiring.html", roles=MANAGER, order=5)
-def expiring_key(request: HttpRequest, subject: None) -> dict[str, Any] | None:
+def expiring_key(request: HttpRequest, subject: None) -> Context | None:
     key = SealKey.objects.order_by("pk").last()
     return {"key": key} if key and key.valid_until < timezone.now() + NOTICE else None

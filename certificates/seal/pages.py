@@ -12,6 +12,7 @@ from certificates.seal.models import SealKey
 from labcal.lab import files
 from labcal.lab.access import MANAGER
 from labcal.lab.ui.forms import Form
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import FormPage, Link, Page
 
 
@@ -26,7 +27,7 @@ class Keys(Page):
             Link(_("Load the laboratory's own key"), reverse("seal:load"), primary=True),
         ]
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         current = services.current_key()
         return {"current": current, "earlier": SealKey.objects.filter(pk__lt=current.pk).order_by("-pk")}
 

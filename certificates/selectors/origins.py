@@ -12,6 +12,7 @@ from typing import TypeVar
 from django.db.models import Q
 
 from certificates import particulars
+from certificates.content import Facts
 from certificates.document import gathering
 from instruments.register.models import Equipment, JobItem
 from instruments.sessions.models import Session
@@ -38,7 +39,7 @@ OF_A_REFERENCE = ("wavelength", "emissivity_setting", "inhomogeneity_percent", "
 def origins(
     session: Session,
     points: Sequence[LoadedPoint],
-    frozen: particulars.Facts | None = None,
+    frozen: Facts | None = None,
     *,
     keeps: bool = False,
 ) -> Origins:
@@ -46,7 +47,7 @@ def origins(
     found: Origins = defaultdict(set)
     conditions = gathering.conditions_used(session, points)
     days = {each.date for each in conditions}
-    kept = frozen if frozen and keeps and particulars.days_of(frozen) == days else None
+    kept = frozen if frozen and keeps and particulars.days_of(frozen["worksheet"]) == days else None
     kept_functions = {each["function_id"] for each in kept["standards"]} if kept else set()
     kept_sources = {each["source_id"] for each in kept["sources"]} if kept else set()
     # A basis that was kept under earlier rules lacks what the later ones added.

@@ -4,16 +4,16 @@ import math
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from certificates.models import Certificate, Standing
 from certificates.review import Review
 from instruments.importing.selectors import earlier_calibrations
 from instruments.sessions.models import Session
 from labcal.metrology.reporting.shifts import shift
+from labcal.metrology.worksheet.data import JsonObject
 
 SHOWN = 3
-Point = dict[str, Any]
+Point = JsonObject
 # Two points can be compared if they agree in all of these, and in their nominal.
 ALIKE = ("channel", "function", "sensor", "wires", "quantity", "unit")
 

@@ -60,7 +60,7 @@ def abandon_amendment(*, actor: User, amendment: Amendment, reason: str) -> Amen
     reason = require_reason(reason)
     session = give_up_amendment(actor=actor, session=amendment.session)
     # The worksheet is again the approved one, but it does not hold the session's printed words.
-    issued = particulars.frozen_facts(amendment)["session"]
+    issued: Mapping[str, Any] = particulars.frozen_facts(amendment)["session"]
     if words := {name: issued[name] for name in (*NOTES, "setup") if issued[name] != getattr(session, name)}:
         audit.save(actor, session, gettext_noop("amendment given up"), **words)
     return audit.save(

@@ -9,6 +9,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_noop
 
 from certificates import codes, document, particulars
+from certificates.content import Content
 from certificates.models import Approval, Certificate, FrozenContent, StandardUse, Standing
 from certificates.review import Review
 from certificates.services import rendering
@@ -67,7 +68,7 @@ def _issue(review: Review, approval: Approval, kind: document.Kind, *, record_nu
     return certificate
 
 
-def _listed(content: dict[str, Any]) -> dict[str, Any]:
+def _listed(content: Content) -> dict[str, Any]:
     facts = content["facts"]
     return {
         "procedure": facts["procedure"],

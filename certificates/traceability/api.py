@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -27,7 +25,7 @@ class ChainLinkSerializer(serializers.Serializer):
     in_house = serializers.BooleanField(source="calibration.in_house")
 
 
-def _flat(number: str, links: list[ChainLink]) -> list[dict[str, Any]]:
+def _flat(number: str, links: list[ChainLink]) -> list[dict[str, object]]:
     own = [{"serves": number, "calibration": link.calibration} for link in links]
     return own + [row for link in links for row in _flat(link.calibration.certificate_number, link.links)]
 

@@ -17,8 +17,8 @@ from labcal.lab import clock, formats
 from labcal.lab.access import MANAGER, REVIEWER, SIGNED_IN, has_role, visible
 from labcal.lab.ui.hooks import panel
 from labcal.lab.ui.lists import ListColumn
+from labcal.lab.ui.templating import Context
 
-Context = dict[str, Any] | None
 NEWS = timedelta(days=90)
 
 
@@ -28,19 +28,19 @@ def _impact_url(standard: Standard, **query: Any) -> str:
 
 
 @panel("certificate", "traceability/certificate_panel.html", roles=SIGNED_IN, order=40)
-def traceability(request: Any, certificate: Certificate) -> Context:
+def traceability(request: Any, certificate: Certificate) -> Context | None:
     calibrations = Calibration.objects.filter(uses__certificate=certificate).distinct()
     became = visible(request.user, Calibration).filter(in_house=True, certificate_number=certificate.number)
     return {"calibrations": calibrations.select_related("function__standard__equipment"), "became": became}
 
 
 @panel("standard-tabs", "traceability/link.html")
-def work_of_standard(request: Any, standard: Standard) -> Context:
+def work_of_standard(request: Any, standard: Standard) -> Context | None:
     return {"url": _impact_url(standard), "label": _("Impact")}
 
 
 @panel("failed-check", "traceability/link.html")
-def work_in_doubt(request: Any, failed: Check) -> Context:
+def work_in_doubt(request: Any, failed: Check) -> Context | None:
     """It was last known to be good at its last passed check, or else at its calibration."""
     earlier = selectors.checks_that_count(failed.function, failed.date - timedelta(days=1))
     calibration = selectors.calibration_in_force(failed.function, failed.date)
@@ -50,9 +50,9 @@ def work_in_doubt(request: Any, failed: Check) -> Context:
 
 
 @panel("calibration", "traceability/calibration_panel.html")
-def work_before_calibration(request: Any, calibration: Calibration) -> Context:
+def work_before_calibration(request: Any, calibration: Calibration) -> Context | None:
     issued = visible(request.user, Certificate).filter(number=calibration.certificate_number)
-    context: dict[str, Any] = {"certificate": issued.first() if calibration.in_house else None, "url": ""}
+    context: Context = {"certificate": issued.first() if calibration.in_house else None, "url": ""}
     if reinstating.may_be_reinstated(calibration):
         context |= {"displaced": True, "may_reinstate": has_role(request.user, MANAGER)}
     history = selectors.calibrations_until(calibration.function, date.max)
@@ -71,18 +71,18 @@ def work_before_calibration(request: Any, calibration: Calibration) -> Context:
 
 
 @panel("instrument", "traceability/corrections_panel.html", roles=SIGNED_IN, order=20)
-def corrections_over_the_years(request: Any, instrument: Equipment) -> Context:
+def corrections_over_the_years(request: Any, instrument: Equipment) -> Context | None:
     found = corrections_of(request.user, instrument)
     return {"found": found, "charts": charts_of(found)} if len({each.on for each in found}) > 1 else None
 
 
 @panel("home", "traceability/recalculated_panel.html", roles=REVIEWER | MANAGER, order=3)
-def recalculated(request: Any, subject: None) -> Context:
+def recalculated(request: Any, subject: None) -> Context | None:
     return {} if Recalculation.objects.filter(found_at__gte=clock.now() - NEWS).exists() else None
 
 
 @panel("home", "ui/panel.html", roles=MANAGER, order=4)
-def to_reinstate(request: Any, subject: None) -> Context:
+def to_reinstate(request: Any, subject: None) -> Context | None:
     heading = _("Calibrations that an in-house one voided, and that you can reinstate")
     columns = [
         ListColumn(_("Certificate"), str),

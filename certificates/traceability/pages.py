@@ -22,6 +22,7 @@ from instruments.standards.pages.entries import ActionPage
 from labcal.lab.access import MANAGER, SIGNED_IN
 from labcal.lab.ui.forms import ReasonForm
 from labcal.lab.ui.paging import PAGE_ROWS, page_of
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import Page
 
 
@@ -33,7 +34,7 @@ class ChainPage(Page):
     def get_title(self) -> str:
         return _("Traceability of %(number)s") % {"number": self.object}
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         return {"links": chain_of(self.object)}
 
 
@@ -107,7 +108,7 @@ class ImpactPage(ImpactList):
     def impacts(self, certificates: Sequence[Certificate]) -> Iterator[Impact]:
         return self.inquiry.impacts(certificates)
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         obstacle = self.inquiry.obstacle()
         return {"form": self.form, "obstacle": obstacle, "recomputed": self.inquiry.found and not obstacle}
 
@@ -122,5 +123,5 @@ class RecalculatedPage(ImpactList):
     def impacts(self, certificates: Sequence[Certificate]) -> Iterator[Impact]:
         return (compare(certificate, certificate.frozen.worksheet) for certificate in certificates)
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         return {"recomputed": True}

@@ -6,12 +6,11 @@ from certificates.upgrade.models import Assessment
 from instruments.sessions.models.sessions import METHOD_VERSION
 from labcal.lab.access import MANAGER
 from labcal.lab.ui.hooks import panel
-
-Context = dict[str, Any] | None
+from labcal.lab.ui.templating import Context
 
 
 @panel("home", "upgrade/home_panel.html", roles=MANAGER, order=3)
-def certificates_to_look_at(request: Any, _subject: None) -> Context:
+def certificates_to_look_at(request: Any, _subject: None) -> Context | None:
     counts = selectors.open_counts(request.user)
     tabs = [tab for tab in pages.tabs(counts) if tab.still_open]
     pending = counts.get(Assessment.Outcome.PENDING)
@@ -19,7 +18,7 @@ def certificates_to_look_at(request: Any, _subject: None) -> Context:
 
 
 @panel("certificate", "upgrade/certificate_panel.html", order=5)
-def under_the_present_rules(request: Any, certificate: Certificate) -> Context:
+def under_the_present_rules(request: Any, certificate: Certificate) -> Context | None:
     found = (
         selectors.listed(request.user).filter(certificate=certificate, outcome__in=selectors.LISTED).first()
     )

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.db.models import Prefetch, QuerySet
 from django.urls import reverse
@@ -20,6 +20,7 @@ from instruments.standards.models import StandardFunction
 from labcal.lab.access import MANAGER
 from labcal.lab.database.lookups import read_id
 from labcal.lab.ui.paging import PAGE_ROWS, page_of
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import FormPage, Page
 
 Outcome = Assessment.Outcome
@@ -79,7 +80,7 @@ class ListedCertificate:
         return max(0, len(self.assessment.differences) - MOST_ROWS)
 
     @property
-    def remarks(self) -> list[dict[str, Any]]:
+    def remarks(self) -> list[dict[str, object]]:
         return [{**remark, "message": message_of(remark)} for remark in self.assessment.remarks]
 
     @cached_property
@@ -113,7 +114,7 @@ class ListPage(Page):
     def get_title(self) -> str:
         return _("Certificates under version %(version)d of the rules") % {"version": METHOD_VERSION}
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         counts = selectors.open_counts(self.user)
         first = next((key for key in TABS if counts.get(key)), Outcome.CHANGES)
         shown = asked if (asked := self.request.GET.get("show", "")) in TABS else first
@@ -157,10 +158,10 @@ class NoActionPage(FormPage):
         )
         return list(with_certificates(rows))
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         return {"initial": {"read": [f"{each.certificate_id}:{each.digest}" for each in self.assessments]}}
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         return {"entries": [ListedCertificate(each) for each in self.assessments]}
 
     def cancel_url(self) -> str:
@@ -185,7 +186,7 @@ class ReferencePage(FormPage):
     def get_title(self) -> str:
         return _("What is %(name)s?") % {"name": self.object}
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         return {
             "initial": {name: getattr(self.object, name) for name in ("wavelength", "emissivity_setting")}
         }

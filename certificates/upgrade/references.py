@@ -1,6 +1,6 @@
 """What an earlier worksheet does not say of its reference, and the register does."""
 
-from typing import Any, TypedDict
+from typing import TypedDict
 
 from django.db.models import QuerySet
 
@@ -11,6 +11,7 @@ from instruments.standards import blocks
 from instruments.standards.models import Standard, StandardFunction
 from labcal.lab.service import writing
 from labcal.metrology import PROCEDURES
+from labcal.metrology.worksheet.data import JsonObject
 
 ROLE = "reference"
 
@@ -22,7 +23,7 @@ def is_optical(procedure: str) -> bool:
 
 class Nature(TypedDict):
     # What the present rules add to its block of a worksheet.
-    keys: dict[str, Any]
+    keys: JsonObject
     # What the register leaves open: "wavelength", "kind" or nothing.
     unknown: str
 

@@ -14,9 +14,9 @@ from certificates.upgrade.references import Nature, is_optical
 from certificates.upgrade.scopes import Scopes
 from instruments.sessions import procedures
 from instruments.sessions.models.sessions import METHOD_VERSION
-from instruments.sessions.worksheets import Worksheet
 from instruments.sessions.worksheets.reference_data import range_in_celsius
 from labcal.metrology import PROCEDURES
+from labcal.metrology.worksheet.data import JsonObject, WorksheetData
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,14 +33,14 @@ class Issued:
         return optical and any(nature["unknown"] for _use, nature in self.references)
 
 
-def rewritten(issued: Issued) -> Worksheet:
-    worksheet: Worksheet = copy.deepcopy(issued.facts["worksheet"])
+def rewritten(issued: Issued) -> WorksheetData:
+    worksheet: WorksheetData = copy.deepcopy(issued.facts["worksheet"])
     for version in range(worksheet.get("method_version", 1) + 1, METHOD_VERSION + 1):
         STEPS[version](worksheet, issued)
     return worksheet | {"method_version": METHOD_VERSION}
 
 
-def _to_version_2(worksheet: Worksheet, issued: Issued) -> None:
+def _to_version_2(worksheet: WorksheetData, issued: Issued) -> None:
     for use, nature in issued.references:
         for index in use.points if nature["keys"] else ():
             own = worksheet["points"][index].setdefault("standards", {})
@@ -55,10 +55,10 @@ def _to_version_2(worksheet: Worksheet, issued: Issued) -> None:
         worksheet.setdefault("instrument", {})["range"] = ends
 
 
-STEPS: dict[int, Callable[[Worksheet, Issued], None]] = {2: _to_version_2}
+STEPS: dict[int, Callable[[WorksheetData, Issued], None]] = {2: _to_version_2}
 
 
-def with_neutral_inputs(worksheet: Worksheet) -> Worksheet:
+def with_neutral_inputs(worksheet: WorksheetData) -> WorksheetData:
     """Each newly required input at the value that adds nothing, which is what leaving it out came to.
 
     A point that lacks a term has no result, so only this can show whether its numbers change besides.
@@ -72,4 +72,4 @@ def with_neutral_inputs(worksheet: Worksheet) -> Worksheet:
     return filled
 
 
-Default = tuple[dict[str, Any], str, Any]
+Default = tuple[JsonObject, str, Any]

@@ -12,9 +12,10 @@ from instruments.standards import blocks
 from instruments.standards.models import ScopeRange
 from labcal.lab.models import AuditEvent
 from labcal.lab.service import writing
+from labcal.metrology.worksheet.data import JsonObject
 
 # By the day in ISO form. None for a day before the scope's first line.
-Scopes = Mapping[str, list[blocks.Block] | None]
+Scopes = Mapping[str, list[JsonObject] | None]
 
 
 def of_other_days(facts: Mapping[str, Any]) -> Scopes:

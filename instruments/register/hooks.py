@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -9,6 +7,7 @@ from instruments.register.pages import columns
 from labcal.lab.access import SIGNED_IN, TECHNICIAN, visible
 from labcal.lab.ui.hooks import menu, panel
 from labcal.lab.ui.lists import found_panel
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import Link
 
 SHOWN = 10
@@ -24,7 +23,7 @@ def _items(request: HttpRequest, state: str) -> list[JobItem]:
 
 
 @panel("home", "ui/panel.html", roles=TECHNICIAN, order=30)
-def waiting_for_the_bench(request: HttpRequest, _subject: None) -> dict[str, Any]:
+def waiting_for_the_bench(request: HttpRequest, _subject: None) -> Context:
     return {
         "heading": _("Waiting for the bench"),
         "more": Link(_("Receive a job"), reverse("register:job-new")),
@@ -35,7 +34,7 @@ def waiting_for_the_bench(request: HttpRequest, _subject: None) -> dict[str, Any
 
 
 @panel("home", "ui/panel.html", order=40)
-def ready_for_dispatch(request: HttpRequest, _subject: None) -> dict[str, Any] | None:
+def ready_for_dispatch(request: HttpRequest, _subject: None) -> Context | None:
     rows = _items(request, JobItem.State.DONE)
     more = Link(_("Open jobs"), f"{reverse('register:jobs')}?state=open")
     return (
@@ -46,20 +45,20 @@ def ready_for_dispatch(request: HttpRequest, _subject: None) -> dict[str, Any] |
 
 
 @panel("search", "ui/panel.html", roles=SIGNED_IN, order=20)
-def instruments_found(request: HttpRequest, query: str) -> dict[str, Any] | None:
+def instruments_found(request: HttpRequest, query: str) -> Context | None:
     rows = visible(request.user, Equipment).exclude(customer=None).select_related("customer")
     shown = [columns.INSTRUMENTS[0], columns.CUSTOMER, *columns.INSTRUMENTS[1:]]
     return found_panel(_("Instruments"), rows, query, shown, "register:instruments", related=["customer"])
 
 
 @panel("search", "ui/panel.html", order=30)
-def customers_found(request: HttpRequest, query: str) -> dict[str, Any] | None:
+def customers_found(request: HttpRequest, query: str) -> Context | None:
     return found_panel(
         _("Customers"), visible(request.user, Customer), query, columns.CUSTOMERS, "register:customers"
     )
 
 
 @panel("search", "ui/panel.html", order=40)
-def jobs_found(request: HttpRequest, query: str) -> dict[str, Any] | None:
+def jobs_found(request: HttpRequest, query: str) -> Context | None:
     rows = visible(request.user, Job).select_related("customer")
     return found_panel(_("Jobs"), rows, query, columns.JOBS, "register:jobs")

@@ -17,12 +17,13 @@ from instruments.sessions.results.summary import Summary
 from instruments.sessions.results.tables import ResultTable, chart_of, tables_of
 from instruments.sessions.selectors.points import load_points, load_run_points
 from instruments.sessions.selectors.reading_times import ReadingTime, reading_times
-from instruments.sessions.worksheets import Worksheet, build_worksheet
+from instruments.sessions.worksheets import build_worksheet
 from labcal.lab import formats
 from labcal.lab.ui.charts import Chart
 from labcal.metrology import MalformedWorksheet, Result, evaluate
 from labcal.metrology.findings import Finding
 from labcal.metrology.result import PointResult, Visit
+from labcal.metrology.worksheet.data import WorksheetData
 
 
 @dataclass
@@ -33,7 +34,7 @@ class Evaluation:
     points: Sequence[LoadedPoint]
     # Those of `places` that are the worksheet's points.
     evaluated: Sequence[LoadedPoint]
-    worksheet: Worksheet
+    worksheet: WorksheetData
     result: Result | None
     malformed: MalformedWorksheet | None = None
 

@@ -18,6 +18,8 @@ from labcal.lab.ui.forms import NumberField
 
 # As a field's `unit`: the instrument's own, which may be °F or K.
 OWN_UNIT = "{unit}"
+# Cleaned values, by the keys of their fields.
+Values = dict[str, Any]
 EMPTY = (None, "")
 
 
@@ -73,7 +75,7 @@ class Field:
     def unit_for(self, unit: str) -> str:
         return self.unit.replace(OWN_UNIT, unit)
 
-    def options(self, unit: str) -> dict[str, Any]:
+    def options(self, unit: str) -> Values:
         label = f"{self.label} ({self.unit_for(unit)})" if self.unit else self.label
         return {"label": label, "help_text": self.help, "required": False}
 
@@ -175,7 +177,7 @@ class _Answer(forms.NullBooleanField):
 
 def clean_values(
     fields: Iterable[Field], given: Mapping[str, Any], unit: str, *, stored: Mapping[str, Any] | None = None
-) -> dict[str, Any]:
+) -> Values:
     """`stored` with the `given` values checked and put in. What is empty or doesn't apply is left out."""
     known = {field.key: field for field in fields}
     values, errors = dict(stored or {}), {}
@@ -203,7 +205,7 @@ def lacking(fields: Iterable[Field], values: Mapping[str, Any]) -> list[Field]:
     return [f for f in fields if f.is_required(values) and f.applies(values) and values.get(f.key) in EMPTY]
 
 
-def defaults(fields: Iterable[Field]) -> dict[str, Any]:
+def defaults(fields: Iterable[Field]) -> Values:
     return {field.key: field.default for field in fields if field.default is not None}
 
 

@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
@@ -13,6 +11,7 @@ from instruments.standards.models import Standard
 from labcal.lab.access import TECHNICIAN, has_role, visible
 from labcal.lab.ui.hooks import menu, panel
 from labcal.lab.ui.lists import ListColumn, found_panel
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import Link
 
 SHOWN = 10
@@ -26,7 +25,7 @@ def _sessions(request: HttpRequest) -> QuerySet[Session]:
 
 
 @panel("home", "bench/home_panel.html", roles=TECHNICIAN, order=10)
-def on_the_bench(request: HttpRequest, _subject: None) -> dict[str, Any]:
+def on_the_bench(request: HttpRequest, _subject: None) -> Context:
     """What a reviewer sent back comes first, then the user's own."""
     drafts = _sessions(request).filter(state=State.DRAFT)[: 10 * SHOWN]
     rows = sorted(
@@ -36,13 +35,13 @@ def on_the_bench(request: HttpRequest, _subject: None) -> dict[str, Any]:
 
 
 @panel("search", "ui/panel.html", order=45)
-def sessions_found(request: HttpRequest, query: str) -> dict[str, Any] | None:
+def sessions_found(request: HttpRequest, query: str) -> Context | None:
     shown = [lists.NUMBER, lists.INSTRUMENT, lists.CUSTOMER, lists.STATE]
     return found_panel(_("Sessions"), _sessions(request), query, shown, "bench:sessions")
 
 
 @panel("job-item", "bench/item_panel.html", order=10)
-def sessions_of_item(request: HttpRequest, item: JobItem) -> dict[str, Any]:
+def sessions_of_item(request: HttpRequest, item: JobItem) -> Context:
     sessions = [session for session in item.sessions.all() if session.state != State.CANCELLED]
     is_open = any(session.state != State.APPROVED for session in sessions)
     may_start = has_role(request.user, TECHNICIAN) and item.state not in GONE and not is_open
@@ -50,7 +49,7 @@ def sessions_of_item(request: HttpRequest, item: JobItem) -> dict[str, Any]:
 
 
 @panel("instrument", "ui/panel.html", order=60)
-def sessions_of_instrument(request: HttpRequest, instrument: Equipment) -> dict[str, Any] | None:
+def sessions_of_instrument(request: HttpRequest, instrument: Equipment) -> Context | None:
     rows = list(_sessions(request).filter(instrument=instrument)[:SHOWN])
     own = instrument.customer_id is None and not instrument.retired and has_role(request.user, TECHNICIAN)
     start = Link(_("Calibrate it here"), f"{reverse('bench:start')}?instrument={instrument.pk}")
@@ -66,5 +65,5 @@ def sessions_of_instrument(request: HttpRequest, instrument: Equipment) -> dict[
 
 
 @panel("standard", "ui/panel.html", order=60)
-def sessions_of_standard(request: HttpRequest, standard: Standard) -> dict[str, Any] | None:
+def sessions_of_standard(request: HttpRequest, standard: Standard) -> Context | None:
     return sessions_of_instrument(request, standard.equipment)

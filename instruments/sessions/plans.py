@@ -7,7 +7,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from instruments.register.models import Equipment
-from instruments.sessions.fields import Field, lacking
+from instruments.sessions.fields import Field, Values, lacking
 from instruments.sessions.models import Session
 from instruments.sessions.procedures.base import LoadedPoint, Procedure
 from instruments.sessions.selectors.points import load_points
@@ -94,10 +94,10 @@ def _registered(field: Field, instrument: Equipment) -> str:
     return value
 
 
-def _passed_on(fields: Iterable[Field], values: Mapping[str, Any]) -> dict[str, Any]:
+def _passed_on(fields: Iterable[Field], values: Mapping[str, Any]) -> Values:
     passed = {field.key: field.for_another(values[field.key]) for field in fields if field.key in values}
     return {key: value for key, value in passed.items() if value is not None}
 
 
-def _carried(fields: Iterable[Field], values: Mapping[str, Any]) -> dict[str, Any]:
+def _carried(fields: Iterable[Field], values: Mapping[str, Any]) -> Values:
     return {field.key: values[field.key] for field in fields if field.carried and field.key in values}

@@ -7,11 +7,10 @@ from typing import Any
 
 from instruments.standards import selectors
 from instruments.standards.models import Calibration, Check, ScopeRange, Source, StandardFunction
+from labcal.metrology.worksheet.data import JsonObject
 
-Block = dict[str, Any]
 
-
-def standard_block(function: StandardFunction, on: date) -> Block:
+def standard_block(function: StandardFunction, on: date) -> JsonObject:
     checks = selectors.checks_that_count(function, on)
     return {
         "calibrations": [calibration_block(each) for each in selectors.calibrations_until(function, on)],
@@ -29,7 +28,7 @@ def standard_block(function: StandardFunction, on: date) -> Block:
     }
 
 
-def reference_keys(function: StandardFunction) -> Block:
+def reference_keys(function: StandardFunction) -> JsonObject:
     """What version 2 adds to the block of a standard that serves as the reference."""
     if function.is_radiation_thermometer:
         optics = given({"wavelength": function.wavelength, "emissivity": function.emissivity_setting})
@@ -38,7 +37,7 @@ def reference_keys(function: StandardFunction) -> Block:
     return {"sensor": function.standard.equipment.sensor, **wire} if wire and function.is_thermocouple else {}
 
 
-def calibration_block(calibration: Calibration) -> Block:
+def calibration_block(calibration: Calibration) -> JsonObject:
     return given(
         {
             "date": calibration.date.isoformat(),
@@ -53,11 +52,11 @@ def calibration_block(calibration: Calibration) -> Block:
     )
 
 
-def check_block(check: Check) -> Block:
+def check_block(check: Check) -> JsonObject:
     return {"date": check.date.isoformat(), "deviation": check.deviation}
 
 
-def source_block(source: Source, on: date) -> Block:
+def source_block(source: Source, on: date) -> JsonObject:
     survey = selectors.survey_in_force(source, on)
     return given(
         {
@@ -73,7 +72,7 @@ def source_block(source: Source, on: date) -> Block:
     )
 
 
-def cmc_block(on: date, procedure: str = "") -> list[Block] | None:
+def cmc_block(on: date, procedure: str = "") -> list[JsonObject] | None:
     """None for a laboratory that had no scope by that day; empty if none of it covers the procedure."""
     if not ScopeRange.objects.filter(voided_at=None, valid_from__lte=on).exists():
         return None
@@ -81,20 +80,20 @@ def cmc_block(on: date, procedure: str = "") -> list[Block] | None:
     return [range_block(each) for each in ranges if not procedure or each.procedure in ("", procedure)]
 
 
-def scope_block(on: date, procedure: str = "") -> list[Block] | None:
+def scope_block(on: date, procedure: str = "") -> list[JsonObject] | None:
     """Version 2: where accreditation is claimed, a day before the first range lies outside the scope."""
     if (ranges := cmc_block(on, procedure)) is not None:
         return ranges
     return [] if selectors.claims_accreditation() else None
 
 
-def range_block(scope_range: ScopeRange) -> Block:
+def range_block(scope_range: ScopeRange) -> JsonObject:
     keys = ("expanded", "per_degree", "unit", "sensor", "function")
     ends = {"from": scope_range.range_from, "to": scope_range.range_to}
     return given(ends | {key: getattr(scope_range, key) for key in keys})
 
 
-def given(values: Mapping[str, Any]) -> Block:
+def given(values: Mapping[str, Any]) -> JsonObject:
     return {key: value for key, value in values.items() if value not in (None, "", [])}
 
 

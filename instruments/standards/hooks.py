@@ -12,11 +12,11 @@ from labcal.lab.access import CUSTOMER, MANAGER, visible
 from labcal.lab.database import search
 from labcal.lab.ui.hooks import menu, panel
 from labcal.lab.ui.lists import ListColumn, found_panel
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import Link
 
 SHOWN = 8
 FOUND = [ListColumn(_("Equipment"), str), ListColumn(_("Kind"), "get_kind_display")]
-Context = dict[str, Any] | None
 
 menu("equipment", _("Standards"), "standards:standards", order=10)
 menu("equipment", _("Sources"), "standards:sources", order=20)
@@ -25,12 +25,12 @@ menu("equipment", _("Scope"), "standards:scope", order=40)
 
 
 @panel("home", "standards/unscoped.html", roles=MANAGER, order=5)
-def unscoped(request: Any, subject: None) -> Context:
+def unscoped(request: Any, subject: None) -> Context | None:
     return {"linked": True} if selectors.lacks_scope(clock.today()) else None
 
 
 @panel("home", "ui/panel.html", order=35)
-def to_confirm(request: Any, subject: None) -> Context:
+def to_confirm(request: Any, subject: None) -> Context | None:
     waiting = {"confirmed_at": None, "voided_at": None}
     entries = [
         *visible(request.user, Calibration)
@@ -53,19 +53,19 @@ def to_confirm(request: Any, subject: None) -> Context:
 
 
 @panel("home", "ui/panel.html", order=60)
-def own_equipment_due(request: Any, subject: None) -> Context:
+def own_equipment_due(request: Any, subject: None) -> Context | None:
     rows = due.own_equipment_due(request.user, clock.today())[:SHOWN]
     return _due_panel(_("Standards and sources due"), OWN_COLUMNS, rows)
 
 
 @panel("home", "ui/panel.html", order=65)
-def instruments_due(request: Any, subject: None) -> Context:
+def instruments_due(request: Any, subject: None) -> Context | None:
     rows = list(due.instruments_due(request.user, clock.today())[:SHOWN])
     return _due_panel(_("Customers' instruments due"), INSTRUMENT_COLUMNS, rows)
 
 
 @panel("home", "ui/panel.html", roles=CUSTOMER, order=30)
-def own_instruments_due(request: Any, subject: None) -> Context:
+def own_instruments_due(request: Any, subject: None) -> Context | None:
     rows = list(due.instruments_due(request.user, clock.today())[:SHOWN])
     columns = [INSTRUMENT_COLUMNS[0], *INSTRUMENT_COLUMNS[2:]]
     more = Link(_("All instruments"), reverse("register:instruments"))
@@ -76,25 +76,25 @@ def own_instruments_due(request: Any, subject: None) -> Context:
     )
 
 
-def _due_panel(heading: object, columns: list[ListColumn], rows: list) -> Context:
+def _due_panel(heading: object, columns: list[ListColumn], rows: list) -> Context | None:
     more = Link(_("All due dates"), reverse("standards:due"))
     return {"heading": heading, "columns": columns, "rows": rows, "more": more} if rows else None
 
 
 @panel("search", "ui/panel.html", order=60)
-def standards_found(request: Any, query: str) -> Context:
+def standards_found(request: Any, query: str) -> Context | None:
     rows = visible(request.user, Standard).select_related("equipment")
     return found_panel(_("Standards"), rows, query, FOUND, "standards:standards", related=["equipment"])
 
 
 @panel("search", "ui/panel.html", order=62)
-def sources_found(request: Any, query: str) -> Context:
+def sources_found(request: Any, query: str) -> Context | None:
     rows = visible(request.user, Source).select_related("equipment")
     return found_panel(_("Sources"), rows, query, FOUND, "standards:sources", related=["equipment"])
 
 
 @panel("search", "ui/panel.html", order=65)
-def calibrations_found(request: Any, query: str) -> Context:
+def calibrations_found(request: Any, query: str) -> Context | None:
     found = search.matching(visible(request.user, Calibration), query).order_by("-date")
     rows = list(found.select_related("function__standard__equipment")[:SHOWN])
     columns = [

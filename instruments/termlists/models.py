@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext
@@ -7,6 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from labcal.lab import clock
 from labcal.lab.models import Record, User
+from labcal.metrology.worksheet.data import JsonObject
 
 
 class TermList(Record):
@@ -92,10 +91,10 @@ class Revision(Record):
         return latest.select_related("term_list").order_by("term_list__name")
 
     @property
-    def content(self) -> dict[str, Any]:
+    def content(self) -> JsonObject:
         return {name: getattr(self, name) for name in self.CONTENT}
 
-    def copy(self) -> dict[str, Any]:
+    def copy(self) -> JsonObject:
         """As a session's set-up holds it."""
         named = {
             "id": self.pk,

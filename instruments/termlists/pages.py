@@ -15,6 +15,7 @@ from instruments.termlists.services import MAX_TERMS, retire_term_list, save_ter
 from labcal.lab.formats import number
 from labcal.lab.ui.forms import Form
 from labcal.lab.ui.lists import ListColumn, ListPage, in_use, retired_filter
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import DetailPage, FormPage, Link
 
 REVISION_COLUMNS = [
@@ -72,7 +73,7 @@ class TermListPage(DetailPage):
         )
         return [copy, Link(_("Retire"), retire), Link(_("Revise"), revise, primary=True)]
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         return {
             "revision": self.revision,
             "term_columns": _term_columns(self.revision.unit),
@@ -119,10 +120,10 @@ class EditTermList(FormPage):
     def get_title(self) -> StrOrPromise:
         return _("Revise %(name)s") % {"name": self.object} if self.object else _("Add a term list")
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         return {"most": MAX_TERMS}
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         like = self.object.latest if self.object else self.asked_for("like", Revision)
         return {"like": like, "revising": bool(self.object)}
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from labcal.lab.ui.forms import Form, NumberField
+from labcal.metrology.worksheet.data import JsonObject
 
 Term = Mapping[str, str]
 FORMS = {
@@ -44,7 +44,7 @@ class TermForm(Form):
     dof = NumberField(label="ν", minimum=0.5, required=False)
     typed = forms.ChoiceField(label=_("Typed at each point"), choices=AT_THE_BENCH, required=False)
 
-    def clean(self) -> dict[str, Any]:
+    def clean(self) -> JsonObject:
         term = {key: value for key, value in self.cleaned_data.items() if value}
         if not self.errors:
             for key, message in _faults(term).items():
@@ -52,9 +52,9 @@ class TermForm(Form):
         return {key: value for key, value in term.items() if key not in self.errors}
 
 
-def _faults(term: Term) -> dict[str, Any]:
+def _faults(term: Term) -> JsonObject:
     asked = asked_at_the_bench(term)
-    faults: dict[str, Any] = {}
+    faults: JsonObject = {}
     if term["form"] == "readings":
         unused = [key for key in ("size", "per_nominal", "k", "estimate", "dof", "typed") if key in term]
         faults |= dict.fromkeys(unused, _("The readings give this."))
@@ -86,11 +86,9 @@ def unit_of(term: Term, result_unit: str) -> str:
     return term.get("unit") or (result_unit if abs(Decimal(term.get("sensitivity", 1))) == 1 else "")
 
 
-def in_worksheet(term: Term, nominal: Decimal, typed: Mapping[str, Sequence[str]]) -> dict[str, Any]:
+def in_worksheet(term: Term, nominal: Decimal, typed: Mapping[str, Sequence[str]]) -> JsonObject:
     """`typed` holds what the bench asks for. Until that is there, the term is one that lacks its readings."""
-    stated: dict[str, Any] = {
-        key: term[key] for key in ("name", "note", "unit", "sensitivity") if key in term
-    }
+    stated: JsonObject = {key: term[key] for key in ("name", "note", "unit", "sensitivity") if key in term}
     if term["form"] == "readings" or not all(typed.values()):
         return stated | {"readings": list(typed.get("readings", ()))}
     stated |= {key: term[key] for key in ("estimate", "k", "dof") if key in term}

@@ -1,11 +1,10 @@
-from typing import Any
-
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from labcal.lab.access import MANAGER
 from labcal.lab.selectors import clock_jumps, holds
 from labcal.lab.ui.hooks import menu, panel
+from labcal.lab.ui.templating import Context
 
 menu("settings", _("Laboratory"), "lab:laboratory", order=10)
 menu("settings", _("Methods"), "lab:methods", order=20)
@@ -13,7 +12,7 @@ menu("settings", _("Users"), "lab:users", roles=MANAGER, order=30)
 
 
 @panel("home", "lab/holds.html", order=-10)
-def issuing_on_hold(request: HttpRequest, _subject: None) -> dict[str, Any] | None:
+def issuing_on_hold(request: HttpRequest, _subject: None) -> Context | None:
     if found := holds.current():
         return {"heading": _("Issuing is on hold"), "holds": found, "tone": "bad"}
     doubts = [holds.doubt_of(jump) for jump in clock_jumps.open_jumps()[:1]]

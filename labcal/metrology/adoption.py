@@ -9,6 +9,7 @@ from labcal.metrology.curves.stating import curve_of, groups_of
 from labcal.metrology.phrases import phrase as _
 from labcal.metrology.registry import PROCEDURES
 from labcal.metrology.units import DEGREE, to_celsius
+from labcal.metrology.worksheet.data import JsonObject
 
 Json = Mapping[str, Any]
 
@@ -17,7 +18,7 @@ class NotAdoptable(ValueError):
     """A result that gives a standard no calibration. Its message says why."""
 
 
-def next_calibration(worksheet: Json, result: Json) -> dict[str, Any]:
+def next_calibration(worksheet: Json, result: Json) -> JsonObject:
     """`unit`, `date` and either `curve` or `points`; after an adjustment, `adjusted` and `as_found` too.
 
     The numbers are the certificate's own, as printed. Raises `NotAdoptable`.

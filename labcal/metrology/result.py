@@ -9,6 +9,7 @@ from labcal.metrology.findings import Finding
 from labcal.metrology.phrases import Phrase
 from labcal.metrology.reporting.conformity import Verdict
 from labcal.metrology.terms import SeriesStatistics, Term
+from labcal.metrology.worksheet.data import JsonObject
 
 
 class Reported(NamedTuple):
@@ -65,14 +66,14 @@ class PointResult:
     details: Mapping[str, Any]
 
     @property
-    def budget(self) -> list[dict[str, Any]]:
+    def budget(self) -> list[JsonObject]:
         """The terms as rows; `share` is the part of u² that each brings."""
         return [
             _plain(term) | {"contribution": term.contribution, "share": (term.contribution / self.u) ** 2}
             for term in self.terms
         ]
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> JsonObject:
         return _flat(self, "terms") | {"budget": self.budget}
 
 
@@ -108,7 +109,7 @@ class Result:
     def blocked(self) -> bool:
         return any(finding.severity == "blocker" for finding in self.findings)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> JsonObject:
         """Plain JSON, with its words in the current language."""
         return {
             "points": _plain(self.points),
@@ -118,7 +119,7 @@ class Result:
         }
 
 
-def _flat(row: PointResult | Visit, *left_out: str) -> dict[str, Any]:
+def _flat(row: PointResult | Visit, *left_out: str) -> JsonObject:
     names = [entry.name for entry in fields(row) if entry.name not in ("details", *left_out)]
     return {name: _plain(getattr(row, name)) for name in names} | _plain(row.details)
 

@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.conf import settings
 from django.http import HttpRequest
 from django.urls import reverse
@@ -11,6 +9,7 @@ from labcal.lab.access import MANAGER, SIGNED_IN
 from labcal.lab.models import Authorisation, ClockJump, Laboratory, User
 from labcal.lab.services.timekeeping import wrong_stretches
 from labcal.lab.ui.hooks import menu, panel
+from labcal.lab.ui.templating import Context
 from labcal.site import services
 from labcal.site.pages import duplicates
 
@@ -21,7 +20,7 @@ menu("settings", _("Validation"), "validation", roles=MANAGER, order=90)
 
 
 @panel("home", "site/first_steps.html", order=0)
-def first_steps(request: HttpRequest, _subject: None) -> dict[str, Any] | None:
+def first_steps(request: HttpRequest, _subject: None) -> Context | None:
     """What a new laboratory must enter before its first certificate. It goes once all is done."""
     allowed = Authorisation.objects
     authorised = allowed.filter(may_perform=True).exists() and allowed.filter(may_approve=True).exists()
@@ -49,17 +48,17 @@ def first_steps(request: HttpRequest, _subject: None) -> dict[str, Any] | None:
 
 
 @panel("home", "site/misdated.html", roles=MANAGER, order=-5)
-def misdated_in_force(request: HttpRequest, _subject: None) -> dict[str, Any] | None:
+def misdated_in_force(request: HttpRequest, _subject: None) -> Context | None:
     """It goes once each of them is amended or withdrawn."""
     counts = [(jump, services.documents(jump, in_force=True).count()) for jump in wrong_stretches()]
     return {"counts": left} if (left := [each for each in counts if each[1]]) else None
 
 
 @panel("clock-jump", "site/misdated_work.html", roles=MANAGER)
-def misdated_work(request: HttpRequest, jump: ClockJump) -> dict[str, Any] | None:
+def misdated_work(request: HttpRequest, jump: ClockJump) -> Context | None:
     return services.listing(jump) if jump.wrong_events else None
 
 
 @panel("home", "site/twins_found.html", roles=MANAGER, order=80)
-def entered_twice(request: HttpRequest, _subject: None) -> dict[str, Any] | None:
+def entered_twice(request: HttpRequest, _subject: None) -> Context | None:
     return {} if duplicates.exist() else None

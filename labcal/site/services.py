@@ -16,6 +16,7 @@ from instruments.register.models import Job
 from instruments.sessions.models import Run, Session
 from labcal.lab.models import AuditEvent, ClockJump, Record, User
 from labcal.lab.ui.lists import ListColumn
+from labcal.lab.ui.templating import Context
 
 SHOWN = 200
 
@@ -37,7 +38,7 @@ def documents(jump: ClockJump, *, in_force: bool = False) -> QuerySet[Certificat
     return issued.filter(standing__state=Standing.State.IN_FORCE) if in_force else issued
 
 
-def listing(jump: ClockJump) -> dict[str, Any]:
+def listing(jump: ClockJump) -> Context:
     worked_on = Q(pk__in=_touched(jump, Session)) | Q(run__in=_touched(jump, Run))
     return {
         "limit": SHOWN,

@@ -1,6 +1,6 @@
 """The whole XML document, and its administrative data."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from babel.core import get_global
@@ -8,17 +8,19 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 from lxml import etree
 
+from certificates.content import Content, Facts, Item
 from certificates.document.dcc.elements import Element, dcc, labelled, name, optional, words
 from certificates.document.dcc.measurements import blocks_of, lines_of, measurement_results
 from certificates.document.dcc.quantities import Frozen, single
-from certificates.document.editions import Content, languages, paired
+from certificates.document.editions import languages, paired
 from labcal import __version__
+from labcal.metrology.worksheet.data import JsonObject
 
 SCHEMA_VERSION = "3.3.0"
 SCHEMA_LOCATION = f"https://ptb.de/dcc https://ptb.de/dcc/v{SCHEMA_VERSION}/dcc.xsd"
 # ISO 3166-1 leaves this code to its users; the Unicode CLDR means "unknown" by it.
 UNKNOWN_COUNTRY = "ZZ"
-Words = dict[str, Any]
+Words = JsonObject
 
 
 def dcc_xml(content: Content) -> bytes:
@@ -58,7 +60,7 @@ def _administrative_data(content: Content, printed: Words) -> Element:
 
 def _core_data(content: Content, printed: Words) -> Element:
     facts, used = content["facts"], languages(content["language"])
-    job = facts["job"] or {}
+    job: Mapping[str, Any] = facts["job"] or {}
     numbers = [
         ("customer", job.get("order_number"), _("Order number")),
         ("calibrationLaboratory", job.get("number"), _("Job number")),
@@ -86,7 +88,7 @@ def _core_data(content: Content, printed: Words) -> Element:
     )
 
 
-def _country(facts: dict[str, Any]) -> str:
+def _country(facts: Facts) -> str:
     zone = facts["style"]["time_zone"]
     zones = get_global("zone_territories")
     found = (
@@ -97,7 +99,7 @@ def _country(facts: dict[str, Any]) -> str:
     return found if found and found.isalpha() else UNKNOWN_COUNTRY
 
 
-def _item(item: dict[str, str], printed: Words) -> Element:
+def _item(item: Item, printed: Words) -> Element:
     numbers = [
         ("manufacturer", item["serial_number"], _("Serial number")),
         ("owner", item["asset_number"], _("Asset number")),
@@ -123,7 +125,7 @@ def _identifications(numbers: list[tuple[str, Any, str]]) -> Element | None:
     )
 
 
-def _contact(tag: str, party: dict[str, str]) -> Element:
+def _contact(tag: str, party: Mapping[str, Any]) -> Element:
     """An address is kept as it was typed, not split into street and city."""
     lines = [optional("content", party.get(key)) for key in ("address", "contact", "website")]
     return dcc(

@@ -1,22 +1,23 @@
 """The DCC's measurement results: methods, equipment, conditions and tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from itertools import count
 from typing import Any
 
 from django.utils.translation import gettext as _
 
+from certificates.content import Content
 from certificates.document.dcc.elements import Element, dcc, labelled, name, optional, words
 from certificates.document.dcc.quantities import Frozen, single, table_list
 from certificates.document.document_kinds import KINDS
-from certificates.document.editions import Content
 from certificates.document.layout import joined
 from certificates.document.sections import ambient_range, environment
 from certificates.document.subject import Subject
+from labcal.metrology.worksheet.data import JsonObject
 
 
-def blocks_of(printed: dict[str, Any], *keys: str) -> list[Frozen]:
+def blocks_of(printed: JsonObject, *keys: str) -> list[Frozen]:
     return [block for section in printed["sections"] if section["key"] in keys for block in section["blocks"]]
 
 
@@ -28,7 +29,7 @@ def lines_of(blocks: Sequence[Frozen]) -> list[str]:
     ]
 
 
-def measurement_results(content: Content, printed: dict[str, Any]) -> Element:
+def measurement_results(content: Content, printed: JsonObject) -> Element:
     subject = Subject(content["facts"], KINDS[content["kind"]])
     blocks = blocks_of(printed, "results", "annex")
     tables = [
@@ -100,7 +101,7 @@ def _as_found(table: Frozen, number: int) -> Element:
     )
 
 
-def _methods(subject: Subject, printed: dict[str, Any]) -> Iterator[Element]:
+def _methods(subject: Subject, printed: JsonObject) -> Iterator[Element]:
     method = subject.facts["method"]
     yield dcc(
         "usedMethod",
@@ -123,7 +124,8 @@ def _methods(subject: Subject, printed: dict[str, Any]) -> Iterator[Element]:
 
 
 def _equipment(subject: Subject) -> Iterator[Element]:
-    for each in [*subject.facts["standards"], *subject.facts["sources"]]:
+    used: list[Mapping[str, Any]] = [*subject.facts["standards"], *subject.facts["sources"]]
+    for each in used:
         certified = [
             (_("Certificate no."), each.get("certificate_number")),
             (_("Issued by"), each.get("issuer")),
@@ -133,7 +135,9 @@ def _equipment(subject: Subject) -> Iterator[Element]:
         yield dcc(
             "measuringEquipment",
             # A monitor's function is named only where another of its functions has no certificate.
-            name("name", joined((each["description"], each.get("monitor") and each["function"]), ", ")),
+            name(
+                "name", joined((each["description"], each["function"] if each.get("monitor") else ""), ", ")
+            ),
             words("description", *(labelled(label, text) for label, text in certified if text)),
             optional("manufacturer", name("name", each["maker"])),
             optional("model", each["model"]),
@@ -143,7 +147,7 @@ def _equipment(subject: Subject) -> Iterator[Element]:
         )
 
 
-def _conditions(subject: Subject, printed: dict[str, Any]) -> Iterator[Element]:
+def _conditions(subject: Subject, printed: JsonObject) -> Iterator[Element]:
     humidity = [percent.scaleb(-2) for percent in environment(subject, "humidity")]
     ranges: dict[str, tuple[Sequence[Decimal] | None, str]] = {
         "basic_temperature": (ambient_range(subject), "°C"),

@@ -9,8 +9,9 @@ from django.utils.translation import gettext as _
 from certificates.document.dcc.elements import Element, dcc, optional, si, words
 from certificates.document.dcc.units import forms
 from certificates.document.layout import Role
+from labcal.metrology.worksheet.data import JsonObject
 
-Frozen = dict[str, Any]
+Frozen = JsonObject
 Values = Sequence[str | None]
 REF_TYPES = {
     Role.REFERENCE: "basic_referenceValue",

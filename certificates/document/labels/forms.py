@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from certificates.document.labels import stocks
 from certificates.models import Certificate
 from labcal.lab.ui.forms import Form
+from labcal.metrology.worksheet.data import JsonObject
 
 MOST_DOCUMENTS, LATEST, MOST_LABELS = 200, 30, 400
 ROLL = "roll"
@@ -49,7 +50,7 @@ class LabelForm(Form):
         choices = [(each.pk, f"{each.number}: {each.item}") for each in offered]
         self.fields["certificates"].choices = choices  # type: ignore[attr-defined]
 
-    def clean(self) -> dict[str, Any]:
+    def clean(self) -> JsonObject:
         values = self.cleaned_data
         for name in ("start", "width", "height", "copies"):
             values[name] = values.get(name) or self.fields[name].initial

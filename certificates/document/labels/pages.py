@@ -39,7 +39,7 @@ class Labels(FormPage):
             return list(rows.filter(pk__in=asked).order_by("pk"))
         return list(rows.order_by("-pk")[:LATEST])
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         named = {"job", "certificate"} & set(self.request.GET)
         ticked = [each.pk for each in self.offered] if named else []
         initial = {**self.request.session.get("labels", {}), "certificates": ticked}

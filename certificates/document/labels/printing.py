@@ -2,19 +2,20 @@
 
 from collections.abc import Iterable
 from itertools import groupby
-from typing import Any
 
 from django.template.loader import render_to_string
 from django.utils import translation
 from django.utils.translation import gettext as _
 
 from certificates import codes
+from certificates.content import Content
 from certificates.document import KINDS
-from certificates.document.editions import Content, languages
+from certificates.document.editions import languages
 from certificates.document.labels.stocks import Stock
 from certificates.document.layout import printable
 from certificates.document.markup import qr_code
 from labcal.lab import formats
+from labcal.metrology.worksheet.data import JsonObject
 
 # In mm: the blank edge, which is also the QR code's quiet zone; the largest QR code and lettering.
 MARGIN, LARGEST_QR, LARGEST_TYPE = 1.8, 22, 3.4
@@ -35,7 +36,7 @@ def labels_pdf(contents: Iterable[Content], stock: Stock, *, first_place: int = 
     return typeset(html, sheet="labels")
 
 
-def _label(content: Content, stock: Stock) -> dict[str, Any]:
+def _label(content: Content, stock: Stock) -> JsonObject:
     facts, language = content["facts"], languages(content["language"])[0]
     with translation.override(language), formats.using(formats.Style(**facts["style"])):
         lines = _lines(content)

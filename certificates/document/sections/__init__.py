@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -28,9 +27,10 @@ from certificates.document.sections.traceability import named, traceability, unc
 from certificates.document.subject import Subject
 from instruments.sessions.notes import denies
 from instruments.standards.models import Source
+from labcal.metrology.worksheet.data import JsonObject
 
 
-def edition(subject: Subject, url: str = "") -> dict[str, Any]:
+def edition(subject: Subject, url: str = "") -> JsonObject:
     """The whole document in the active language and style, as plain JSON."""
     report = report_of(subject)
     remarks = subject.facts["session"]["remarks"]

@@ -5,7 +5,6 @@ A frozen result's findings are in English, so each is worded afresh from its cod
 
 from collections.abc import Callable, Iterator
 from decimal import Decimal
-from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -16,8 +15,9 @@ from instruments.sessions.notes import denies
 from labcal.metrology import PROCEDURES, evaluate
 from labcal.metrology.budgets import probe
 from labcal.metrology.curves.stating import groups_of
+from labcal.metrology.worksheet.data import JsonObject
 
-Visit = dict[str, Any]
+Visit = JsonObject
 ACCLIMATISING_HOURS = 2
 
 
@@ -53,7 +53,7 @@ def _visits_raising(subject: Subject, code: str) -> list[int]:
     return [index for group in found for index in group]
 
 
-def _overrides(point: dict[str, Any]) -> dict[str, Any]:
+def _overrides(point: JsonObject) -> JsonObject:
     return {key: point[key] for key in ("environment", "source", "channel", "phase") if key in point}
 
 

@@ -1,17 +1,16 @@
 """The words of the front page, and those that stand on every page."""
 
-from typing import Any
-
 from django.utils.translation import gettext as _
 
 from certificates import codes
-from certificates.document.editions import Content
+from certificates.content import Content
 from certificates.document.layout import NOTHING, Fact, Paragraph, Report, Table, joined
 from certificates.document.subject import Subject
 from labcal.lab import formats
+from labcal.metrology.worksheet.data import JsonObject
 
 
-def front_page(subject: Subject, report: Report, url: str) -> dict[str, Any]:
+def front_page(subject: Subject, report: Report, url: str) -> JsonObject:
     laboratory = subject.facts["laboratory"]
     return {
         "title": subject.kind.name,
@@ -74,7 +73,7 @@ def _item(subject: Subject) -> list[Fact]:
 
 def _customer(subject: Subject) -> list[Fact]:
     customer, job = subject.facts["customer"], subject.facts["job"]
-    if customer is None:
+    if customer is None or job is None:
         return [Fact(_("Customer"), _("None: the item is the laboratory's own equipment"))]
     return [
         Fact(_("Customer"), joined((customer["name"], customer["address"]))),
@@ -100,7 +99,7 @@ def _dates(subject: Subject) -> list[Fact]:
     ]
 
 
-def _signatures(subject: Subject) -> list[dict[str, Any]]:
+def _signatures(subject: Subject) -> list[JsonObject]:
     """Who did the work, and who approved it, which takes an authorised signatory whatever their function."""
     people = [{"name": each["name"], "function": each["function"]} for each in subject.technicians]
     approver = subject.issue.approver if subject.issue else None

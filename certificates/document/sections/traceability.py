@@ -1,17 +1,14 @@
 """The standards that the results rest on (ISO/IEC 17025:2017 §7.8.4.1 c)."""
 
-from typing import Any
-
 from django.utils.translation import gettext as _
 
+from certificates.content import Equipment, Standard
 from certificates.document.layout import Block, Column, Fact, Paragraph, Role, Table, joined
 from certificates.document.subject import Subject
 from labcal.lab import formats
 
-Equipment = dict[str, Any]
 
-
-def is_certified(standard: Equipment) -> bool:
+def is_certified(standard: Standard) -> bool:
     return all((standard[key] or "").strip() for key in ("certificate_number", "issuer", "due_on"))
 
 
@@ -44,7 +41,7 @@ def uncertified_monitors(subject: Subject) -> Fact:
     return Fact(_("Room monitor with no valid calibration"), joined(dict.fromkeys(names)))
 
 
-def _in_doubt(subject: Subject, standard: Equipment) -> bool:
+def _in_doubt(subject: Subject, standard: Standard) -> bool:
     """Whether it is a monitor that had no calibration, or one that had lapsed before the work began."""
     valid = is_certified(standard) and standard["due_on"] >= subject.period[0].isoformat()
     return standard["monitor"] and not valid
@@ -55,7 +52,7 @@ def named(equipment: Equipment) -> str:
     return joined((equipment["description"], make, equipment["identity"]), ", ")
 
 
-def _title(standard: Equipment) -> str:
+def _title(standard: Standard) -> str:
     return joined((standard["description"], standard["function"]), ", ")
 
 

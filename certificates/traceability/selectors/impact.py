@@ -12,11 +12,12 @@ from django.utils.translation import gettext as _
 from certificates.models import Certificate, StandardUse
 from certificates.traceability.models import Recalculation
 from certificates.traceability.selectors.shifts import Impact, compare
-from instruments.standards.blocks import Block, calibration_block
+from instruments.standards.blocks import calibration_block
 from instruments.standards.models import Calibration, Standard
 from labcal.lab.access import visible
 from labcal.lab.models import User
 from labcal.metrology import PROCEDURES
+from labcal.metrology.worksheet.data import JsonObject, WorksheetData
 
 MAX_EXPORTED = 5000
 
@@ -72,7 +73,7 @@ class Inquiry:
             )
         return ""
 
-    def _found(self) -> dict[int, Block]:
+    def _found(self) -> dict[int, JsonObject]:
         if self.found is None:
             return {}
         same = {name: getattr(self.found, name) for name in ("certificate_number", "date")}
@@ -95,7 +96,7 @@ def recalculated(user: User) -> models.QuerySet[Certificate]:
     return by_customer(visible(user, Certificate).filter(pk__in=Recalculation.objects.values("certificate")))
 
 
-def _as_found(calibration: Calibration) -> Block | None:
+def _as_found(calibration: Calibration) -> JsonObject | None:
     """The standard as it was before any adjustment. An as-found point has the U of its nearest neighbour."""
     block = calibration_block(calibration)
     if not calibration.adjusted:
@@ -115,8 +116,10 @@ def _as_found(calibration: Calibration) -> Block | None:
     return {"points": [p | {key: nearest(p)[key] for key in ("expanded", "k")} for p in calibration.as_found]}
 
 
-def with_corrections(frozen: Mapping[str, Any], changed: Iterable[tuple[StandardUse, Block]]) -> Block:
-    worksheet = copy.deepcopy(dict(frozen))
+def with_corrections(
+    frozen: WorksheetData, changed: Iterable[tuple[StandardUse, JsonObject]]
+) -> WorksheetData:
+    worksheet = copy.deepcopy(frozen)
     for use, found in changed:
         for index in use.points:
             own = worksheet["points"][index].setdefault("standards", {})
@@ -124,7 +127,7 @@ def with_corrections(frozen: Mapping[str, Any], changed: Iterable[tuple[Standard
     return worksheet
 
 
-def _corrected(standard: Block, found: Block) -> Block:
+def _corrected(standard: JsonObject, found: JsonObject) -> JsonObject:
     """The found corrections take over from the calibration in force, and the drift stays as it was.
 
     Entered later on the same day, they are in force, but form no pair with it that could show drift.

@@ -13,6 +13,7 @@ from instruments.sessions import procedures
 from labcal.lab.ui.lists import Badge
 from labcal.metrology import MalformedWorksheet, evaluate
 from labcal.metrology.reporting.shifts import shift
+from labcal.metrology.worksheet.data import JsonObject, WorksheetData
 
 Point = Mapping[str, Any]
 
@@ -93,7 +94,7 @@ class Impact:
 
 
 def compare(
-    certificate: Certificate, worksheet: dict[str, Any] | None, served: Collection[int] | None = None
+    certificate: Certificate, worksheet: WorksheetData | None, served: Collection[int] | None = None
 ) -> Impact:
     """The results that rest on the `served` points of the worksheet (on any, if None). Nothing is written."""
     frozen, issued = certificate.frozen.worksheet, certificate.frozen.result
@@ -120,7 +121,7 @@ def label_of(worksheet: Mapping[str, Any], point: Point) -> str:
     return " ".join(visit[key] for key in ("channel", "fixed_point", "sensor", "function") if visit.get(key))
 
 
-def _evaluate(worksheet: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
+def _evaluate(worksheet: WorksheetData) -> tuple[JsonObject, list[str]]:
     try:
         result = evaluate(worksheet).to_dict()
     except MalformedWorksheet as error:

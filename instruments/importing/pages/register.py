@@ -19,6 +19,7 @@ from labcal.lab import files
 from labcal.lab.access import SIGNED_IN
 from labcal.lab.spreadsheets import XLSX_TYPE
 from labcal.lab.ui.forms import ReasonForm
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import FormPage, Link, Page
 
 SHOWN = 500
@@ -41,7 +42,7 @@ class ImportRegister(FormPage):
     def actions(self) -> list[Link]:
         return [Link(_("Download the template"), reverse("importing:template"))]
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         return {"column_groups": columns.GROUPS}
 
     def show(self, status: int = 200, **extra: Any) -> HttpResponse:

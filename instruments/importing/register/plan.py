@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
@@ -154,7 +154,7 @@ class _Planner:
             cause = _("%(place)s: an instrument may have at most %(limit)d earlier calibrations.")
             raise FileError(cause % {"place": row.location, "limit": MAX_CALIBRATIONS})
 
-    def _merge(self, entry: PlannedInstrument, given: dict[str, Any], row: SpreadsheetRow) -> None:
+    def _merge(self, entry: PlannedInstrument, given: Mapping[str, Any], row: SpreadsheetRow) -> None:
         """Rows may add to each other but not disagree. What the register has is never changed."""
         if not entry.location.line:
             entry.location = row.location
@@ -201,7 +201,7 @@ def _same(key: str, one: Any, other: Any) -> bool:
 
 
 def _agreeing(
-    entries: Iterable[PlannedInstrument], given: dict[str, Any], keys: Iterable[str]
+    entries: Iterable[PlannedInstrument], given: Mapping[str, Any], keys: Iterable[str]
 ) -> list[PlannedInstrument]:
     """Those that differ in none of the keys that both have."""
     keys = [key for key in keys if key in given]
@@ -209,7 +209,7 @@ def _agreeing(
 
 
 def _among_twins(
-    found: list[PlannedInstrument], given: dict[str, Any], keys: Sequence[str]
+    found: list[PlannedInstrument], given: Mapping[str, Any], keys: Sequence[str]
 ) -> list[PlannedInstrument]:
     """No further column can choose between records that read alike: take those in use, then as spelt."""
     if len({key_of(entry.values.get(key, "") for key in keys) for entry in found}) > 1:
@@ -227,7 +227,7 @@ def _index(
 
 
 def _look_up(
-    index: dict[tuple[str, str], list[PlannedInstrument]], given: dict[str, Any], keys: Iterable[str]
+    index: dict[tuple[str, str], list[PlannedInstrument]], given: Mapping[str, Any], keys: Iterable[str]
 ) -> list[PlannedInstrument]:
     found = (index.get((key, folded(given[key])), []) for key in keys if key in given)
     return list(dict.fromkeys(entry for entries in found for entry in entries))

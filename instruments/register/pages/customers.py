@@ -1,5 +1,4 @@
 from functools import cached_property
-from typing import Any
 
 import django_filters
 from django import forms
@@ -14,6 +13,7 @@ from instruments.register.services.customers import invite_contact, save_contact
 from labcal.lab.access import visible
 from labcal.lab.service import writing
 from labcal.lab.ui.lists import ListPage, retired_filter
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import DetailPage, EditPage, FormPage, Link
 
 SHOWN = 10
@@ -47,7 +47,7 @@ class CustomerPage(DetailPage):
             Link(_("Receive a job"), reverse("register:job-new") + of_it, primary=True),
         ]
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         return {
             "contacts": self.object.contacts.select_related("user").order_by("retired", "name"),
             "instruments": self.object.instruments.order_by("-pk")[:SHOWN],

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from datetime import timedelta
-from typing import Any
 
 import django_filters
 from django.contrib import messages
@@ -18,6 +17,7 @@ from instruments.register.services.equipment import save_equipment
 from labcal.lab import clock
 from labcal.lab.access import SIGNED_IN, STAFF
 from labcal.lab.ui.lists import ListColumn, ListPage, owner_filter, retired_filter
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import DetailPage, EditPage, Link
 
 
@@ -72,7 +72,7 @@ class InstrumentPage(DetailPage):
             links.append(Link(_("Receive it"), receive_url(self.object), primary=True))
         return links
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         items = self.object.items.select_related("job").order_by("-pk")[:20]
         return {
             "state": columns.instrument_state(self.object),
@@ -87,7 +87,7 @@ class InstrumentEdit(EditPage):
     title = _("Add an instrument")
     form_class = InstrumentForm
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         return super().form_arguments() or {"initial": {"customer": self.asked_for("customer", Customer)}}
 
     def perform(self, form: InstrumentForm) -> Equipment | str:

@@ -1,7 +1,5 @@
 """Jobs: their list and page, the receipt slip, changes, and dispatch."""
 
-from typing import Any
-
 import django_filters
 from django.db.models import QuerySet
 from django.urls import reverse
@@ -13,6 +11,7 @@ from instruments.register.pages import columns
 from instruments.register.selectors import items_of
 from instruments.register.services import jobs
 from labcal.lab.ui.lists import ListPage, owner_filter
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import DetailPage, EditPage, FormPage, Link, Page
 
 
@@ -55,7 +54,7 @@ class JobPage(DetailPage):
             for route, label in routes.items()
         ]
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         items = [(item, columns.item_state(item)) for item in items_of(self.object)]
         return {"state": columns.job_state(self.object), "items": items}
 
@@ -67,7 +66,7 @@ class SlipPage(Page):
     def get_title(self) -> str:
         return str(_("Receipt slip %(number)s") % {"number": self.object.number})
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         return {"items": items_of(self.object)}
 
 
@@ -75,7 +74,7 @@ class JobEdit(EditPage):
     model = Job
     form_class = JobForm
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         return super().form_arguments() | {"customer": self.object.customer}
 
     def perform(self, form: JobForm) -> Job:
@@ -91,7 +90,7 @@ class NewItemPage(FormPage):
         url = f"{reverse('register:instrument-new')}?customer={self.object.customer_id}"
         return [Link(_("Add an instrument"), url)]
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         return {"job": self.object}
 
     def perform(self, form: NewItemForm) -> JobItem:
@@ -115,7 +114,7 @@ class DispatchPage(FormPage):
     def get_title(self) -> str:
         return f"{self.submit_label}: {self.object}"
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         return {"job": self.object}
 
     def perform(self, form: DispatchForm) -> Job:

@@ -12,6 +12,7 @@ from instruments.register.selectors import receivable
 from instruments.register.services import jobs
 from labcal.lab.database import search
 from labcal.lab.database.lookups import read_id
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import FormPage
 
 MAX_LISTED = 300
@@ -43,7 +44,7 @@ class ReceivePage(FormPage):
         first = [each for each in [self.asked_for("instrument", Equipment)] if each and rows.contains(each)]
         return [*first, *(each for each in found[:MAX_LISTED] if each not in first)]
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         assert self.customer is not None
         return {
             "customer": self.customer,
@@ -52,7 +53,7 @@ class ReceivePage(FormPage):
             "initial": {"contact": the_only(self.customer.contacts.filter(retired=False))},
         }
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         return {"customer": self.customer, "cut_short": self.customer and len(self.instruments) >= MAX_LISTED}
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:

@@ -7,7 +7,7 @@ from typing import Any
 from django import forms
 
 from instruments.register.tolerances import ToleranceFields
-from instruments.sessions.fields import Field
+from instruments.sessions.fields import Field, Values
 from instruments.sessions.models import Session
 from labcal.lab.ui.forms import Form
 
@@ -49,10 +49,10 @@ class Declared(Form):
             self.add(field.key, made, field.group, values.get(field.key))
             self.keys.append(field.key)
 
-    def declared(self) -> dict[str, Any]:
+    def declared(self) -> Values:
         return {key: self.cleaned_data[key] for key in self.keys}
 
-    def changes(self) -> dict[str, Any]:
+    def changes(self) -> Values:
         others = {key: value for key, value in self.cleaned_data.items() if key not in self.keys}
         return {"values": self.declared(), **others}
 

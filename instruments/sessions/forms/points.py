@@ -52,7 +52,7 @@ class AddPointsForm(PointForm):
             raise ValidationError(gettext("Enter a number."))
         return nominals
 
-    def points(self) -> list[dict[str, Any]]:
+    def points(self) -> list[dict[str, object]]:
         return [
             {"nominal": each, "values": self.declared()} for each in self.cleaned_data.get("nominal", [None])
         ]

@@ -25,7 +25,7 @@ class Action(SessionForm):
 
     service: Any
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         return {}
 
     def perform(self, form: forms.Form) -> Any:
@@ -38,7 +38,7 @@ class Adjust(Action):
     form_class = AdjustmentForm
     service = record_adjustment
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         return {"session": self.object}
 
 

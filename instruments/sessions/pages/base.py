@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.db.models import QuerySet
 
 from instruments.sessions.models import Session
@@ -21,5 +19,5 @@ class SessionForm(OfSession, FormPage):
     roles = TECHNICIAN
     template_name = "bench/form.html"
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         return {"session": self.object}

@@ -25,6 +25,7 @@ from instruments.sessions.selectors.tolerances import judged_in
 from instruments.sessions.services import points
 from instruments.sessions.services.conditions import save_conditions
 from instruments.sessions.services.setup import add_usual_points, set_up
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import Link
 
 
@@ -35,7 +36,7 @@ class Step(SessionForm):
     def stepping(self) -> bool:
         return "steps" in self.request.GET
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         return {"step": self.step if self.stepping else 0, "marks_needed": True}
 
     def onward(self, url: str) -> Any:
@@ -96,7 +97,7 @@ class EditConditions(Step):
     def versioned(self) -> Any:
         return self.conditions or self.object.run
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         like = self.conditions or points.latest_conditions(self.object)
         return {
             "session": self.object,
@@ -123,7 +124,7 @@ class AddPoints(Step):
     submit_label = _("Add")
     done = ""
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         conditions = self.asked_for("conditions", Conditions) or points.latest_conditions(self.object)
         return {"session": self.object, "conditions": conditions, "shared": len(run_mates(self.object)) > 1}
 
@@ -164,7 +165,7 @@ class EditVisit(OfVisit):
         url = f"{reverse('bench:remove-point', args=[self.object.pk])}?visit={self.loaded.visit.pk}"
         return [Link(_("Remove this point"), url)]
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         return {"loaded": self.loaded, "number": self.numbered[0]}
 
     def perform(self, form: VisitForm) -> Any:
@@ -180,7 +181,7 @@ class RemoveVisit(OfVisit):
     def get_title(self) -> StrOrPromise:
         return _("Remove the point at %(title)s") % {"title": self.loaded.title}
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         return {}
 
     def perform(self, form: RemovalForm) -> Any:

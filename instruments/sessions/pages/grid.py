@@ -5,7 +5,6 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
-from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -72,7 +71,7 @@ class GridColumn:
         return formats.number(self.series.expected, 4) if shown else ""
 
     @cached_property
-    def cells(self) -> dict[int, dict[str, Any]]:
+    def cells(self) -> dict[int, dict[str, object]]:
         """By row, as the page's script takes them."""
         stored = self.loaded.column(self.series.key)
         slips = cell_typos(self.loaded, self.series, self.card.bench.spreads)
@@ -119,7 +118,7 @@ class Card:
         return " ".join(filter(None, [instrument, loaded.point.channel]))
 
     @property
-    def rows(self) -> list[list[tuple[GridColumn, dict[str, Any] | None]]]:
+    def rows(self) -> list[list[tuple[GridColumn, dict[str, object] | None]]]:
         count = max((max([column.asked, *column.cells]) for column in self.columns), default=0)
         return [[(column, column.cells.get(row)) for column in self.columns] for row in range(1, count + 1)]
 
@@ -146,7 +145,7 @@ class Card:
         return any(outcome.verdict for _span, outcome in self.outcomes)
 
     @property
-    def notes(self) -> list[tuple[GridColumn, dict[str, Any]]]:
+    def notes(self) -> list[tuple[GridColumn, dict[str, object]]]:
         return [
             (c, cell) for c in self.columns for cell in c.cells.values() if cell["slip"] or cell["excluded"]
         ]

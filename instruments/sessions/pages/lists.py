@@ -12,6 +12,7 @@ from labcal.lab import formats
 from labcal.lab.access import TECHNICIAN
 from labcal.lab.ui.forms import Form
 from labcal.lab.ui.lists import ListColumn, ListPage
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import DetailPage, FormPage, Link
 
 RELATED = ("instrument__customer", "method", "started_by", "item__job")
@@ -87,7 +88,7 @@ class PlanPage(DetailPage):
             else [Link(_("Retire"), reverse("bench:plan-retire", args=[self.object.pk]))]
         )
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         conditions = self.object.outline["conditions"]
         functions = [pk for each in conditions for pk in each["standards"].values()]
         return {

@@ -21,6 +21,7 @@ from labcal.lab.access import TECHNICIAN
 from labcal.lab.api.base import Strict
 from labcal.lab.api.parsing import BoundedJSONParser
 from labcal.lab.database.lookups import read_id
+from labcal.lab.ui.templating import Context
 
 MAX_BATCH = 500
 
@@ -132,7 +133,7 @@ class Live(OfSession):
         return JsonResponse(state | {"shape": shape_of(bench), "token": get_token(request)})
 
 
-def live_context(bench: Bench) -> dict[str, Any]:
+def live_context(bench: Bench) -> Context:
     session: Session = bench.session
     evaluation = bench.evaluation()
     return {

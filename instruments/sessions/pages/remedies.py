@@ -16,6 +16,7 @@ from instruments.sessions.services import remedies
 from instruments.sessions.services.dating import date_as_entered
 from labcal.lab import formats
 from labcal.lab.ui.forms import Form
+from labcal.lab.ui.templating import Context
 
 
 class TakeRegistered(Action):
@@ -24,7 +25,7 @@ class TakeRegistered(Action):
     submit_label = _("Take them")
     service = remedies.take_registered
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         instrument, procedure = self.object.instrument, self.object.procedure
         values = registered_values(procedure, instrument, instrument.unit)
         facts = [(field.label, words) for field, words in described(procedure.setup, values, instrument.unit)]
@@ -56,7 +57,7 @@ class ChangeMethod(Action):
     submit_label = _("Move")
     service = remedies.change_method
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         return {"session": self.object, "user": self.user}
 
 
@@ -65,10 +66,10 @@ class UseNominalReached(OfVisit):
     form_class = Form
     submit_label = _("Use it")
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         return {}
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         self.intro = _(
             "The readings stay. The change is for every instrument in the bath, "
             "and for each repeat that reached the same temperature."

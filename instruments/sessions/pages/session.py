@@ -21,6 +21,7 @@ from labcal.lab import audit, files, formats, spreadsheets
 from labcal.lab.services.methods import may_perform, require_performer
 from labcal.lab.ui import history
 from labcal.lab.ui.paging import page_of
+from labcal.lab.ui.templating import Context
 
 
 def _in_brief(entry: history.HistoryLine) -> history.HistoryLine:
@@ -43,7 +44,7 @@ class SessionPage(OfSession):
 
     template_name = "bench/record.html"
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         performer = may_perform(self.user, self.object.method)
         return {
             "session": self.object,

@@ -51,7 +51,7 @@ class Start(FormPage):
         waiting = waiting.select_related("instrument", "job__customer", "method")
         return self.show(status, waiting=waiting[:SHOWN], own=own[:SHOWN])
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         return {"user": self.user, "instrument": self.instrument, "item": self.item}
 
     def cancel_url(self) -> str:

@@ -1,7 +1,6 @@
 """Adding, changing and removing a session's extra terms. `?term=` counts them from 1."""
 
 from functools import cached_property
-from typing import Any
 
 from django.http import Http404
 from django.urls import reverse
@@ -14,6 +13,7 @@ from instruments.sessions.procedures.extra_terms import KEY, ExtraTerm, reach_in
 from instruments.sessions.services.setup import set_up
 from instruments.sessions.worksheets.extra_terms import declared_for, terms_of
 from labcal.lab.database.lookups import read_id
+from labcal.lab.ui.templating import Context
 
 
 class EditTerms(SessionForm):
@@ -38,11 +38,11 @@ class EditTerms(SessionForm):
     def get_title(self) -> StrOrPromise:
         return self.term["name"] if self.term else _("Extra terms of the budget")
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         listed = [] if self.term else terms_of(self.object)
         return {"term": self.term, "terms": [(t, size_in_words(t), reach_in_words(t)) for t in listed]}
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         if (declared := declared_for(self.object)) is None:
             raise Http404
         return {"session": self.object, "declared": declared, "term": self.term}

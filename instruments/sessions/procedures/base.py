@@ -17,6 +17,7 @@ from instruments.standards.models import StandardFunction
 from labcal.lab import formats
 from labcal.lab.parsing.units import canonical_unit, convert, convertible
 from labcal.metrology.units import DEGREE
+from labcal.metrology.worksheet.data import JsonObject, WorksheetData
 
 
 def difference_factor(unit: str, target: str) -> float | None:
@@ -129,15 +130,15 @@ class Procedure(Inputs):
         """What takes an extra term in `unit` to the unit of this point's U. None if nothing does."""
         return difference_factor(unit, self.tolerance_unit(loaded.session))
 
-    def point(self, loaded: LoadedPoint) -> dict[str, Any]:
+    def point(self, loaded: LoadedPoint) -> JsonObject:
         """The worksheet's point. The fields with a `to`, the channel, phase and overrides are added to it."""
-        point: dict[str, Any] = {"nominal": loaded.nominal}
+        point: JsonObject = {"nominal": loaded.nominal}
         for series in loaded.series:
             holder = point.setdefault(series.group, {}) if series.group else point
             holder[series.key] = loaded.numbers(series.key)
         return point
 
-    def finish(self, worksheet: dict[str, Any], session: Session, points: Sequence[LoadedPoint]) -> None:
+    def finish(self, worksheet: WorksheetData, session: Session, points: Sequence[LoadedPoint]) -> None:
         """Last changes to the worksheet, whose points are in the order of `places`."""
 
     def lacks(self, session: Session, points: Sequence[LoadedPoint]) -> Sequence[StrOrPromise]:

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from instruments.sessions.fields import Choice, Number
 from instruments.standards.curves import subrange_choices, subrange_words
 from labcal.metrology.curves.subranges import SUBRANGES
+from labcal.metrology.worksheet.data import WorksheetData
 
 CURVE = _("Curve")
 NO_SUBRANGE = _("Choose the ITS-90 sub-range in the set-up.")
@@ -50,6 +51,6 @@ def chosen_subranges(setup: Mapping[str, Any]) -> list[int]:
     return [setup[key] for key in ("low_subrange", "high_subrange") if key in setup]
 
 
-def put_subrange(worksheet: dict[str, Any], setup: Mapping[str, Any]) -> None:
+def put_subrange(worksheet: WorksheetData, setup: Mapping[str, Any]) -> None:
     if numbers := chosen_subranges(setup):
         worksheet["instrument"]["subrange"] = numbers[0] if len(numbers) == 1 else numbers

@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 
 from instruments.register.models import Equipment
 from instruments.register.units import difference
-from instruments.sessions.fields import EMPTY, OWN_UNIT, Field
+from instruments.sessions.fields import EMPTY, OWN_UNIT, Field, Values
 from instruments.sessions.inputs import Inputs
 from instruments.sessions.models import Session
 
@@ -25,7 +25,7 @@ def accepted(field: Field, value: Any, unit: str) -> Any:
     return None
 
 
-def registered_values(procedure: Inputs, instrument: Equipment, unit: str) -> dict[str, Any]:
+def registered_values(procedure: Inputs, instrument: Equipment, unit: str) -> Values:
     """By the keys of the set-up's fields, for a session that reads in `unit`."""
     values = {
         field.key: accepted(
@@ -37,7 +37,7 @@ def registered_values(procedure: Inputs, instrument: Equipment, unit: str) -> di
     return {key: value for key, value in values.items() if value is not None}
 
 
-def setup_in(session: Session, unit: str) -> dict[str, Any]:
+def setup_in(session: Session, unit: str) -> Values:
     """The set-up, for a change to `unit`. Going back to the register's unit brings back its figures."""
     if unit == session.unit:
         return session.setup

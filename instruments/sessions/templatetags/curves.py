@@ -1,7 +1,5 @@
 """A result's curves, for bench/curves.html."""
 
-from typing import Any
-
 from django import template
 
 from instruments.sessions.models import Point
@@ -13,7 +11,7 @@ register = template.Library()
 
 
 @register.filter
-def curves(result: Result) -> list[dict[str, Any]]:
+def curves(result: Result) -> list[dict[str, object]]:
     """One for each channel and phase that has its curve by now."""
     found = []
     for group in result.details.get("groups") or [result.details]:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import Any, cast
 
 from instruments.sessions.fields import EMPTY, Field
 from instruments.sessions.models import Conditions, Session
@@ -15,8 +15,8 @@ from instruments.sessions.worksheets.extra_terms import add_extra_terms
 from instruments.sessions.worksheets.reference_data import ReferenceData
 from instruments.standards.models import Calibration, StandardFunction
 from labcal.lab import canonical
+from labcal.metrology.worksheet.data import JsonObject, WorksheetData
 
-Worksheet = dict[str, Any]
 SOURCE_KEYS = ("name", "kind", "due", "survey", "makers_figures")
 
 
@@ -33,8 +33,8 @@ class Use:
 
 def build_worksheet(
     session: Session, places: Sequence[LoadedPoint] | None = None, basis: ReferenceData | None = None
-) -> Worksheet:
-    """Its points are in the order of `places_of(session)`. The first one's conditions stand at the top.
+) -> WorksheetData:
+    """Its points are in the order of `load_points(session)`. The first one's conditions stand at the top.
 
     Approved sessions are verified by its hash, so what it gives for a `method_version` never changes.
     """
@@ -54,12 +54,12 @@ def build_worksheet(
         instrument["unit"] = session.unit
     if judged and session.tolerance:
         instrument["tolerance"] = session.tolerance
-    worksheet: Worksheet = {
+    worksheet: WorksheetData = {
         "format": 1,
         "procedure": procedure.key,
         "policy": basis.policy() | ({"decision_rule": rule} if rule and rule != "none" else {}),
         "instrument": instrument,
-        **days[first.pk],
+        **days[first.pk],  # type: ignore[typeddict-item]
         "standards": _common_standards(places, standards),
         "points": [],
     }
@@ -93,10 +93,10 @@ def build_worksheet(
         )
     add_extra_terms(worksheet, session, places)
     procedure.finish(worksheet, session, places)
-    return {key: value for key, value in worksheet.items() if value != {}}
+    return cast(WorksheetData, {key: value for key, value in worksheet.items() if value != {}})
 
 
-def worksheet_hash(worksheet: Worksheet) -> str:
+def worksheet_hash(worksheet: WorksheetData) -> str:
     return canonical.sha256(canonical.dumps(worksheet))
 
 
@@ -125,17 +125,17 @@ def serving(loaded: LoadedPoint) -> dict[str, StandardFunction]:
     return {role.key: loaded.functions[role.key] for role in roles if role.key in loaded.functions}
 
 
-def _add_version_2(worksheet: Worksheet, session: Session, basis: ReferenceData) -> None:
+def _add_version_2(worksheet: WorksheetData, session: Session, basis: ReferenceData) -> None:
     worksheet["method_version"] = session.method_version
     worksheet["environment_limits"] = basis.environment_limits()
     if session.procedure.takes_range and (ends := basis.instrument_range()):
         worksheet["instrument"]["range"] = ends
 
 
-def _day(session: Session, conditions: Conditions, basis: ReferenceData) -> dict[str, Any]:
+def _day(session: Session, conditions: Conditions, basis: ReferenceData) -> JsonObject:
     procedure = procedure_of(session)
     fields, values = [*procedure.setup, *procedure.conditions], session.setup | conditions.values
-    day: dict[str, Any] = {
+    day: JsonObject = {
         "date": conditions.date.isoformat(),
         "environment": _parts(fields, values, "environment"),
     }
@@ -146,7 +146,7 @@ def _day(session: Session, conditions: Conditions, basis: ReferenceData) -> dict
     return day
 
 
-def _standards(loaded: LoadedPoint, basis: ReferenceData, version: int) -> dict[str, Any]:
+def _standards(loaded: LoadedPoint, basis: ReferenceData, version: int) -> JsonObject:
     functions = serving(loaded)
     blocks = {role: basis.standard(function, loaded.conditions.date) for role, function in functions.items()}
     if version > 1 and "reference" in blocks:
@@ -158,9 +158,7 @@ def _standards(loaded: LoadedPoint, basis: ReferenceData, version: int) -> dict[
     }
 
 
-def _common_standards(
-    points: Sequence[LoadedPoint], standards: Sequence[Mapping[str, Any]]
-) -> dict[str, Any]:
+def _common_standards(points: Sequence[LoadedPoint], standards: Sequence[Mapping[str, Any]]) -> JsonObject:
     """Each role's first standard, unless some point leaves that role unfilled."""
     found = defaultdict(list)
     for loaded, own in zip(points, standards, strict=True):
@@ -169,7 +167,7 @@ def _common_standards(
     return {role: blocks[0] for role, blocks in found.items() if all(blocks)}
 
 
-def _parts(fields: Iterable[Field], values: Mapping[str, Any], block: str) -> dict[str, Any]:
+def _parts(fields: Iterable[Field], values: Mapping[str, Any], block: str) -> JsonObject:
     """The values of the fields that go `to` one block of the worksheet."""
     prefix = f"{block}."
     return {

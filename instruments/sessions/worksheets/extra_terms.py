@@ -7,6 +7,7 @@ from typing import Any
 from instruments.sessions.models import Session
 from instruments.sessions.procedures.base import LoadedPoint
 from instruments.sessions.procedures.extra_terms import KEY, ExtraTerm, ExtraTerms, PointName
+from labcal.metrology.worksheet.data import WorksheetData
 
 # A nominal that was converted from °F is rounded, so it need not come back exactly.
 SAME_NOMINAL = Decimal("0.002")
@@ -47,12 +48,12 @@ def sensitivity(term: ExtraTerm, loaded: LoadedPoint) -> float | None:
     return loaded.procedure.term_sensitivity(loaded, term["unit"])
 
 
-def add_extra_terms(worksheet: dict[str, Any], session: Session, points: Sequence[LoadedPoint]) -> None:
+def add_extra_terms(worksheet: WorksheetData, session: Session, points: Sequence[LoadedPoint]) -> None:
     """A term for every point stands at the top, where it also reaches an SPRT's water point."""
     for term in terms_of(session):
         factors = [sensitivity(term, loaded) for loaded in points]
         everywhere = "points" not in term and "channel" not in term and len(set(factors)) == 1
-        holders = [worksheet] if everywhere else worksheet["points"]
+        holders: list[Any] = [worksheet] if everywhere else worksheet["points"]
         for holder, factor in zip(holders, factors, strict=False):
             if factor is not None:
                 holder.setdefault("extra_terms", []).append(_stated(term, factor))

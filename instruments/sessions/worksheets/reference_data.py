@@ -13,6 +13,7 @@ from instruments.standards import blocks, selectors
 from instruments.standards.models import Source, StandardFunction
 from labcal.lab.models import Laboratory
 from labcal.lab.parsing.units import convert, convertible
+from labcal.metrology.worksheet.data import JsonObject
 
 
 class ReferenceData:
@@ -20,9 +21,9 @@ class ReferenceData:
 
     def __init__(self, session: Session) -> None:
         self.session = session
-        self.taken: dict[str, Any] = {}
+        self.taken: JsonObject = {}
 
-    def policy(self) -> dict[str, Any]:
+    def policy(self) -> JsonObject:
         return self._take("policy", lambda: Laboratory.current().policy)
 
     def agreed_rule(self) -> str:
@@ -30,13 +31,13 @@ class ReferenceData:
         item = self.session.item
         return self._take_amendable("agreed rule", lambda: item.decision_rule if item else "")
 
-    def cmc(self, on: date) -> list[dict[str, Any]] | None:
+    def cmc(self, on: date) -> list[JsonObject] | None:
         return self._take(f"cmc {on}", lambda: blocks.cmc_block(on, self.session.method.procedure))
 
-    def scope(self, on: date) -> list[dict[str, Any]] | None:
+    def scope(self, on: date) -> list[JsonObject] | None:
         """Version 2's `cmc`. The ranges that were kept under version 1 still stand for their day."""
 
-        def look_up() -> list[dict[str, Any]] | None:
+        def look_up() -> list[JsonObject] | None:
             kept = self.session.basis.get(f"cmc {on}") if self.session.keeps_basis else None
             return blocks.scope_block(on, self.session.method.procedure) if kept is None else kept
 
@@ -53,20 +54,20 @@ class ReferenceData:
         )
         return range_in_celsius(ends, unit)
 
-    def reference_keys(self, function: StandardFunction) -> dict[str, Any]:
+    def reference_keys(self, function: StandardFunction) -> JsonObject:
         return self._take(f"reference {function.pk}", lambda: blocks.reference_keys(function))
 
-    def source(self, source: Source, on: date) -> dict[str, Any]:
+    def source(self, source: Source, on: date) -> JsonObject:
         return self._take(f"source {source.pk} {on}", lambda: blocks.source_block(source, on))
 
-    def standard(self, function: StandardFunction, on: date) -> dict[str, Any]:
+    def standard(self, function: StandardFunction, on: date) -> JsonObject:
         return self._standard(function, on)["block"]
 
     def calibration_id(self, function: StandardFunction, on: date) -> int | None:
         return self._standard(function, on)["calibration"]
 
-    def _standard(self, function: StandardFunction, on: date) -> dict[str, Any]:
-        def look_up() -> dict[str, Any]:
+    def _standard(self, function: StandardFunction, on: date) -> JsonObject:
+        def look_up() -> JsonObject:
             prefetch_related_objects([function], "calibrations", "checks")
             calibration = selectors.calibration_in_force(function, on)
             return {

@@ -15,7 +15,7 @@ class EquipmentForm(ModelForm):
         model = Equipment
         fields = [*IDENTITY, "range_from", "range_to", "notes", "retired"]
         labels = {"range_from": _("Range from (°C)"), "range_to": _("Range to (°C)")}
-        help_texts: dict[str, Any] = {"notes": ""}
+        help_texts: dict[str, object] = {"notes": ""}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

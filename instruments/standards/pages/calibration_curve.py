@@ -11,12 +11,13 @@ from instruments.standards.history.behaviour import group_name, movements, place
 from instruments.standards.models import Calibration
 from instruments.standards.parsing.certificates import as_errors
 from labcal.lab.ui.charts import Chart
+from labcal.lab.ui.templating import Context
 from labcal.metrology.standards.review import check_calibration, curve_preview
 
 MAX_CHARTS = 8
 
 
-def calibration_context(calibration: Calibration) -> dict[str, Any]:
+def calibration_context(calibration: Calibration) -> Context:
     moved = movements(calibration)
     context = {"calibration": calibration, "unit": calibration.function.unit, "moved": moved}
     context["exceeded"] = any(each.exceeded for each in moved)

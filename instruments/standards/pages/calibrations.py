@@ -24,6 +24,7 @@ from labcal.lab.access import MANAGER
 from labcal.lab.models import StoredFile
 from labcal.lab.parsing.errors import FileError
 from labcal.lab.service import refuse
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import FormPage, Link
 
 TABLE_FIELDS = ("meaning", "k", "expanded", "points", "fit_degree", "interpolation_half_width", "as_found")
@@ -67,10 +68,10 @@ class CalibrationAddPage(entries.EnterPage):
             )
         ]
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         return {"function": self.object, "initial": self.prefill.values}
 
-    def preview(self, form: Any) -> dict[str, Any]:
+    def preview(self, form: Any) -> Context:
         values = {name: value for name, value in form.cleaned_data.items() if name != "scan"}
         calibration = Calibration(
             function=self.object, **{"date": clock.today()} | values | {"due": date.max}
@@ -130,7 +131,7 @@ class CalibrationPage(entries.EntryPage):
         usable = wider and not displacing.why_unusable(wider, self.object)
         return [Link(_("Keep the wider one in force"), self.url("reserve"))] if usable else []
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         others = self.object.standard.functions.filter(retired=False).exclude(
             calibrations__date=self.object.date
         )

@@ -21,7 +21,7 @@ class CheckAddPage(FormPage):
     def get_title(self) -> str:
         return _("Record a check of %(name)s") % {"name": self.object}
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         if self.object.check_limit:
             limit = f"{formats.number(self.object.check_limit)} {self.object.unit}"
             self.intro = _("Beyond ±%(limit)s, the standard goes out of service.") % {"limit": limit}

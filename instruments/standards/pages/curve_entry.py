@@ -51,7 +51,7 @@ class CurveAddPage(FormPage):
         others = (name for name in FORMS.get(self.object.unit, ()) if name != self.start[0])
         return [Link(SWITCHES[name], f"?equation={name}") for name in others]
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         equation, initial = self.start
         return {"function": self.object, "equation": equation, "initial": initial}
 

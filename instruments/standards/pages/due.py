@@ -1,11 +1,10 @@
-from typing import Any
-
 from django.utils.translation import gettext_lazy as _
 
 from instruments.standards import due
 from labcal.lab import clock
 from labcal.lab.ui.lists import ListColumn
 from labcal.lab.ui.paging import page_of
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import Page
 
 OWN_COLUMNS = [
@@ -26,7 +25,7 @@ class DuePage(Page):
     template_name = "standards/due.html"
     title = _("Due dates")
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         today = clock.today()
         return {
             "own": due.own_equipment_due(self.user, today),

@@ -20,6 +20,7 @@ from instruments.standards.services.standards import void_check
 from instruments.standards.states import entry_state
 from labcal.lab import files
 from labcal.lab.ui.forms import Form, ReasonForm
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import DetailPage, FormPage, Link, Page
 
 # What the services call an entry of each model.
@@ -34,17 +35,17 @@ class EnterPage(FormPage):
     # The fields without which there is nothing to preview.
     previewed: tuple[str, ...] = ()
 
-    def preview(self, form: Any) -> dict[str, Any]:
+    def preview(self, form: Any) -> Context:
         raise NotImplementedError
 
     def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         if "HX-Request" not in request.headers:
             return super().post(request, *args, **kwargs)
-        form = self.form_class(data=request.POST, **self.form_arguments())
+        form = self.make_form(data=request.POST)
         problems = [
             f"{form[name].label}: {text}" for name in self.previewed for text in form.errors.get(name, ())
         ]
-        context: dict[str, Any] = {}
+        context: Context = {}
         if not problems:
             try:
                 context = self.preview(form)
@@ -71,7 +72,7 @@ class EntryPage(DetailPage):
         void = [(_("Void"), "void")] if may_void(self.user, self.object) else []
         return [Link(label, self.url(action)) for label, action in [scan, *void]]
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         confirm = self.url("confirm") if may_confirm(self.user, self.object) else ""
         return {"state": entry_state(self.object), "confirm_url": confirm}
 

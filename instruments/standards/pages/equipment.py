@@ -30,7 +30,7 @@ class EquipmentEditPage(EditPage):
     def versioned(self) -> Any:
         return max(self.object, self.object.equipment, key=audit.version)
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         equipment = self.equipment()
         return {
             "instance": equipment and Equipment.objects.get(pk=equipment.pk),

@@ -12,6 +12,7 @@ from instruments.standards.history.behaviour import Behaviour, Sighting, Spot, m
 from instruments.standards.models import Calibration, Check, StandardFunction
 from labcal.lab import clock, formats
 from labcal.lab.ui.charts import COLOURS, Chart
+from labcal.lab.ui.templating import Context
 from labcal.metrology.standards.trend import Forecast
 
 # The last colour is kept for the checks.
@@ -23,7 +24,7 @@ WIDTH = 540
 LOOK_AHEAD = timedelta(days=730)
 
 
-def function_context(function: StandardFunction) -> dict[str, Any]:
+def function_context(function: StandardFunction) -> Context:
     today = clock.today()
     in_force = selectors.calibration_in_force(function, today)
     checks = list(function.checks.all())

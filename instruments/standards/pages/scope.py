@@ -16,6 +16,7 @@ from labcal.lab.access import MANAGER
 from labcal.lab.models.laboratory import procedures
 from labcal.lab.ui.forms import DateField
 from labcal.lab.ui.lists import ListColumn, ListPage
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import DetailPage, FormPage, Link
 
 
@@ -64,7 +65,7 @@ class ScopePage(ListPage):
         )
         return [Link(_("CMC calculator"), reverse("standards:capability")), *add]
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         return {"unscoped": selectors.lacks_scope(clock.today())}
 
 
@@ -80,7 +81,7 @@ class ScopeRangePage(DetailPage):
             Link(_("Void"), reverse("standards:scope-void", args=[self.object.pk])),
         ]
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         return {"state": states.scope_state(self.object), "cmc": cmc_text(self.object)}
 
 
@@ -90,7 +91,7 @@ class ScopeAddPage(FormPage):
     intro = _("To change a CMC, give the old range its last day and add a new one from the day after.")
     form_class = ScopeForm
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         return {"initial": {"valid_from": clock.today()}}
 
     def cancel_url(self) -> str:

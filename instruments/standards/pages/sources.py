@@ -13,15 +13,17 @@ from instruments.standards.services.sources import enter_survey, save_source
 from labcal.lab import clock
 from labcal.lab.ui.charts import Chart
 from labcal.lab.ui.lists import ListColumn, ListPage
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import Link
 from labcal.metrology.quantities import quantity_of
+from labcal.metrology.worksheet.data import JsonObject
 
 
 def _survey_today(source: Source) -> Survey | None:
     return selectors.survey_in_force(source, clock.today())
 
 
-def survey_context(points: list[dict[str, Any]], readings: list[dict[str, Any]], unit: str) -> dict[str, Any]:
+def survey_context(points: list[JsonObject], readings: list[JsonObject], unit: str) -> Context:
     rows = sorted(points, key=lambda point: float(point["at"]))
     across = quantity_of(unit).axis(unit)
     chart = Chart(_("Uniformity and stability"), across, f"{_('Half-width')} ({unit})")
@@ -84,7 +86,7 @@ class SourcePage(equipment.EquipmentPage):
             Link(_("Enter a survey"), reverse("standards:survey-add", args=[self.object.pk]), primary=True),
         ]
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         survey = _survey_today(self.object)
         return {
             "state": states.source_state(self.object),
@@ -122,7 +124,7 @@ class SurveyAddPage(entries.EnterPage):
     def get_title(self) -> str:
         return _("Enter a survey of %(name)s") % {"name": self.object}
 
-    def preview(self, form: Any) -> dict[str, Any]:
+    def preview(self, form: Any) -> Context:
         readings = form.cleaned_data["readings"]
         points = form.cleaned_data["points"] or validation.surveyed_points(readings, clock.today())
         validation.require_survey(points)
@@ -141,5 +143,5 @@ class SurveyPage(entries.EntryPage):
     def get_title(self) -> str:
         return _("Survey of %(date)s") % {"date": self.object}
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         return super().context() | survey_context(self.object.points, self.object.readings, self.object.unit)

@@ -22,6 +22,7 @@ from instruments.standards.pages.function_history import function_context
 from instruments.standards.parsing.certificates import as_text
 from instruments.standards.services.standards import save_function, save_standard
 from labcal.lab.ui.lists import ListColumn, ListPage
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import EditPage, FormPage, Link
 
 RANGE_HEADINGS = {"range": "Range", "ppm_of_reading": "ppm of reading", "ppm_of_range": "ppm of range"}
@@ -80,7 +81,7 @@ class StandardPage(equipment.EquipmentPage):
             ),
         ]
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         shown = {"state": states.standard_state(self.object), "failed": selectors.failed_checks(self.object)}
         return shown if self.request.GET.get("tab") == "history" else shown | function_context(self.function)
 
@@ -119,7 +120,7 @@ class FunctionAddPage(FormPage):
     def get_title(self) -> str:
         return _("Add a function to %(name)s") % {"name": self.object}
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         return {"function": StandardFunction(standard=self.object)}
 
     def perform(self, form: Any) -> StandardFunction:
@@ -132,7 +133,7 @@ class FunctionEditPage(EditPage):
     form_class = FunctionForm
     intro = _("The resolution and the drift specification enter every budget that is not yet approved.")
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         initial = {
             name: getattr(self.object, name) for name in (*MEASURES, *FIGURES, *DRIFT, *CHECKS, "retired")
         }

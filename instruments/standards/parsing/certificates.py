@@ -13,6 +13,7 @@ from instruments.standards.parsing.tables import PastedTable, read_table
 from labcal.lab.parsing.errors import FileError
 from labcal.lab.parsing.numbers import number_text
 from labcal.metrology import sensors
+from labcal.metrology.worksheet.data import JsonObject
 
 Point = dict[str, str]
 KINDS = (
@@ -91,7 +92,7 @@ def as_text(points: Sequence[Mapping[str, Any]], headings: Mapping[str, str] = H
     return "\n".join("\t".join(row) for row in rows) if points else ""
 
 
-def as_errors(points: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
+def as_errors(points: Sequence[Mapping[str, Any]]) -> list[JsonObject]:
     return [
         {key: value for key, value in point.items() if key != "correction"}
         | {"error": number_text(-Decimal(str(point["correction"])))}

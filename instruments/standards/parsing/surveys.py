@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -13,6 +12,7 @@ from instruments.standards.parsing.tables import read_table
 from labcal.lab.parsing.errors import FileError
 from labcal.lab.parsing.numbers import number_text
 from labcal.lab.parsing.units import canonical_unit
+from labcal.metrology.worksheet.data import JsonObject
 
 FIGURES = ("at", "uniformity", "stability")
 NOMINAL_WORDS = ("nominal", "set")
@@ -28,7 +28,7 @@ def read_figures(text: str, unit: str = "°C") -> list[dict[str, str]]:
     ]
 
 
-def read_readings(text: str, unit: str = "°C") -> list[dict[str, Any]]:
+def read_readings(text: str, unit: str = "°C") -> list[JsonObject]:
     """The points of a `source-survey` worksheet.
 
     A column is a probe's position and a row is an instant. The nominal stands in a column of its own

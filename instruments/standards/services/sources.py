@@ -14,6 +14,7 @@ from labcal.lab import audit
 from labcal.lab.access import STAFF, require_role
 from labcal.lab.models import User
 from labcal.lab.service import refuse, service
+from labcal.metrology.worksheet.data import JsonObject
 
 
 @service
@@ -42,8 +43,8 @@ def enter_survey(
     source: Source,
     date: date,
     basis: str,
-    readings: Sequence[dict[str, Any]] = (),
-    points: Sequence[dict[str, Any]] = (),
+    readings: Sequence[JsonObject] = (),
+    points: Sequence[JsonObject] = (),
     **values: Any,
 ) -> Survey:
     """From raw `readings`, or from `points` that someone else worked out. It counts once it is confirmed."""

@@ -1,7 +1,7 @@
 """The API for the laboratory's profile, numbering, methods, users and audit trail."""
 
 import json
-from typing import Any, cast
+from typing import cast
 
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, mixins, serializers
@@ -49,7 +49,7 @@ class SeriesApi(mixins.UpdateModelMixin, ReadApi):
 
     def perform_update(self, serializer: serializers.BaseSerializer) -> None:
         series = cast(NumberSeries, serializer.instance)
-        present: dict[str, Any] = {
+        present: dict[str, object] = {
             "pattern": series.pattern,
             "next_number": numbering.next_count(series),
             "restart_yearly": series.restart_yearly,
@@ -141,7 +141,7 @@ class EventSerializer(StrictModel):
         model = AuditEvent
         fields = "__all__"
 
-    def get_changes(self, event: AuditEvent) -> dict[str, Any]:
+    def get_changes(self, event: AuditEvent) -> dict[str, object]:
         return json.loads(event.changes)
 
 

@@ -1,7 +1,5 @@
 """A user's own account: language, password, two-step sign-in and API tokens."""
 
-from typing import Any
-
 import pyotp
 import segno
 from django import forms
@@ -16,6 +14,7 @@ from labcal.lab.access import MANAGER, SIGNED_IN
 from labcal.lab.forms.account import ConfirmForm, LanguageForm, PasswordForm, TokenForm, TotpForm
 from labcal.lab.models import ApiToken, Laboratory
 from labcal.lab.services import passwords, people, tokens, totp
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import FormPage
 
 
@@ -32,10 +31,10 @@ class AccountPage(OwnPage):
     form_class = LanguageForm
     done = ""
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         return {"initial": {"language": self.user.language}}
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         return {"tokens": self.user.tokens.filter(revoked_at=None)}
 
     def perform(self, form: LanguageForm) -> str:
@@ -62,7 +61,7 @@ class TotpPage(OwnPage):
     done = _("Two-step sign-in is on.")
     form_class = TotpForm
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         secret = self.request.session.setdefault("new_totp_secret", pyotp.random_base32())
         laboratory = Laboratory.current()
         address = pyotp.TOTP(secret).provisioning_uri(self.user.username, issuer_name=laboratory.name[:40])

@@ -1,7 +1,5 @@
 """The manager's pages for lifting a hold on issuing."""
 
-from typing import Any
-
 from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -16,6 +14,7 @@ from labcal.lab.services import gaps, timekeeping
 from labcal.lab.ui import history
 from labcal.lab.ui.lists import ListColumn
 from labcal.lab.ui.paging import page_of
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import DetailPage, FormPage
 
 
@@ -27,7 +26,7 @@ class ClockPage(FormPage):
     done = _("The clock is settled.")
     form_class = ClockForm
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         return {
             "now": clock.now(),
             "doubts": clock_jumps.open_jumps(),
@@ -47,7 +46,7 @@ class JumpPage(DetailPage):
     model = ClockJump
     template_name = "lab/clock_jump.html"
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         page = page_of(self._misdated().select_related("actor").order_by("-id"), self.request)
         return {"entries": history.describe(page.rows), "entries_page": page}
 
@@ -64,7 +63,7 @@ class SettleNumbersPage(FormPage):
     done = _("The numbers are settled.")
     form_class = NumbersForm
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         return {"restoration": holds.unsettled_restore()}
 
     def cancel_url(self) -> str:

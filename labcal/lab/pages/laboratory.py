@@ -13,6 +13,7 @@ from labcal.lab.forms.laboratory import FormatsForm, PolicyForm, ProfileForm, Se
 from labcal.lab.models import Laboratory, NumberSeries
 from labcal.lab.services import numbering
 from labcal.lab.services.laboratory import change_laboratory
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import DetailPage, EditPage, Link, Page
 
 
@@ -25,7 +26,7 @@ class OfTheLaboratory(Page):
 class LaboratoryPage(OfTheLaboratory, DetailPage):
     template_name = "lab/laboratory.html"
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         return {"series": [(each, numbering.upcoming(each)) for each in self.object.series.order_by("pk")]}
 
 
@@ -73,7 +74,7 @@ class SeriesEdit(EditPage):
     model = NumberSeries
     form_class = SeriesForm
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         return super().form_arguments() | {"initial": {"next_number": numbering.next_count(self.object)}}
 
     def perform(self, form: SeriesForm) -> NumberSeries:
@@ -89,7 +90,7 @@ class SeriesPage(DetailPage):
         skip = Link(_("Skip numbers"), reverse("lab:settle-numbers"))
         return [skip, edit] if self.can(MANAGER) else []
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         return {
             "upcoming": numbering.upcoming(self.object),
             "gaps": [

@@ -1,7 +1,5 @@
 """The laboratory's methods, and who is authorised for each."""
 
-from typing import Any
-
 import django_filters
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -14,6 +12,7 @@ from labcal.lab.room_limits import limits_in_words
 from labcal.lab.service import writing
 from labcal.lab.services.methods import save_method, set_authorised
 from labcal.lab.ui.lists import ListColumn, ListPage, in_use, retired_filter
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import DetailPage, EditPage, Link
 
 
@@ -48,7 +47,7 @@ class MethodPage(DetailPage):
         edit = Link(_("Edit"), reverse("lab:method-edit", args=[self.object.pk]), primary=True)
         return [edit] if self.can(MANAGER) else []
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         granted = self.object.authorisations.exclude(may_perform=False, may_approve=False)
         return {
             "authorisations": granted.filter(user__is_active=True).select_related("user"),

@@ -16,6 +16,7 @@ from labcal.lab.models import User
 from labcal.lab.service import refuse
 from labcal.lab.services import passwords, totp
 from labcal.lab.throttle import client_address
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import PublicFormPage
 
 SECONDS_FOR_THE_CODE = 300
@@ -75,11 +76,14 @@ class SetPasswordPage(PublicFormPage):
     done = _("Your password is set. Sign in with it.")
     form_class = NewPasswordForm
 
-    def context(self) -> dict[str, Any]:
-        return {"holder": passwords.holder_of_link(self.kwargs["user_id"], self.kwargs["token"])}
+    def holder(self) -> User | None:
+        return passwords.holder_of_link(self.kwargs["user_id"], self.kwargs["token"])
+
+    def context(self) -> Context:
+        return {"holder": self.holder()}
 
     def perform(self, form: NewPasswordForm) -> str:
-        holder = self.context()["holder"]
+        holder = self.holder()
         if holder is None:
             refuse(_("This link has expired, or was used already."))
         passwords.set_password(user=holder, password=form.cleaned_data["password"])

@@ -1,7 +1,5 @@
 """The manager's pages for users."""
 
-from typing import Any
-
 import django_filters
 from django import forms
 from django.conf import settings
@@ -15,6 +13,7 @@ from labcal.lab.models import User
 from labcal.lab.models.people import ROLE_NAMES
 from labcal.lab.services import passwords, people, totp
 from labcal.lab.ui.lists import Badge, ListColumn, ListPage
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import DetailPage, EditPage, FormPage, Link
 
 
@@ -62,7 +61,7 @@ class UserPage(DetailPage):
             links.append(Link(_("Turn two-step sign-in off"), reverse("lab:user-totp-off", args=[user.pk])))
         return [*links, Link(_("Edit"), reverse("lab:user-edit", args=[user.pk]), primary=True)]
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         user = self.object
         # With no mail server an invitation reaches only the console, so the manager hands it over.
         by_hand = "smtp" not in settings.EMAIL_BACKEND and user.is_active and not user.has_usable_password()

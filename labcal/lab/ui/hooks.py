@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from labcal.lab.access import STAFF, Role, has_role
+from labcal.lab.ui.templating import Context
 
 GROUPS: dict[str, StrOrPromise] = {
     "work": "",
@@ -21,7 +22,7 @@ GROUPS: dict[str, StrOrPromise] = {
     "tools": _("Tools"),
     "settings": _("Settings"),
 }
-Context = Callable[[HttpRequest, Any], dict[str, Any] | None]
+Provider = Callable[[HttpRequest, Any], Context | None]
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,7 +37,7 @@ class MenuItem:
 @dataclass(frozen=True, slots=True)
 class Panel:
     template: str
-    context: Context
+    context: Provider
     roles: Collection[Role]
     order: int
 
@@ -53,10 +54,10 @@ def menu(
 
 def panel(
     slot: str, template: str, *, roles: Collection[Role] = STAFF, order: int = 50
-) -> Callable[[Context], Context]:
+) -> Callable[[Provider], Provider]:
     """Decorates `(request, subject) -> the template's context`; None shows nothing."""
 
-    def add(context: Context) -> Context:
+    def add(context: Provider) -> Provider:
         _panels[slot].append(Panel(template, context, roles, order))
         return context
 

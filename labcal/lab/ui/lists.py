@@ -20,6 +20,7 @@ from labcal.lab import files, formats, spreadsheets
 from labcal.lab.api.listing import IdFilter
 from labcal.lab.database import search
 from labcal.lab.ui.paging import page_of
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import Link, Page
 
 MAX_EXPORT_ROWS = 200_000
@@ -78,7 +79,7 @@ def found_panel(
     route: str,
     *,
     related: Sequence[str] = (),
-) -> dict[str, Any] | None:
+) -> Context | None:
     """The context of ui/panel.html for the site's search: the newest matches, and the way to the rest."""
     found = list(search.matching(rows, query, related).order_by("-pk")[: FOUND_ROWS + 1])
     more = (

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from labcal.lab import formats
 from labcal.lab.ui import hooks
 from labcal.lab.ui.lists import Badge, ListColumn
+from labcal.lab.ui.templating import Context
 
 LONGEST_UNBROKEN = 24
 
@@ -54,7 +55,7 @@ def link(target: Any) -> object:
 
 
 @register.inclusion_tag("ui/table.html")
-def table(columns: Sequence[ListColumn], rows: Iterable[Any], empty: str = "") -> dict[str, Any]:
+def table(columns: Sequence[ListColumn], rows: Iterable[Any], empty: str = "") -> Context:
     def address(row: Any) -> str:
         if columns[0].link:
             return columns[0].link(row)

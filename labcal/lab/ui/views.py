@@ -23,6 +23,7 @@ from labcal.lab.models import User
 from labcal.lab.service import Conflict, writing
 from labcal.lab.ui import history
 from labcal.lab.ui.paging import page_of
+from labcal.lab.ui.templating import Context
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,7 +91,7 @@ class Page(View):
     def actions(self) -> list[Link]:
         return []
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         return {}
 
     def show(self, status: int = 200, **extra: Any) -> HttpResponse:
@@ -125,7 +126,7 @@ class FormPage(Page):
     # Refuse the form if `self.object` changed after it was opened.
     checks_version = False
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         return {}
 
     def perform(self, form: Any) -> Any:
@@ -139,11 +140,15 @@ class FormPage(Page):
     def cancel_url(self) -> str:
         return self.object.get_absolute_url() if hasattr(self.object, "get_absolute_url") else ""
 
+    def make_form(self, **posted: Any) -> Any:
+        arguments: Any = posted | self.form_arguments()
+        return self.form_class(**arguments)
+
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        return self.show(form=self.form_class(**self.form_arguments()), seen=self._version())
+        return self.show(form=self.make_form(), seen=self._version())
 
     def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        form = self.form_class(data=request.POST, files=request.FILES, **self.form_arguments())
+        form = self.make_form(data=request.POST, files=request.FILES)
         seen = request.POST.get("seen", "")
         if form.is_valid():
             try:
@@ -188,7 +193,7 @@ class EditPage(FormPage):
     def get_title(self) -> StrOrPromise:
         return _("Edit %(name)s") % {"name": self.object} if self.object else self.title
 
-    def form_arguments(self) -> dict[str, Any]:
+    def form_arguments(self) -> dict[str, object]:
         # A copy, because a model form writes into its instance even when it is invalid.
         return {"instance": self.queryset().get(pk=self.object.pk)} if self.object else {}
 

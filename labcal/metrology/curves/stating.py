@@ -7,13 +7,14 @@ from labcal.metrology.curves.curve import Curve
 from labcal.metrology.curves.solving import NotACurve
 from labcal.metrology.curves.subranges import Subrange
 from labcal.metrology.result import PointResult
+from labcal.metrology.worksheet.data import JsonObject
 from labcal.metrology.worksheet.errors import MalformedWorksheet, parse
 
 # Enough that rounding a coefficient moves no temperature by more than a few microkelvin.
 DIGITS = 9
 
 
-def stated_curve(**keys: Any) -> dict[str, Any]:
+def stated_curve(**keys: Any) -> JsonObject:
     """A `Curve` as JSON. Its coefficients are rounded as printed, so that they give its table exactly."""
     curve = {key: value for key, value in keys.items() if value is not None}
     curve["coefficients"] = {name: _printed(value) for name, value in curve["coefficients"].items()}
@@ -38,7 +39,7 @@ def by_letter(coefficients: Mapping[str, float], subranges: Sequence[Subrange]) 
     return {letter: coefficients[subranges[0].name_of(letter)] for letter in subranges[0].letters}
 
 
-def with_groups(groups: Sequence[tuple[str | None, str | None, dict[str, Any]]]) -> dict[str, Any]:
+def with_groups(groups: Sequence[tuple[str | None, str | None, JsonObject]]) -> JsonObject:
     """The first channel and phase's keys; where there are more, `groups` has each one's."""
     if len(groups) < 2:
         return groups[0][2] if groups else {}
@@ -51,9 +52,9 @@ def groups_of(result: Mapping[str, Any]) -> list[Mapping[str, Any]]:
     return result.get("groups") or [{"channel": first.get("channel"), "phase": first.get("phase"), **result}]
 
 
-def curve_of(group: Mapping[str, Any]) -> dict[str, Any] | None:
+def curve_of(group: Mapping[str, Any]) -> JsonObject | None:
     """The curve of one of `groups_of`, from fixed points or from a fit."""
-    curve: dict[str, Any] | None = (group.get("fit") or group).get("curve")
+    curve: JsonObject | None = (group.get("fit") or group).get("curve")
     return curve
 
 

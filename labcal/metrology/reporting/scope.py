@@ -1,20 +1,20 @@
 """The CMC: the smallest U that the laboratory is accredited to claim."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import numpy as np
 
 from labcal.metrology.sensors.base import Array
 from labcal.metrology.units import DEGREE, from_celsius, to_celsius
 from labcal.metrology.worksheet.blocks import CmcRange
+from labcal.metrology.worksheet.data import JsonObject
 
 _NOISE = 1e-9
 
 
 def ranges_for_curve(
     scopes: Iterable[Sequence[CmcRange] | None], sensor: str | None, unit: str, span: tuple[float, float]
-) -> list[dict[str, Any]] | None:
+) -> list[JsonObject] | None:
     """The ranges, of any of its points' scopes, that bear on a curve over `span` °C. None without a scope.
 
     They match as they do for a point whose result is in `unit`.

@@ -16,6 +16,7 @@ from instruments.sessions.procedures.extra_terms import EXTRA_TERMS
 from instruments.sessions.roles import Role, Series
 from instruments.standards.models import Standard, StandardFunction
 from labcal.lab import clock
+from labcal.metrology.worksheet.data import WorksheetData
 from labcal.procedures.blackbody.calculation import CONTACT_READINGS, NOMINALS, RADIATION_READINGS
 
 INSPECTION, DATA_SHEET = _("External inspection"), _("From its documents")
@@ -129,7 +130,7 @@ class BlackbodyVerification(Procedure):
             return [_("The year of manufacture cannot be right. Correct it in the set-up.")]
         return ()
 
-    def finish(self, worksheet: dict[str, Any], session: Session, points: Sequence[LoadedPoint]) -> None:
+    def finish(self, worksheet: WorksheetData, session: Session, points: Sequence[LoadedPoint]) -> None:
         if (passed := inspection_passed(session.setup)) is not None:
             worksheet["instrument"]["inspection_passed"] = passed
 

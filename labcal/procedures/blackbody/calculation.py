@@ -7,7 +7,7 @@ import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from decimal import ROUND_FLOOR, Decimal
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -27,6 +27,7 @@ from labcal.metrology.standards.reference import REFERENCE_ROLES, read_reference
 from labcal.metrology.standards.use import use_standard
 from labcal.metrology.terms import Term, rectangular
 from labcal.metrology.worksheet.blocks import Environment, Instrument
+from labcal.metrology.worksheet.data import JsonObject
 from labcal.metrology.worksheet.fields import (
     SPELT_UNIT,
     Celsius,
@@ -153,7 +154,7 @@ def measure(context: PointContext[Sheet, BlackbodyPoint]) -> Measured:
     if not context.rules.checks_plausibility:
         _check_room(budget, context.environment)
 
-    details: dict[str, Any] = {"radiation": None, "emissivity": None}
+    details: JsonObject = {"radiation": None, "emissivity": None}
     if reference is not None and mean is not None and correction is not None:
         details = {"radiation": mean + correction, "emissivity": emissivity_of(mean + correction, reference)}
         if details["emissivity"] > 1:
@@ -268,9 +269,9 @@ def _with_radiation(point: PointResult) -> PointResult:
 
 def _criteria(
     points: Sequence[PointResult], emissivity: float | None, inspected: bool | None = False
-) -> dict[str, dict[str, Any]]:
+) -> dict[str, JsonObject]:
     """Each test with its value as printed, its limit, and whether it was passed (None if it was not made)."""
-    criteria: dict[str, dict[str, Any]] = {
+    criteria: dict[str, JsonObject] = {
         "inspection": {"passed": inspected},
         "emissivity": {"value": None, "limit": plain(LEAST_EMISSIVITY), "passed": None},
         "error": {"value": None, "limit": plain(LARGEST_ERROR), "passed": None},

@@ -1,7 +1,6 @@
 """The verification of a blackbody (ĐLVN 244:2011): always its record, and for a pass a certificate too."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -22,12 +21,13 @@ from certificates.document.layout import (
 )
 from certificates.document.sections.departures import departures
 from certificates.document.subject import Subject
+from labcal.metrology.worksheet.data import JsonObject
 from labcal.procedures.blackbody.bench import CHECKLIST
 
 REGULATION = "ĐLVN 244:2011"
 
 
-def kinds(result: dict[str, Any]) -> list[Kind]:
+def kinds(result: JsonObject) -> list[Kind]:
     return [VERIFICATION_RECORD, *([VERIFICATION_CERTIFICATE] if result["verdict"] == "pass" else [])]
 
 
@@ -110,7 +110,7 @@ def _measurements(subject: Subject) -> Iterator[Block]:
     yield _criteria(subject.result["criteria"])
 
 
-def _criteria(criteria: dict[str, Any]) -> Table:
+def _criteria(criteria: JsonObject) -> Table:
     emissivity, error = criteria["emissivity"], criteria["error"]
     total = f"{spell(error['largest_error'])} + {spell(error['expanded'])} = {amount(error['value'], '°C')}"
     limits = [f"≥ {spell(emissivity['limit'])}", f"≤ {amount(error['limit'], '°C')}"]

@@ -22,6 +22,7 @@ from instruments.termlists.models import Revision
 from labcal.lab import formats
 from labcal.lab.database.lookups import read_id
 from labcal.lab.parsing.units import canonical_unit
+from labcal.metrology.worksheet.data import JsonObject, WorksheetData
 
 MOST_STANDARDS = 4
 Chosen = Mapping[str, Any]
@@ -118,7 +119,7 @@ class OwnBudget(Procedure):
                 )
         return columns
 
-    def point(self, loaded: LoadedPoint) -> dict[str, Any]:
+    def point(self, loaded: LoadedPoint) -> JsonObject:
         chosen = loaded.values.get("term_list", {})
         stated = []
         for term in chosen.get("terms", ()):
@@ -126,7 +127,7 @@ class OwnBudget(Procedure):
             stated.append(terms.in_worksheet(term, Decimal(loaded.nominal), typed))
         return {"nominal": loaded.nominal, "unit": chosen.get("unit", ""), "terms": stated}
 
-    def finish(self, worksheet: dict[str, Any], session: Session, points: Sequence[LoadedPoint]) -> None:
+    def finish(self, worksheet: WorksheetData, session: Session, points: Sequence[LoadedPoint]) -> None:
         """The standards have no roles here: they only have to be in order."""
         shared = worksheet.pop("standards")
         worksheet["traceability"] = list(shared.values())
@@ -136,7 +137,8 @@ class OwnBudget(Procedure):
         if unit := self.tolerance_unit(session):
             # The scope keeps a unit in its usual spelling, which need not be the list's.
             usual = canonical_unit(unit)
-            for holder in (each for each in (worksheet, *worksheet["points"]) if "cmc" in each):
+            holders: list[Any] = [worksheet, *worksheet["points"]]
+            for holder in (each for each in holders if "cmc" in each):
                 holder["cmc"] = [
                     row | {"unit": unit} if row["unit"] == usual else row for row in holder["cmc"]
                 ]

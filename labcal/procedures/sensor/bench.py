@@ -15,6 +15,7 @@ from instruments.sessions.procedures.extra_terms import EXTRA_TERMS
 from instruments.sessions.roles import Role, Series
 from instruments.standards.curves import KINDS
 from labcal.metrology import sensors
+from labcal.metrology.worksheet.data import WorksheetData
 
 RTD, THERMOCOUPLE = ("sensor", ("pt*",)), ("sensor", common.THERMOCOUPLES)
 WHEATSTONE, TWO_WIRES = ("measured_as", ("wheatstone",)), ("wires", ("2",))
@@ -204,7 +205,7 @@ class SensorComparison(Procedure):
             return reference, readout, replace(meter, units=("Ω", unit)), resistor
         return reference, readout, replace(meter, units=(unit,))
 
-    def finish(self, worksheet: dict[str, Any], session: Session, points: Sequence[LoadedPoint]) -> None:
+    def finish(self, worksheet: WorksheetData, session: Session, points: Sequence[LoadedPoint]) -> None:
         its90.put_subrange(worksheet, session.setup)
 
     def lacks(self, session: Session, points: Sequence[LoadedPoint]) -> Sequence[StrOrPromise]:

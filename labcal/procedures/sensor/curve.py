@@ -20,6 +20,7 @@ from labcal.metrology.sensors import Sensor, sensor
 from labcal.metrology.sensors.base import Array
 from labcal.metrology.units import DEGREE
 from labcal.metrology.worksheet.blocks import CmcRange
+from labcal.metrology.worksheet.data import JsonObject
 from labcal.procedures.sensor.signal import BareSensor
 
 STATED_TEMPERATURES = 21
@@ -50,7 +51,7 @@ class FittedRun:
             reached = reached.clip(min=0)
         return float(reached.min()), float(reached.max())
 
-    def curve(self, **uncertainty: Any) -> dict[str, Any]:
+    def curve(self, **uncertainty: Any) -> JsonObject:
         bare = self.bare
         return stated_curve(
             kind=bare.fit,
@@ -64,7 +65,7 @@ class FittedRun:
         )
 
 
-def joined_curve(run: FittedRun) -> dict[str, Any]:
+def joined_curve(run: FittedRun) -> JsonObject:
     """Version 1: the points' U, joined by straight lines."""
     rows = {
         at: {"at": at, "expanded": claimed(point) / DEGREE[run.bare.unit], "k": point.k}
@@ -78,7 +79,7 @@ def propagated_curve(
     run: FittedRun,
     fitted: Callable[[Array], Sensor],
     scopes: Sequence[Sequence[CmcRange] | None],
-) -> dict[str, Any]:
+) -> JsonObject:
     """The result's `propagated` and `curve`. The curve's rows hold all of U, the fit's scatter too."""
     # This refuses a curve that does not rise, before its slope is divided by.
     run.curve(uncertainty=[{"at": 0, "expanded": 1, "k": 2}])

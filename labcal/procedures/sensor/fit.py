@@ -1,7 +1,6 @@
 """The curve that a sensor comparison fits to the first visits of each channel and phase."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -25,6 +24,7 @@ from labcal.metrology.sensors import Sensor, sensor
 from labcal.metrology.sensors.base import Array
 from labcal.metrology.units import to_celsius
 from labcal.metrology.versions import Rules
+from labcal.metrology.worksheet.data import JsonObject
 from labcal.procedures.sensor.curve import FittedRun, joined_curve, propagated_curve
 from labcal.procedures.sensor.signal import BareSensor
 
@@ -34,7 +34,7 @@ COLD_ENOUGH_FOR_C = -30
 
 def with_fits(
     bare: BareSensor, contexts: Sequence[AnyContext], result: Result
-) -> tuple[dict[str, Any], list[Finding]]:
+) -> tuple[JsonObject, list[Finding]]:
     """The result's `fit`, which is None until every first visit has its value, and the findings about it."""
     runs: dict[tuple[str | None, str | None], dict[float, Visit]] = {}
     for visit in result.visits:
@@ -57,7 +57,7 @@ def _fitted(
     contexts: Sequence[AnyContext],
     visits: Sequence[Visit],
     points: Mapping[int, PointResult],
-) -> dict[str, Any] | None:
+) -> JsonObject | None:
     standard, rules = sensor(bare.sensor), contexts[0].rules
     subranges = subranges_of(bare.subrange) if bare.subrange else ()
     nominals = np.array([to_celsius(visit.nominal, bare.unit) for visit in visits])
@@ -77,7 +77,7 @@ def _fitted(
     if not fit.spare_points:
         message = _("The fit has no spare point, so it cannot show a bad reading.")
         budget.warn("no-spare-point", message, _("Measure at one more temperature."))
-    found: dict[str, Any] = {
+    found: JsonObject = {
         "kind": bare.fit,
         "coefficients": by_letter(fit.coefficients, subranges),
         "temperatures": t.tolist(),

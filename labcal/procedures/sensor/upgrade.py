@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from certificates.upgrade.rewriting import Default
-from instruments.sessions.worksheets import Worksheet
 from labcal.metrology.sensors import LETTERS
+from labcal.metrology.worksheet.data import WorksheetData
 
 
-def newly_required(worksheet: Worksheet) -> Iterator[Default]:
+def newly_required(worksheet: WorksheetData) -> Iterator[Default]:
     instrument = worksheet["instrument"]
     if instrument["sensor"] in tuple(LETTERS):
         yield instrument, "junction_half_width", 0

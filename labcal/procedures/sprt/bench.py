@@ -17,6 +17,7 @@ from instruments.standards.models.standards import FIXED_POINTS
 from labcal.lab import formats
 from labcal.metrology.curves.subranges import CELL_TEMPERATURES, cells_of, subranges_of
 from labcal.metrology.sensors.its90 import FIXED_POINTS as WITH_A_HEAD
+from labcal.metrology.worksheet.data import JsonObject, WorksheetData
 
 CELLS = {name: Role(name, label) for name, label in FIXED_POINTS.items()}
 BRIDGE = Role("bridge", _("Resistance bridge"), required_since=2)
@@ -132,10 +133,10 @@ class SprtFixedPoint(Procedure):
     def usual_points(self, setup: Mapping[str, Any]) -> Sequence[Mapping[str, Any]]:
         return [{"values": {"fixed_point": name}} for name in _cells(setup)]
 
-    def point(self, loaded: LoadedPoint) -> dict[str, Any]:
+    def point(self, loaded: LoadedPoint) -> JsonObject:
         return {each.key: loaded.numbers(each.key) for each in loaded.series}
 
-    def finish(self, worksheet: dict[str, Any], session: Session, points: Sequence[LoadedPoint]) -> None:
+    def finish(self, worksheet: WorksheetData, session: Session, points: Sequence[LoadedPoint]) -> None:
         its90.put_subrange(worksheet, session.setup)
         if session.method_version > 1 and (usual := session.setup.get("cell_immersion")):
             for point in worksheet["points"]:

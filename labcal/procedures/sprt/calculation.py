@@ -25,6 +25,7 @@ from labcal.metrology.reporting.scope import ranges_for_curve
 from labcal.metrology.result import PointResult, Result, Visit
 from labcal.metrology.sensors.base import Array
 from labcal.metrology.sensors.its90 import TPW, WR_WITH_MARGIN
+from labcal.metrology.worksheet.data import JsonObject
 from labcal.procedures.sprt.cell import WATER_SLOPE, CellSetting, InCell, SprtSheet, measure
 from labcal.procedures.sprt.checks import consistency
 
@@ -94,7 +95,7 @@ def _report(findings: Findings, context: CellSetting, cell: InCell) -> tuple[Vis
     return visit, outcome.point
 
 
-def _water(findings: Findings, run: Sequence[CellSetting], cells: Sequence[InCell]) -> dict[str, Any]:
+def _water(findings: Findings, run: Sequence[CellSetting], cells: Sequence[InCell]) -> JsonObject:
     """The last R(TPW) with its own budget, and the spread of all of them in °C."""
     if not cells or (r_tpw := cells[-1].r_tpw) is None:
         return {}
@@ -114,7 +115,7 @@ def _interpolation(
     run: Sequence[CellSetting],
     points: Mapping[str, PointResult],
     water: PointResult | None,
-) -> dict[str, Any]:
+) -> JsonObject:
     subranges, details = subranges_of(run[0].sheet.instrument.subrange), {}
     t = {name: point.details["temperature"] for name, point in points.items()}
     try:
@@ -143,7 +144,7 @@ def _interpolation(
     return details
 
 
-def _purity(sprt: curves.Sprt) -> dict[str, Any]:
+def _purity(sprt: curves.Sprt) -> JsonObject:
     """Hg or Ga will do, and use up to silver needs Ag too. W is the curve's, at the scale's value."""
     criteria = {}
     for name, limit in PURITY.items():
@@ -159,7 +160,7 @@ def _uncertainty(
     sprt: curves.Sprt,
     cells: Mapping[str, float],
     points: Mapping[str, PointResult],
-) -> dict[str, Any]:
+) -> JsonObject:
     instrument = run[0].sheet.instrument
     knots = sorted({sprt.t_min, sprt.t_max, *(p.nominal for p in points.values() if sprt.covers(p.nominal))})
     between = [np.linspace(low, high, STEPS + 1 if high - low > 1 else 2) for low, high in pairwise(knots)]

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from certificates.upgrade.rewriting import Default
-from instruments.sessions.worksheets import Worksheet
+from labcal.metrology.worksheet.data import WorksheetData
 
 # Far below any printed digit. A standard with no uncertainty or no drift at all is questioned.
 NOTHING = 1e-12
 
 
-def newly_required(worksheet: Worksheet) -> Iterator[Default]:
+def newly_required(worksheet: WorksheetData) -> Iterator[Default]:
     days = [point.get("date", worksheet["date"]) for point in worksheet["points"]]
     points = [{"at": at, "correction": 0, "expanded": NOTHING, "k": 2} for at in (0, 100_000)]
     calibration = {"date": min(days), "due": max(days), "points": points, "interpolation_half_width": 0}

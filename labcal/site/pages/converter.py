@@ -1,9 +1,8 @@
 """The bench's converter between temperatures and sensors' signals."""
 
-from typing import Any
-
 from django.utils.translation import gettext_lazy as _
 
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import Page
 from labcal.site.forms import ConverterForm
 
@@ -15,7 +14,7 @@ class ConverterPage(Page):
     template_name = "site/converter.html"
     title = _("Converter")
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         form = ConverterForm(
             self.request.GET or None, initial={"r0": "100", "junction": "0", "wavelength": "0.65"}
         )

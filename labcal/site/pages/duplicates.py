@@ -14,6 +14,7 @@ from instruments.register.services.equipment import IDENTITY
 from labcal.lab.access import MANAGER
 from labcal.lab.database import names
 from labcal.lab.models import AuditEvent, Method, User
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import Page
 
 SHOWN = 200
@@ -84,7 +85,7 @@ class DuplicatesPage(Page):
     template_name = "site/twins.html"
     title = _("Entered twice")
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         listed = [(kind, list(_groups(kind))) for kind in kinds()]
         return {"kinds": [each for each in listed if each[1]], "limit": SHOWN}
 

@@ -1,10 +1,9 @@
-from typing import Any
-
 from django.utils.translation import gettext_lazy as _
 
 from labcal.lab.access import SIGNED_IN
 from labcal.lab.database.search import MAX_QUERY_LENGTH
 from labcal.lab.ui.hooks import render_panels
+from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import Page
 
 
@@ -23,6 +22,6 @@ class SearchPage(Page):
     template_name = "site/search.html"
     title = _("Search")
 
-    def context(self) -> dict[str, Any]:
+    def context(self) -> Context:
         query = self.request.GET.get("q", "").strip()[:MAX_QUERY_LENGTH]
         return {"query": query, "found": render_panels(self.request, "search", query) if query else ""}

@@ -1,0 +1,3 @@
+"""What a template is given."""
+
+Context = dict[str, object]
