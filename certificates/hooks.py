@@ -6,7 +6,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from certificates import columns, crosschecks  # noqa: F401  Importing it registers them.
+from certificates import columns
 from certificates.models import Amendment, Certificate, Standing
 from certificates.pages import portal, review
 from certificates.pages.certificates import RELATED, CertificateList

@@ -13,6 +13,8 @@ from labcal.old_names import ATTRIBUTES, MODULES, NAMES
 
 # The modules that still exist, but have lost a name or hold a class that has.
 CHANGED = {name.rpartition(".")[0] for name in NAMES} | {name.rsplit(".", 2)[0] for name in ATTRIBUTES}
+# What a name held before it was set through its old module.
+_patched: dict[tuple[str, str], object] = {}
 
 
 def _warn(old: str, new: str, depth: int) -> None:
@@ -49,7 +51,13 @@ class MovedModule(ModuleType):
         if name.startswith("__") or isinstance(value, MovedModule):
             super().__setattr__(name, value)
         else:
-            setattr(import_module(MODULES[self.__name__]), name, value)
+            new = import_module(MODULES[self.__name__])
+            _patched.setdefault((self.__name__, name), getattr(new, name, None))
+            setattr(new, name, value)
+
+    def __delattr__(self, name: str) -> None:
+        """This is how a patch is undone on an object that did not hold the name itself."""
+        setattr(import_module(MODULES[self.__name__]), name, _patched.pop((self.__name__, name)))
 
 
 class ChangedModuleLoader(SourceFileLoader):

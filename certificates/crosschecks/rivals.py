@@ -11,8 +11,7 @@ from certificates import particulars
 from certificates.models import Certificate, Standing
 from certificates.selectors import previous_results
 from certificates.selectors.previous_results import Point
-from instruments.register.models import Equipment, JobItem
-from instruments.register.services.jobs import GONE
+from instruments.register.models import GONE, Equipment, JobItem
 from instruments.sessions.concerns import Concern, blocker, warning
 from instruments.sessions.evaluation import Evaluation, crosscheck
 from instruments.sessions.models import Session

@@ -5,10 +5,9 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from certificates.forms.portal import InvitationForm
-from instruments.register.models import Contact, JobItem
+from instruments.register.models import GONE, Contact, JobItem
 from instruments.register.pages.columns import item_state
 from instruments.register.services.customers import invite_colleague
-from instruments.register.services.jobs import GONE
 from labcal.lab.access import CUSTOMER, visible
 from labcal.lab.models import User
 from labcal.lab.ui.lists import ListColumn, ListPage

@@ -42,8 +42,7 @@ class ReinstatePage(ActionPage):
     model = Calibration
     roles = MANAGER
     form_class = ReasonForm
-    service = reinstate_calibration
-    argument = "calibration"
+    services = {Calibration: reinstate_calibration}
     title = _("Reinstate this calibration")
     intro = _("It counts again from its own day. Issued certificates do not change.")
     submit_label = _("Reinstate")

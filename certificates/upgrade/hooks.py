@@ -1,7 +1,7 @@
 from typing import Any
 
 from certificates.models import Certificate
-from certificates.upgrade import crosschecks, pages, selectors  # noqa: F401  It registers them.
+from certificates.upgrade import pages, selectors
 from certificates.upgrade.models import Assessment
 from instruments.sessions.models.sessions import METHOD_VERSION
 from labcal.lab.access import MANAGER

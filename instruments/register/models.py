@@ -248,3 +248,7 @@ class JobItem(Record):
 
     def get_absolute_url(self) -> str:
         return self.job.get_absolute_url()
+
+
+# The states of an item that has left the laboratory.
+GONE = (JobItem.State.DISPATCHED, JobItem.State.UNCALIBRATED)

@@ -3,8 +3,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from instruments.register.models import Equipment, JobItem
-from instruments.register.services.jobs import GONE
+from instruments.register.models import GONE, Equipment, JobItem
 from instruments.sessions.models import Session
 from instruments.sessions.pages import lists
 from instruments.standards.models import Standard

@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from instruments.register.services.jobs import GONE
+from instruments.register.models import GONE
 from instruments.sessions import selectors
 from instruments.sessions.fields import Field, lacking
 from instruments.sessions.models import Conditions, Session

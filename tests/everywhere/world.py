@@ -28,7 +28,7 @@ from tests.fixtures.laboratory import make_instrument, make_item
 from tests.fixtures.procedures import make_term_list
 from tests.fixtures.sessions import join_run, make_session, make_submitted
 from tests.fixtures.standards import days_ago, make_scope, make_source, make_standard
-from tests.lab.pages.test_settings import picture
+from tests.labcal.lab.pages.test_settings import picture
 
 # In every text that a user can type. A page that shows it unescaped has a hole.
 MARKUP = "<i data-hole>\"'&"

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 
+from instruments.importing.services import log_files
 from instruments.sessions.evaluation import evaluate_session
 from instruments.sessions.selectors.points import load_points
 from labcal import old_names
@@ -56,9 +57,10 @@ def test_a_program_of_the_first_release_runs(lab):
 
 
 def test_a_constant_that_is_patched_under_its_old_name_has_its_effect(monkeypatch):
-    with pytest.warns(DeprecationWarning):
-        monkeypatch.setattr("instruments.importing.readings.parsing.SHORT", 7)
-    assert import_module("instruments.importing.services.log_files").SHORT == 7
+    with pytest.warns(DeprecationWarning), monkeypatch.context() as patch:
+        patch.setattr("instruments.importing.readings.parsing.SHORT", 7)
+        assert log_files.SHORT == 7
+    assert log_files.SHORT > 1000
 
 
 @pytest.mark.parametrize("module", ["certificates.traceability.moves", "instruments.sessions.places"])

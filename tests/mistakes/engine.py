@@ -10,9 +10,9 @@ from instruments.sessions.services.readings import TypedReading, record_readings
 from labcal.lab import audit
 from labcal.lab.models import Laboratory
 from labcal.lab.services.methods import save_method
+from tests.fixtures.its90 import sprt_ohms
 from tests.fixtures.sessions import ROOM
 from tests.fixtures.standards import make_scope, make_source, make_standard, points_of
-from tests.its90.bench import sprt_ohms
 from tests.mistakes.table import Blocked, Harmless, Printed, Warned, mistake
 
 WITH_A_SOURCE = ("thermometer-comparison", "sensor-comparison", "radiation-thermometer")

@@ -8,9 +8,9 @@ from instruments.sessions.services.setup import set_up
 from labcal.lab import clock
 from labcal.lab.services.methods import save_method
 from labcal.metrology.sensors import sensor
+from tests.fixtures.its90 import make_meter
 from tests.fixtures.sessions import ROOM
 from tests.fixtures.standards import days_ago, make_scope
-from tests.its90.bench import make_meter
 from tests.mistakes.table import Blocked, Harmless, Printed, Refused, Warned, days_later, mistake
 
 BARE, SPRT = ("sensor-comparison",), ("sprt-fixed-point",)

@@ -15,6 +15,7 @@ from instruments.sessions.services.setup import add_usual_points, set_up
 from instruments.sessions.services.starting import start_session
 from instruments.sessions.services.workflow import submit_session, take_back
 from tests.fixtures.certificates import approve_all
+from tests.fixtures.its90 import R_TPW, make_cells, make_meter, sprt_ohms
 from tests.fixtures.laboratory import make_instrument, make_item, make_method
 from tests.fixtures.procedures import (
     BLACKBODY,
@@ -25,8 +26,7 @@ from tests.fixtures.procedures import (
 )
 from tests.fixtures.sessions import ROOM
 from tests.fixtures.standards import make_source, make_standard, points_of
-from tests.its90.bench import R_TPW, make_cells, make_meter, sprt_ohms
-from tests.metrology.curves.sheets import cvd
+from tests.labcal.metrology.curves.sheets import cvd
 
 WAITED = {"acclimatising_hours": "16", "warm_up_minutes": "30"}
 SCATTER = (0, 1, -1, 0, 2, 1, -2, 0, -1, 0)

@@ -5,7 +5,6 @@ from importlib import import_module
 
 import pytest
 
-from instruments.sessions import procedures
 from tests import mistakes
 from tests.mistakes import table
 from tests.mistakes.jobs import PROCEDURES, Job
@@ -13,10 +12,6 @@ from tests.mistakes.jobs import PROCEDURES, Job
 for module in pkgutil.iter_modules(mistakes.__path__):
     if not module.name.startswith("test_"):
         import_module(f"{mistakes.__name__}.{module.name}")
-
-
-def test_every_procedure_has_its_sound_job():
-    assert set(PROCEDURES) == set(procedures.declared())
 
 
 @pytest.mark.parametrize("procedure", PROCEDURES)

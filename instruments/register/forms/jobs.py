@@ -5,9 +5,8 @@ from django import forms
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from instruments.register.models import Customer, Equipment, Job, JobItem
+from instruments.register.models import GONE, Customer, Equipment, Job, JobItem
 from instruments.register.selectors import items_of, receivable
-from instruments.register.services import jobs
 from labcal.lab import clock
 from labcal.lab.models import Laboratory, Method
 from labcal.lab.ui.forms import DateField, Form, ModelForm
@@ -134,5 +133,5 @@ class DispatchForm(Form):
 
     def __init__(self, *args: Any, job: Job, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.offer("items", items_of(job).exclude(state__in=jobs.GONE))
+        self.offer("items", items_of(job).exclude(state__in=GONE))
         self.initial["items"] = list(job.items.filter(state=JobItem.State.DONE))

@@ -2,5 +2,5 @@
 
 The budget service sees only the worksheet. A cross-check sees the rest of the record, and what it finds
 reaches the technician's checklist and the reviewer's page alike. Each module here is one subject; a higher
-app adds its own with `@crosscheck`, in a module that its `hooks.py` imports.
+app adds its own with `@crosscheck`, in its own `crosschecks`.
 """

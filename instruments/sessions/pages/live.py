@@ -28,7 +28,8 @@ MAX_BATCH = 500
 
 class Batch(Strict):
     user = serializers.IntegerField()
-    fingerprint = serializers.CharField()
+    # The session's fingerprint, under the name that readings which wait in a browser have stored it by.
+    birthmark = serializers.CharField()
     point = serializers.CharField(allow_blank=True, default="")
     readings = serializers.ListField(child=serializers.DictField(), max_length=MAX_BATCH)
 

@@ -8,8 +8,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from instruments.register.models import Equipment, JobItem
-from instruments.register.services.jobs import GONE
+from instruments.register.models import GONE, Equipment, JobItem
 from instruments.register.units import Tolerance, tolerance_in
 from instruments.sessions import procedures, selectors
 from instruments.sessions.fields import OWN_UNIT, clean_values, defaults

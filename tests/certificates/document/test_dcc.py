@@ -15,7 +15,7 @@ from tests.fixtures.documents import (
     thermometer_worksheet,
     visit,
 )
-from tests.metrology.sheets import case
+from tests.labcal.metrology.sheets import case
 
 TOLERANCE = {"tolerance": {"offset": "0.12"}}
 ADJUSTED = [visit(0, -0.5, phase="as-found"), visit(0, -0.1, phase="as-left")]

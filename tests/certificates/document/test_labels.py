@@ -47,7 +47,7 @@ def test_a_used_sheet_is_finished_first():
 )
 def test_corners_are_those_of_the_makers_sheets(name, first, last):
     sheet = stocks.SHEETS[name]
-    assert (*sheet.corner(0), *sheet.corner(sheet.points - 1)) == pytest.approx((*first, *last))
+    assert (*sheet.corner(0), *sheet.corner(sheet.places - 1)) == pytest.approx((*first, *last))
 
 
 def test_the_page_prints_only_certificates_in_force(lab, client_of, issued_certificate):

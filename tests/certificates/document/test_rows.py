@@ -11,7 +11,7 @@ from labcal.metrology import sensors
 from tests.certificates.document.test_composing import rows, tables
 from tests.certificates.document.test_dcc import column, texts
 from tests.fixtures.documents import facts_of, issued, thermometer_worksheet, visit
-from tests.metrology.sheets import case, standard
+from tests.labcal.metrology.sheets import case, standard
 
 quick = settings(max_examples=30, deadline=None, derandomize=True, database=None)
 offsets = st.integers(-30000, 30000).map(lambda n: n / 100000)

@@ -10,7 +10,7 @@ from certificates.document.markup import document_html
 from certificates.document.sections.departures import WORDINGS
 from tests.certificates.document.test_composing import MARK, SCOPE, rows, tables
 from tests.fixtures.documents import ROOM, facts_of, issued, thermometer_worksheet, visit
-from tests.metrology.sheets import case
+from tests.labcal.metrology.sheets import case
 
 SOUND = {"diameter": 3, "short_term_stability": 0.01}
 # Doubts about the data for the reviewer to settle, and what the certificate says in another place.
@@ -50,7 +50,8 @@ def certificate(points=None, instrument=None, sheet=None, **changes):
 def test_every_warning_of_the_budget_service_is_a_departure_or_known_to_be_none():
     codes = {
         call.args[0].value
-        for path in (settings.PACKAGE / "metrology").rglob("*.py")
+        for folder in ("metrology", "procedures")
+        for path in (settings.PACKAGE / folder).rglob("*.py")
         for call in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
         if isinstance(call, ast.Call)
         and getattr(call.func, "attr", getattr(call.func, "id", "")) in ("warn", "warning")

@@ -10,16 +10,17 @@ from certificates import document
 from certificates.document.markup import document_html
 from scripts import translations
 from tests.fixtures.documents import ISSUE, facts_of, issued, thermometer_worksheet
-from tests.metrology.sheets import case
+from tests.labcal.metrology.sheets import case
 
 # These speak to staff, and print nothing.
-UNPRINTED = ("completeness.py", "labels/views.py", "labels/stocks.py")
+UNPRINTED = ("completeness.py", "labels/pages.py", "labels/forms.py", "labels/stocks.py")
 PLACEHOLDER = re.compile(r"%\(\w+\)[sd]")
 
 
 @pytest.fixture(scope="module")
 def printed_messages():
-    paths = (settings.PACKAGE.parent / "certificates" / "document").rglob("*.py")
+    generic = (settings.PACKAGE.parent / "certificates" / "document").rglob("*.py")
+    paths = [*generic, *settings.PACKAGE.glob("procedures/*/certificate.py")]
     found = translations.extracted(path for path in paths if not path.as_posix().endswith(UNPRINTED))
     return [message.id for message in found if message.id]
 

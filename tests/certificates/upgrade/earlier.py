@@ -1,8 +1,8 @@
 """Jobs that version 1 let through, each read but not yet submitted. Make them inside `version_1`."""
 
 from instruments.standards.services.standards import save_standard
+from tests.fixtures.its90 import make_cells
 from tests.fixtures.standards import make_source, make_standard, points_of
-from tests.its90.bench import make_cells
 from tests.mistakes.jobs import Job
 
 

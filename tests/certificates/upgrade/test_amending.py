@@ -20,10 +20,10 @@ from labcal.lab import clock
 from labcal.lab.services.laboratory import change_laboratory
 from tests.certificates.upgrade import earlier
 from tests.certificates.upgrade.test_list import COMPARISON, LIST, assessed, follow, found, moved
+from tests.fixtures.its90 import make_meter
 from tests.fixtures.sessions import ROOM
 from tests.fixtures.standards import make_standard
 from tests.fixtures.upgrade import assess_all, upgrade, version_1
-from tests.its90.bench import make_meter
 from tests.mistakes.jobs import Job
 from tests.mistakes.table import text_of
 

@@ -17,8 +17,8 @@ from labcal.cli.verify import verify
 from labcal.lab import audit, clock
 from labcal.lab.selectors import holds
 from tests.certificates.upgrade import earlier
+from tests.fixtures.its90 import make_meter
 from tests.fixtures.upgrade import upgrade, version_1
-from tests.its90.bench import make_meter
 from tests.mistakes.jobs import PROCEDURES, Job
 
 COMPARISON = "thermometer-comparison"

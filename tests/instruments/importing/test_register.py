@@ -34,7 +34,7 @@ def run(lab, content, dry_run=False, **options):
 
 
 def problems(report):
-    return [(each.loaded.line, each.column, each.cause) for each in sorted(report.problems)]
+    return [(each.location.line, each.column, each.cause) for each in sorted(report.problems)]
 
 
 def figures(serial):

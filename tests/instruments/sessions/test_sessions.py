@@ -54,7 +54,7 @@ def test_the_correction_is_reference_plus_its_correction_minus_indication(lab):
 
 
 def test_the_guides_example_comes_through_the_bench_unchanged(lab):
-    case = json.loads((files("labcal.metrology") / "examples" / "guide-300.json").read_text())
+    case = json.loads((files("labcal.procedures.thermometer") / "examples" / "guide-300.json").read_text())
     given, day = case["worksheet"], date(2026, 3, 2)
 
     def standard(role, **more):
