@@ -11,7 +11,7 @@ from certificates.columns import VERDICTS
 from certificates.models import Certificate
 from instruments.sessions import procedures
 from labcal.lab.ui.lists import Badge
-from labcal.metrology import MalformedWorksheet, evaluate
+from labcal.metrology import PROCEDURES, MalformedWorksheet, evaluate
 from labcal.metrology.reporting.shifts import shift
 from labcal.metrology.worksheet.data import JsonObject, WorksheetData
 
@@ -118,7 +118,9 @@ def nominal_unit(worksheet: Mapping[str, Any]) -> str:
 
 def label_of(worksheet: Mapping[str, Any], point: Point) -> str:
     visit = worksheet["points"][point["point"]]
-    return " ".join(visit[key] for key in ("channel", "fixed_point", "sensor", "function") if visit.get(key))
+    package = PROCEDURES.get(worksheet["procedure"])
+    keys = ("channel", *(package.calculation.Sheet.point_labels if package else ()))
+    return " ".join(visit[key] for key in keys if visit.get(key))
 
 
 def _evaluate(worksheet: WorksheetData) -> tuple[JsonObject, list[str]]:

@@ -109,6 +109,8 @@ class Worksheet(Block, Generic[P]):
 
     # What holds where the method states no limits for the room.
     default_environment_limits: ClassVar[dict[str, tuple[float, float]]] = {}
+    # The keys of a point that tell it from others of the same nominal and channel.
+    point_labels: ClassVar[tuple[str, ...]] = ()
     # In minutes.
     least_warm_up: ClassVar[int] = 30
     takes_radiation_reference: ClassVar[bool] = False

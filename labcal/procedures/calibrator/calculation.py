@@ -87,6 +87,7 @@ class CalibratorPoint(JudgedPoint):
 
 class CalibratorSheet(BudgetedWorksheet[CalibratorPoint]):
     gives_corrections = True
+    point_labels = ("sensor", "function")
     least_warm_up = WARM_UP_MINUTES
 
     procedure: Literal["calibrator"]

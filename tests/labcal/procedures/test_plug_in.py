@@ -70,7 +70,7 @@ def calibrate(server):
     readings = [
         {"point": point["id"], "series": key, "row": row, "value": value}
         for key, values in columns.items()
-        for row, value in enumerate(values.split())
+        for row, value in enumerate(values.split(), 1)
     ]
     tech("POST", f"{address}/readings/", {"readings": readings})
     tech("POST", f"{address}/submit/", {})
