@@ -1,5 +1,6 @@
 """Every route, as every role, as another customer and signed out."""
 
+import pytest
 from django.core.cache import cache
 from django.db import transaction
 from django.test import Client
@@ -67,6 +68,7 @@ def problems(route, world, who, client):
             yield f"{who}: {method} {address} shows another customer's record"
 
 
+@pytest.mark.sweep
 def test_each_route_serves_its_roles_and_nobody_else(lab, client_of):
     world = make_world(lab)
     users = {

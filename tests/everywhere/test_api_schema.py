@@ -173,6 +173,7 @@ def fuzz(api, operation, mode, examples):
     send()
 
 
+@pytest.mark.sweep
 def test_schemathesis_finds_no_server_error(api, full):
     for operation in api.operations:
         fuzz(api, operation, GenerationMode.POSITIVE, 15 if full else 2)
@@ -198,6 +199,7 @@ def needed_by_services(api, lab):
     }
 
 
+@pytest.mark.sweep
 def test_one_odd_value_in_a_good_request_is_no_server_error(api, lab, full):
     """Generated bodies are mostly refused by the serializer; these get to the services behind it."""
     requests, needed = [], needed_by_services(api, lab)

@@ -6,6 +6,7 @@ import re
 from urllib.parse import urljoin
 
 import lxml.html
+import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.http import QueryDict
 from django.test import Client
@@ -150,6 +151,7 @@ def requests_to(url, visitor, names, forms_seen):
                 yield "post", action, values, button.get("name"), value
 
 
+@pytest.mark.sweep
 def test_no_page_fails_on_odd_input(lab, full, monkeypatch):
     world, names, forms_seen = make_world(lab), note_parameters(monkeypatch), set()
     staff, customer, nobody = Visitor(odd.make_factotum(lab)), Visitor(lab.customer), Visitor(None)

@@ -8,6 +8,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 
+import pytest
 from django.db import transaction
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
@@ -236,6 +237,7 @@ class Laboratory(RuleBasedStateMachine):
         )
 
 
+@pytest.mark.sweep
 def test_in_any_order_what_is_issued_is_right(lab, full, time_travel):
     tally = Counter()
     size = {"max_examples": 200 if full else 14, "stateful_step_count": 12}

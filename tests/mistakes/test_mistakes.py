@@ -21,6 +21,7 @@ def test_a_sound_job_raises_nothing(lab, procedure):
     assert job.approve().certificates
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(("procedure", "make", "outcome"), table.ROWS)
 def test_a_mistake(lab, procedure, make, outcome):
     with table.until_the_test_ends:
