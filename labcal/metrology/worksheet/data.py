@@ -7,7 +7,7 @@ JsonObject = dict[str, Any]
 
 
 class WorksheetData(TypedDict):
-    """docs/worksheet.md describes each key. A procedure may add keys of its own within the blocks."""
+    """docs/worksheet.md describes the common keys. A procedure may add keys of its own within the blocks."""
 
     format: int
     procedure: str
