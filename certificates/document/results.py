@@ -86,7 +86,7 @@ def uncertainty_columns(points: Sequence[Point]) -> list[Column]:
 
 
 def correction_columns(points: Sequence[Point], unit: str, ideal: str, *before: Column) -> list[Column]:
-    """Of an instrument that displays a temperature. `ideal` is the heading of what it should show."""
+    """Of an instrument with a display. `ideal` is the heading of what it should show."""
     return [
         nominal_column(points, unit),
         *before,

@@ -44,7 +44,7 @@ def setup_facts(subject: Subject, *keys: str) -> list[Fact]:
 
 
 def display_facts(subject: Subject) -> list[Fact]:
-    """Range, resolution and channels of an instrument that shows a temperature."""
+    """Range, resolution and channels of an instrument with a display, in the session's unit."""
     item, session = subject.facts["item"], subject.facts["session"]
     ends = item["range_from"], item["range_to"]
     return [

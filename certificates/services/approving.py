@@ -85,6 +85,7 @@ def require_approvable(actor: User, session: Session, seen: Seen) -> Review:
 
 
 def _require_same_numbers(review: Review, seen: Seen) -> None:
+    """Either is what `Review.version` gave: the second stands in while the session's own has not moved on."""
     if seen.version not in (review.session_version, review.particular_version):
         raise Conflict(_("The session has changed since you opened it. Look at it again."))
     if seen.worksheet_hash != review.worksheet_hash:

@@ -252,3 +252,4 @@ class JobItem(Record):
 
 # The states of an item that has left the laboratory.
 GONE = (JobItem.State.DISPATCHED, JobItem.State.UNCALIBRATED)
+FINISHED = (*GONE, JobItem.State.DONE)

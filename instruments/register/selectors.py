@@ -2,12 +2,11 @@
 
 from django.db.models import QuerySet
 
-from instruments.register.models import Customer, Equipment, Job, JobItem
-from instruments.register.services import jobs
+from instruments.register.models import FINISHED, Customer, Equipment, Job, JobItem
 
 
 def receivable(customer: Customer) -> QuerySet[Equipment]:
-    in_hand = JobItem.objects.filter(job__customer=customer).exclude(state__in=jobs.FINISHED)
+    in_hand = JobItem.objects.filter(job__customer=customer).exclude(state__in=FINISHED)
     return (
         customer.instruments.filter(retired=False)
         .exclude(pk__in=in_hand.values("instrument"))

@@ -1,7 +1,7 @@
 """A session's readings, results and budgets as plain tables, with numbers as numbers."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -11,11 +11,9 @@ from django_stubs_ext import StrOrPromise
 
 from instruments.sessions.evaluation import Evaluation
 from instruments.sessions.procedures.base import LoadedPoint
-from instruments.sessions.results.outcomes import DISTRIBUTIONS
+from instruments.sessions.results.outcomes import DISTRIBUTIONS, as_printed
 from instruments.sessions.selectors import readings_at
 from labcal.lab import formats
-from labcal.metrology.reporting.rows import agreeing
-from labcal.metrology.result import PointResult
 
 Sheet = tuple[Sequence[str], list[list[Any]]]
 
@@ -44,7 +42,10 @@ def results(evaluation: Evaluation) -> Sheet:
     rows = [
         [
             *_point(outcome.loaded),
-            *(_exact(_columns(outcome.loaded, point).get(name, "")) for name in ("reference", "indication")),
+            *(
+                _exact(as_printed(outcome.loaded, point).get(name, ""))
+                for name in ("reference", "indication")
+            ),
             *(str(outcome.quantity), *map(Decimal, point.reported), point.unit),
             *(point.k, point.u, _dof(point.dof), str(outcome.verdict or "")),
         ]
@@ -75,12 +76,6 @@ TABLES: dict[str, tuple[StrOrPromise, Callable[[Evaluation], Sheet]]] = {
     "results": (gettext_lazy("Results"), results),
     "budgets": (gettext_lazy("Budgets"), budgets),
 }
-
-
-def _columns(loaded: LoadedPoint, point: PointResult) -> Mapping[str, str]:
-    """As the certificate prints them, so that the row adds up."""
-    sensor = loaded.session.setup.get("sensor")
-    return agreeing(point.shown, point.reported.value, point.quantity, sensor=sensor, unit=point.unit)
 
 
 def _point_header() -> list[str]:

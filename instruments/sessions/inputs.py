@@ -12,6 +12,7 @@ from django_stubs_ext import StrOrPromise
 from instruments.sessions.fields import Field
 from instruments.sessions.roles import Role
 from labcal.metrology import PROCEDURES
+from labcal.metrology.quantities import quantity_of
 
 
 class Inputs:
@@ -37,6 +38,7 @@ class Inputs:
     there_and_back = True
     # Whether a point is given by its nominal. If not, write `nominal_of`.
     asks_nominal = True
+    # False where a nominal is not in the session's unit. Then write `nominal_unit`.
     nominal_is_temperature = True
     points_help: StrOrPromise = ""
 
@@ -45,6 +47,8 @@ class Inputs:
     # Whether each method measures something else, so that two on one item are no rivals.
     differs_by_method = False
     takes_tolerance = True
+    # The unit of a session's nominals, readings and tolerances. With `takes_unit` it may be any of that quantity.
+    unit = "°C"
     takes_unit = False
     # Whether the instrument's range in the register bounds the nominals.
     takes_range = True
@@ -53,6 +57,15 @@ class Inputs:
     shares_runs = True
     # Shown with the results, given `session` and `result`: for what the result holds besides its points.
     result_template = ""
+
+    @property
+    def units(self) -> tuple[str, ...]:
+        """Those that a session may be in."""
+        return quantity_of(self.unit).units if self.takes_unit else (self.unit,)
+
+    @property
+    def takes_extra_terms(self) -> bool:
+        return any(field.key == "extra_terms" for field in self.setup)
 
     def at_version(self, version: int) -> Self:
         """A copy that asks for no more than that version of the rules did."""

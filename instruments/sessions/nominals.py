@@ -21,7 +21,7 @@ def read_nominals(text: str, unit: str) -> list[str]:
     decimal_commas = formats.current().decimal_mark == "," or ";" in spelt
     numbers = []
     for word in re.split(r"[\s;]+|,(?![0-9])", spelt):
-        if not word or canonical_unit(word) == unit:
+        if not word or canonical_unit(word) == (canonical_unit(unit) or unit):
             continue
         commas = word.count(",")
         if commas and (commas > 1 or "." in word or re.search(",-|-.*-", word[1:])):

@@ -26,7 +26,7 @@ Kind = Standard.Kind
 METERS = (Kind.MULTIMETER, Kind.READOUT, Kind.BRIDGE)
 # The kinds of standard that can take a worksheet's role, and the units that they must be in.
 ROLES: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
-    "reference": ((Kind.THERMOMETER, Kind.RADIATION, Kind.LAMP), ()),
+    "reference": ((Kind.THERMOMETER, Kind.HYGROMETER, Kind.RADIATION, Kind.LAMP), ()),
     "readout": (METERS, ("°C", "Ω", "mV", "A")),
     "meter": (METERS, ("Ω", "mV", "Ω/Ω")),
     "resistor": ((Kind.RESISTOR,), ("Ω",)),

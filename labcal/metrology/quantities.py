@@ -1,5 +1,6 @@
 """The quantities that labcal knows. A figure's unit says which one it is of."""
 
+import math
 from dataclasses import dataclass
 
 from labcal.metrology.phrases import Words
@@ -14,6 +15,9 @@ class Quantity:
     name: Words
     units: tuple[str, ...]
     signal: bool = False
+    # What no value can lie beyond, and how far a point may be from its nominal. Temperature has its own rules.
+    bounds: tuple[float, float] = (-math.inf, math.inf)
+    nearness: float = math.inf
 
     def axis(self, unit: str) -> str:
         """The heading of a column or of a chart's axis."""
@@ -21,7 +25,7 @@ class Quantity:
 
 
 TEMPERATURE = Quantity("temperature", _("Temperature"), ("°C", "°F", "K"))
-HUMIDITY = Quantity("relative-humidity", _("Relative humidity"), ("%RH",))
+HUMIDITY = Quantity("relative-humidity", _("Relative humidity"), ("%RH",), bounds=(0, 100), nearness=5)
 QUANTITIES = (
     TEMPERATURE,
     HUMIDITY,

@@ -7,7 +7,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from instruments.register.models import GONE, Job, JobItem
+from instruments.register.models import FINISHED, GONE, Job, JobItem
 from instruments.register.services.equipment import MAX_INTERVAL_MONTHS
 from labcal.lab import audit, clock
 from labcal.lab.access import STAFF, require_role
@@ -16,7 +16,6 @@ from labcal.lab.service import refuse, service
 from labcal.lab.services.numbering import take_number
 
 State = JobItem.State
-FINISHED = (*GONE, State.DONE)
 MAX_ITEMS = 500
 
 

@@ -15,6 +15,7 @@ from instruments.sessions.selectors.tolerances import for_session
 from labcal.lab import formats
 from labcal.lab.models import Laboratory
 from labcal.lab.ui.views import Link
+from labcal.metrology.quantities import TEMPERATURE
 
 CODE = "differs-from-job"
 # A point this near to one that was asked for, in the request's unit, answers it.
@@ -76,7 +77,9 @@ def conformity_can_be_stated(evaluation: Evaluation) -> Iterator[Concern]:
 @crosscheck
 def points_are_those_asked_for(evaluation: Evaluation) -> Iterator[Concern]:
     session, item, points = evaluation.session, evaluation.session.item, evaluation.points
-    if not (item and points and session.procedure.nominal_is_temperature):
+    if not (
+        item and points and session.procedure.nominal_is_temperature and session.unit in TEMPERATURE.units
+    ):
         return
     missing = [
         f"{formats.number(at)} {unit}"

@@ -15,6 +15,7 @@ from instruments.sessions.models import Session
 from instruments.sessions.procedures.base import LoadedPoint, difference_factor
 from instruments.sessions.selectors.registered import registered_values, value_in
 from instruments.sessions.selectors.tolerances import judged_in, registered_tolerance
+from labcal.lab.parsing.units import convertible
 from labcal.lab.ui.views import Link
 
 Origin = Session.ToleranceOrigin
@@ -87,7 +88,9 @@ def instrument_is_as_registered(evaluation: Evaluation) -> Iterator[Concern]:
     differences = []
     # An entry with no figure in its unit may have been left at the default.
     has_figures = instrument.resolution or instrument.tolerance or instrument.range
-    if session.procedure.takes_unit and has_figures and session.unit != instrument.unit:
+    # A method that works in °C alone converts the figures, but those of another quantity are lost on it.
+    foreign = session.procedure.nominal_is_temperature and not convertible(instrument.unit, session.unit)
+    if (session.procedure.takes_unit or foreign) and has_figures and session.unit != instrument.unit:
         differences.append((_("Unit"), session.unit, instrument.unit))
     registered = registered_values(session.procedure, instrument, session.unit)
     for field in session.procedure.setup:

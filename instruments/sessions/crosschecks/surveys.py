@@ -17,6 +17,7 @@ from instruments.standards.history.doubts import lately_voided
 from instruments.standards.models import Source, Survey
 from labcal.lab import formats
 from labcal.lab.ui.views import Link
+from labcal.metrology.quantities import TEMPERATURE
 
 # Two surveys of a sound source differ, so another casts doubt only if it is this many times as large.
 WORSE = 3
@@ -27,7 +28,7 @@ def surveys_in_order(evaluation: Evaluation) -> Iterator[Concern]:
     session = evaluation.session
     nominals: dict[tuple[Source, date], set[float]] = defaultdict(set)
     for loaded in evaluation.points:
-        if source := loaded.conditions.source:
+        if (source := loaded.conditions.source) and session.unit in TEMPERATURE.units:
             nominals[source, loaded.conditions.date].add(float(loaded.nominal_in("°C")))
     sources = {source for source, _day in nominals}
     entered = list(Survey.objects.filter(source__in=sources, unit="°C").defer("readings"))

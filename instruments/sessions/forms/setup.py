@@ -4,7 +4,6 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from instruments.register.models import Equipment
 from instruments.sessions.fields import OWN_UNIT
 from instruments.sessions.forms.declared import WithTolerance
 from instruments.sessions.models import Session
@@ -39,9 +38,12 @@ class SetUpForm(WithTolerance):
         unit = session.unit
         if procedure.takes_unit:
             self.add(
-                "unit", forms.ChoiceField(label=_("Reads in"), choices=Equipment.UNITS), INSTRUMENT, unit
+                "unit",
+                forms.ChoiceField(label=_("Reads in"), choices=[(each, each) for each in procedure.units]),
+                INSTRUMENT,
+                unit,
             )
-            unit = self.data["unit"] if self.data.get("unit") in Equipment.UNITS else unit
+            unit = self.data["unit"] if self.data.get("unit") in procedure.units else unit
         self.declare(procedure.setup, session.setup, unit)
         for field in procedure.setup:
             if procedure.takes_unit and field.unit == OWN_UNIT and field.key in self.fields:

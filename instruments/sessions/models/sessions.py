@@ -2,7 +2,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from instruments.register.models import Equipment, JobItem
+from instruments.register.models import Equipment, JobItem, instrument_units
 from instruments.sessions.inputs import Inputs, installed
 from instruments.sessions.models.runs import Run, Visit
 from instruments.standards.models import StandardFunction
@@ -48,7 +48,7 @@ class Session(Record):
         verbose_name=_("function calibrated"),
     )
 
-    unit = models.CharField(_("unit"), max_length=4, default="°C", choices=Equipment.UNITS)
+    unit = models.CharField(_("unit"), max_length=4, default="°C", choices=instrument_units)
     tolerance = models.JSONField(_("tolerance"), null=True, blank=True)
     # Empty where a technician entered it.
     tolerance_origin = models.CharField(

@@ -11,6 +11,8 @@ from instruments.sessions.fields import OWN_UNIT, Field, Number
 from instruments.sessions.procedures.base import LoadedPoint
 from instruments.sessions.roles import Role, Series
 from labcal.metrology import sensors
+from labcal.metrology.quantities import TEMPERATURE, quantity_of
+from labcal.metrology.standards.reference import REFERENCE_ROLES
 
 THERMOCOUPLES = tuple(sensors.LETTERS)
 USUAL_RTDS = ("pt100", "pt25", "pt500", "pt1000")
@@ -188,7 +190,7 @@ ENVIRONMENT = (
     ),
 )
 
-REFERENCE = Role("reference", _("Reference"))
+REFERENCE = Role("reference", _("Reference"), units=REFERENCE_ROLES["reference"])
 READOUT = Role(
     "readout",
     _("Readout"),
@@ -200,9 +202,10 @@ READOUT = Role(
 def reference_series(loaded: LoadedPoint, *, minimum: int = 3) -> Series:
     """In °C, or in the signal's unit where the reference's calibration is a curve."""
     function = loaded.functions.get("reference")
-    unit = function.unit if function else "°C"
+    plain = "°C" if quantity_of(loaded.session.unit) == TEMPERATURE else loaded.session.unit
+    unit = function.unit if function else plain
     # A radiation thermometer rightly reads low on a source whose emissivity is below its setting.
-    near_nominal = unit == "°C" and not (function and function.is_radiation_thermometer)
+    near_nominal = unit == plain and not (function and function.is_radiation_thermometer)
     return Series(
         "reference",
         _("Reference"),
@@ -210,7 +213,7 @@ def reference_series(loaded: LoadedPoint, *, minimum: int = 3) -> Series:
         shared=True,
         minimum=minimum,
         resolution=function.resolution if function else "",
-        expected=float(loaded.nominal_in("°C")) if near_nominal else None,
+        expected=float(loaded.nominal_in(plain)) if near_nominal else None,
     )
 
 
@@ -235,7 +238,7 @@ def series_of(loaded: LoadedPoint, role: Role, *, minimum: int = 3) -> list[Seri
 
 
 def display_series(loaded: LoadedPoint, *, minimum: int = 3) -> Series:
-    """An instrument that shows a temperature."""
+    """An instrument with a display, in the session's unit."""
     return Series(
         "instrument",
         _("Instrument"),

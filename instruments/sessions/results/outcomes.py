@@ -1,15 +1,18 @@
 """One point's result and budget, as pages show them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from django.utils.translation import gettext
+from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from instruments.sessions.procedures.base import LoadedPoint
 from labcal.lab.formats import number
 from labcal.lab.ui.lists import Badge
+from labcal.metrology.reporting.rows import agreeing
 from labcal.metrology.result import PointResult, Visit
 
 VERDICTS = {
@@ -139,3 +142,9 @@ class PointOutcome:
 
 def _dof(dof: float) -> str:
     return "∞" if dof > MANY else number(dof, 0 if dof >= 10 or dof == int(dof) else 1)
+
+
+def as_printed(loaded: LoadedPoint, point: PointResult) -> Mapping[str, str]:
+    """As the certificate prints them, so that the row adds up."""
+    sensor = loaded.session.setup.get("sensor")
+    return agreeing(point.shown, point.reported.value, point.quantity, sensor=sensor, unit=point.unit)

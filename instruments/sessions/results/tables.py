@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
 
-from instruments.sessions.results.outcomes import PointOutcome
+from instruments.sessions.results.outcomes import PointOutcome, as_printed
 from labcal.lab.formats import number
 from labcal.lab.ui.charts import Chart
 from labcal.metrology.result import Conformity
@@ -85,13 +85,13 @@ def _cells(outcome: PointOutcome) -> dict[str, object]:
         return f"{label} ({unit})" if unit else str(label)
 
     equivalent = point.details.get("equivalent")
-    degrees = outcome.loaded.session.unit
+    degrees, shown = outcome.loaded.session.unit, as_printed(outcome.loaded, point)
     cells: dict[str, object] = {
         _("Point"): outcome.loaded.title,
-        headed(_("Reference")): number(point.shown.get("reference")),
-        headed(_("Indication")): number(point.shown.get("indication")),
-        headed(_("Signal"), point.details.get("signal_unit", "")): number(point.shown.get("signal")),
-        headed(_("Standard signal")): number(point.shown.get("standard_signal")),
+        headed(_("Reference")): number(shown.get("reference")),
+        headed(_("Indication")): number(shown.get("indication")),
+        headed(_("Signal"), point.details.get("signal_unit", "")): number(shown.get("signal")),
+        headed(_("Standard signal")): number(shown.get("standard_signal")),
         headed(outcome.quantity, outcome.value_unit): number(point.reported.value),
         headed("U"): number(point.reported.expanded),
     }

@@ -29,6 +29,7 @@ from labcal.lab.parsing.numbers import NumberError
 from labcal.lab.parsing.units import convert
 from labcal.lab.service import refuse, service
 from labcal.lab.ui.forms import typed_number
+from labcal.metrology.quantities import TEMPERATURE, quantity_of
 
 MAX_POINTS, MAX_IN_RUN = 1000, 2500
 Phase = Point.Phase
@@ -214,7 +215,16 @@ def _described(session: Session, given: Mapping[str, Any], stored: Mapping[str, 
         nominal = typed_number(str(nominal), unit=session.unit)
     except NumberError as error:
         refuse(str(error), "nominal")
-    if procedure.nominal_is_temperature and convert(Decimal(nominal), session.unit, "K") < 0:
+    quantity = quantity_of(session.unit)
+    low, high = quantity.bounds
+    if not low <= float(nominal) <= high:
+        words = _("Keep within %(range)s.")
+        refuse(
+            words % {"range": _("%(low)s to %(high)s") % {"low": low, "high": f"{high} {session.unit}"}},
+            "nominal",
+        )
+    is_temperature = procedure.nominal_is_temperature and quantity == TEMPERATURE
+    if is_temperature and convert(Decimal(nominal), session.unit, "K") < 0:
         refuse(_("%(nominal)s is below absolute zero.") % {"nominal": formats.number(nominal)}, "nominal")
     return {"nominal": nominal, "values": values}
 

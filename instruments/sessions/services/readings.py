@@ -24,7 +24,6 @@ from instruments.sessions.services.setup import MAX_ROWS
 from labcal.lab import audit, clock
 from labcal.lab.models import StoredFile, User
 from labcal.lab.parsing.numbers import NumberError
-from labcal.lab.parsing.units import canonical_unit
 from labcal.lab.service import Conflict, refuse, service
 from labcal.lab.services.methods import require_performer
 from labcal.lab.ui.forms import typed_number
@@ -163,7 +162,7 @@ def decide_held(*, actor: User, held: HeldReading, take: bool) -> None:
 
 def read_typed(text: str, series: Series) -> str:
     """The decimal text of what was typed, which may name the column's unit. Raises `NumberError`."""
-    value = typed_number(text, unit=canonical_unit(series.unit) or series.unit or None)
+    value = typed_number(text, unit=series.unit or None)
     if len(value) > MAX_DIGITS:
         raise NumberError(_("“%(text)s” has too many digits for a reading.") % {"text": text})
     return value

@@ -40,8 +40,7 @@ def take_registered(*, actor: User, session: Session) -> Session:
         for series in loaded.series
         if not series.shared
     )
-    takes_its_unit = procedure.takes_unit and instrument.unit in instrument.UNITS and not read
-    unit = instrument.unit if takes_its_unit else session.unit
+    unit = instrument.unit if instrument.unit in procedure.units and not read else session.unit
     set_up(actor=actor, session=session, unit=unit, values=registered_values(procedure, instrument, unit))
     for field in (each for each in procedure.point_fields if each.registered):
         theirs = value_in(field, getattr(instrument, field.registered), instrument.unit, unit)

@@ -8,7 +8,6 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from instruments.register.models import Equipment
 from instruments.register.units import DEGREES, same_tolerance
 from instruments.sessions.fields import clean_values
 from instruments.sessions.models import Point, Session
@@ -51,10 +50,8 @@ def set_up(
     if unknown := set(changes) - {"unit", "tolerance", *NOTES}:
         raise TypeError(f"set_up() does not change {sorted(unknown)}")
     unit = changes.get("unit", session.unit)
-    if unit != "°C" and not procedure.takes_unit:
-        refuse(_("This method works in °C only."), "unit")
-    if unit not in Equipment.UNITS:
-        refuse(_("Choose °C, °F or K."), "unit")
+    if unit not in procedure.units:
+        refuse(_("This method works in %(units)s only.") % {"units": ", ".join(procedure.units)}, "unit")
     setup = clean_values(procedure.setup, values or {}, unit, stored=setup_in(session, unit))
     if "tolerance" in changes:
         changes["tolerance"] = checked_tolerance(session, changes["tolerance"], setup.get("sensor", ""))

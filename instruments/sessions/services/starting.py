@@ -118,7 +118,7 @@ def _first_setup(
     procedure: Procedure, instrument: Equipment, contents: PlanContents, same: bool
 ) -> dict[str, Any]:
     """The register says what the instrument is. What it leaves open comes from the outline."""
-    unit = instrument.unit if procedure.takes_unit and instrument.unit in Equipment.UNITS else "°C"
+    unit = instrument.unit if instrument.unit in procedure.units else procedure.unit
     if same and procedure.takes_unit and not (instrument.resolution or instrument.tolerance):
         unit = contents["unit"]
     setup = defaults(procedure.setup)

@@ -15,6 +15,7 @@ from instruments.sessions.worksheets.extra_terms import add_extra_terms
 from instruments.sessions.worksheets.reference_data import ReferenceData
 from instruments.standards.models import Calibration, StandardFunction
 from labcal.lab import canonical
+from labcal.lab.parsing.units import canonical_unit
 from labcal.metrology.worksheet.data import JsonObject, WorksheetData
 
 SOURCE_KEYS = ("name", "kind", "due", "survey", "makers_figures")
@@ -92,6 +93,7 @@ def build_worksheet(
             | ({} if own_cmc == cmc else {"cmc": own_cmc or []})
         )
     add_extra_terms(worksheet, session, places)
+    _spell_scope_in(worksheet, procedure.tolerance_unit(session))
     procedure.finish(worksheet, session, places)
     return cast(WorksheetData, {key: value for key, value in worksheet.items() if value != {}})
 
@@ -123,6 +125,15 @@ def serving(loaded: LoadedPoint) -> dict[str, StandardFunction]:
     """The standards that this point uses, by role."""
     roles = loaded.procedure.roles_at(loaded)
     return {role.key: loaded.functions[role.key] for role in roles if role.key in loaded.functions}
+
+
+def _spell_scope_in(worksheet: WorksheetData, unit: str) -> None:
+    """The scope keeps a unit in its usual spelling, such as % for %RH, which need not be the result's."""
+    holders: list[Any] = [worksheet, *worksheet["points"]]
+    for holder in (each for each in holders if "cmc" in each):
+        holder["cmc"] = [
+            row | {"unit": unit} if row["unit"] == canonical_unit(unit) else row for row in holder["cmc"]
+        ]
 
 
 def _add_version_2(worksheet: WorksheetData, session: Session, basis: ReferenceData) -> None:

@@ -13,6 +13,7 @@ from instruments.standards import blocks, selectors
 from instruments.standards.models import Source, StandardFunction
 from labcal.lab.models import Laboratory
 from labcal.lab.parsing.units import convert, convertible
+from labcal.metrology.quantities import TEMPERATURE
 from labcal.metrology.worksheet.data import JsonObject
 
 
@@ -47,11 +48,13 @@ class ReferenceData:
         return self._take("environment limits", lambda: method_used(self.session).limits)
 
     def instrument_range(self) -> list[str] | None:
-        """In °C. None unless the register has both ends."""
+        """Of temperature, in °C. None unless the register has both ends, and of the session's quantity."""
         instrument = self.session.instrument
         *ends, unit = self._take(
             "instrument range", lambda: [instrument.range_from, instrument.range_to, instrument.unit]
         )
+        if self.session.unit not in TEMPERATURE.units:
+            return sorted(ends, key=Decimal) if all(ends) and unit == self.session.unit else None
         return range_in_celsius(ends, unit)
 
     def reference_keys(self, function: StandardFunction) -> JsonObject:

@@ -20,7 +20,9 @@ def _degrees(label: Any, **options: Any) -> NumberField:
 
 
 class CapabilityForm(Form):
-    reference = forms.ModelChoiceField(selectors.functions_for("reference"), label=_("Reference"))
+    reference = forms.ModelChoiceField(
+        selectors.functions_for("reference").exclude(unit="%RH"), label=_("Reference")
+    )
     readout = forms.ModelChoiceField(selectors.functions_for("readout"), label=_("Readout"), required=False)
     source = forms.ModelChoiceField(
         Source.objects.filter(equipment__retired=False).select_related("equipment"), label=_("Source")

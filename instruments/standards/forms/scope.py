@@ -23,7 +23,7 @@ class ScopeForm(ModelForm):
         ]
         help_texts = {
             "expanded": _("The smallest expanded uncertainty that may be reported."),
-            "per_degree": _("Times the size of the nominal."),
+            "per_degree": _("Only for a CMC that grows with the size of the nominal."),
         }
 
 

@@ -33,7 +33,7 @@ class ScopeRange(Entry):
         help_text=_("Left empty, that of the CMC; or °C, if the CMC is of a resistance, voltage or current."),
     )
     expanded = NumberText(_("CMC"))
-    per_degree = NumberText(_("plus, per degree"), blank=True)
+    per_degree = NumberText(_("plus, times the nominal"), blank=True)
     unit = models.CharField(_("unit of the CMC"), max_length=20, default="°C")
     valid_from = models.DateField(_("valid from"))
     valid_to = models.DateField(_("valid to"), null=True, blank=True)

@@ -40,6 +40,7 @@ class Standard(Record):
 
     class Kind(models.TextChoices):
         THERMOMETER = "thermometer", _("Reference thermometer")
+        HYGROMETER = "hygrometer", _("Reference hygrometer")
         READOUT = "readout", _("Readout")
         MULTIMETER = "multimeter", _("Multimeter")
         BRIDGE = "bridge", _("Resistance bridge")

@@ -49,7 +49,9 @@ class BudgetBuilder:
             self.lack_term(name)
             return
         origin = (
-            _("half-width %(a)s °C", a=half_width) if unit == "°C" else _("half-width %(a)s", a=half_width)
+            _("half-width %(a)s %(unit)s", a=half_width, unit=unit)
+            if unit
+            else _("half-width %(a)s", a=half_width)
         )
         self.add(rectangular(key, name, half_width, origin, unit).times(factor))
 

@@ -1,4 +1,7 @@
-"""An instrument that displays a temperature: correction = what it should show − the mean of what it shows."""
+"""An instrument with a display: correction = what it should show − the mean of what it shows.
+
+Temperatures come in °C, whatever the display's unit. Any other quantity comes in that unit.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -17,7 +20,7 @@ Context = PointContext[Any, ComparisonPoint]
 def read_display(budget: BudgetBuilder, context: Context, *, least: int) -> float | None:
     """Takes the terms so far from °C to the display's unit, adds the display's own, and gives its mean."""
     instrument = context.sheet.instrument
-    budget.scale(DEGREE[instrument.unit])
+    budget.scale(DEGREE.get(instrument.unit, 1.0))
     indication = add_readings(
         budget,
         "instrument",
@@ -53,7 +56,7 @@ def correction(
             value=true - indication,
             unit=unit,
             quantity="correction",
-            celsius=to_celsius(nominal, unit),
+            celsius=to_celsius(nominal, unit) if unit in DEGREE else None,
             sensor=sensor,
             indication=indication,
             resolution=instrument.resolution,

@@ -3,6 +3,7 @@
 from labcal.metrology.budgets.builder import BudgetBuilder
 from labcal.metrology.findings import blocker
 from labcal.metrology.phrases import phrase as _
+from labcal.metrology.quantities import TEMPERATURE, quantity_of
 from labcal.metrology.units import from_celsius
 from labcal.metrology.versions import Rules
 
@@ -12,15 +13,19 @@ _NOISE = 1e-9
 def check_nominal(
     budget: BudgetBuilder, rules: Rules, nominal: float, unit: str, reached: float | None, *or_else: float
 ) -> None:
-    """It is enough that `reached`, or one of `or_else`, is near. All are in °C; `unit` is the worksheet's."""
+    """It is enough that `reached`, or one of `or_else`, is near. Temperatures are in °C, whatever `unit` is."""
     if reached is None:
         return
-    nearest = min((reached, *or_else), key=lambda t: abs(t - nominal))
-    warn_if_far(budget, nearest, nominal)
-    if rules.checks_plausibility and is_off_nominal(nearest, nominal):
+    nearest, quantity = min((reached, *or_else), key=lambda t: abs(t - nominal)), quantity_of(unit)
+    if quantity == TEMPERATURE:
+        warn_if_far(budget, nearest, nominal)
+        is_off = is_off_nominal(nearest, nominal)
+    else:
+        is_off = abs(nearest - nominal) > quantity.nearness + _NOISE
+    if rules.checks_plausibility and is_off:
         shown = from_celsius(reached, unit)
         message = _(
-            "The temperature reached, %(t)s %(unit)s, is too far from the nominal for its survey, CMC and "
+            "What was reached, %(t)s %(unit)s, is too far from the nominal for its survey, CMC and "
             "tolerance to apply.",
             t=round(shown, 2),
             unit=unit,

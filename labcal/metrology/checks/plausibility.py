@@ -20,10 +20,12 @@ _UNITS = {
 def check_conditions(budget: BudgetBuilder, context: AnyContext, nominal: float) -> None:
     """All that can be said of a point at `nominal` °C before it has a reading."""
     budget.findings += room_findings(context)
-    span = getattr(getattr(context.sheet, "instrument", None), "range", None)
+    instrument = getattr(context.sheet, "instrument", None)
+    span, unit = getattr(instrument, "range", None), getattr(instrument, "unit", "°C")
     if span and not span[0] - _NOISE <= nominal <= span[1] + _NOISE:
         message = _(
-            "The point is outside the instrument's range, %(low)s °C to %(high)s °C.",
+            "The point is outside the instrument's range, %(low)s %(unit)s to %(high)s %(unit)s.",
+            unit="°C" if unit in DEGREE else unit,
             low=span[0],
             high=span[1],
         )

@@ -56,7 +56,7 @@ class EnvironmentLimits(Block):
 
 
 class Instrument(Block):
-    """What any procedure's `instrument` may say. Its `range` is in °C, whatever unit it shows."""
+    """What any procedure's `instrument` may say. A `range` of temperature is in °C, whatever it shows."""
 
     range: Interval | None = since(2)
 

@@ -10,6 +10,7 @@ from pydantic_core import core_schema
 
 from labcal.metrology.phrases import Words
 from labcal.metrology.phrases import phrase as _
+from labcal.metrology.quantities import quantity_of
 from labcal.metrology.reporting.tolerances import classes_for
 from labcal.metrology.versions import RULES, Rules
 from labcal.metrology.worksheet.blocks import Environment, EnvironmentLimits, Policy, Scope, Terms, Tolerance
@@ -68,7 +69,7 @@ class Roles:
                 raise Invalid(_("Only a readout has a sensitivity."), role, "sensitivity")
             if role != "reference" and (keys := standard.given(*REFERENCE_KEYS)):
                 raise Invalid(_("Only a reference has this key."), role, keys[0])
-            as_signal = role == "reference" and standard.unit != "°C"
+            as_signal = role == "reference" and quantity_of(standard.unit).signal
             for index, calibration in enumerate(standard.calibrations):
                 if as_signal and not calibration.curve:
                     cause = _(

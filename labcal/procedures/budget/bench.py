@@ -21,7 +21,6 @@ from instruments.termlists import terms
 from instruments.termlists.models import Revision
 from labcal.lab import formats
 from labcal.lab.database.lookups import read_id
-from labcal.lab.parsing.units import canonical_unit
 from labcal.metrology.worksheet.data import JsonObject, WorksheetData
 
 MOST_STANDARDS = 4
@@ -134,14 +133,6 @@ class OwnBudget(Procedure):
         for point in worksheet["points"]:
             if own := point.pop("standards", None):
                 point["traceability"] = list((shared | own).values())
-        if unit := self.tolerance_unit(session):
-            # The scope keeps a unit in its usual spelling, which need not be the list's.
-            usual = canonical_unit(unit)
-            holders: list[Any] = [worksheet, *worksheet["points"]]
-            for holder in (each for each in holders if "cmc" in each):
-                holder["cmc"] = [
-                    row | {"unit": unit} if row["unit"] == usual else row for row in holder["cmc"]
-                ]
 
     def lacks(self, session: Session, points: Sequence[LoadedPoint]) -> Sequence[str]:
         chosen = session.setup.get("term_list")

@@ -65,6 +65,8 @@ class CellPoint(PhasedPoint):
 
 
 class SprtSheet(BudgetedWorksheet[CellPoint]):
+    point_labels = ("fixed_point",)
+
     procedure: Literal["sprt-fixed-point"]
     instrument: Sprt
     standards: Standards = Field(default_factory=dict)

@@ -15,6 +15,7 @@ from instruments.sessions.selectors.points import load_points
 from instruments.sessions.worksheets import build_worksheet, worksheet_hash
 from labcal.lab.models import User
 from labcal.metrology import PROCEDURES, evaluate
+from labcal.metrology.quantities import TEMPERATURE, quantity_of
 from labcal.metrology.validation import examples, trial
 from labcal.site import demo
 from tests.fixtures.certificates import rendered
@@ -73,6 +74,16 @@ def test_its_record_gives_the_frozen_worksheet_and_result_again(certificate):
 
 
 @each_procedure
+def test_its_results_find_their_scope_and_keep_their_unit(certificate):
+    """Its demonstration has a scope. Only the room may be in °C on a certificate of another quantity."""
+    content = certificate.frozen.content
+    assert all(point["in_scope"] for point in certificate.frozen.result["points"])
+    if quantity_of(content["facts"]["session"]["unit"]) != TEMPERATURE:
+        sections = [each for each in content["printed"]["en"]["sections"] if each["key"] != "conditions"]
+        assert not re.search("°C|[Tt]emperature", str(sections))
+
+
+@each_procedure
 def test_its_pdf_and_its_dcc_give_each_uncertainty(certificate, api_of):
     rendered(certificate)
     api = api_of(staff("manager"))
@@ -98,8 +109,9 @@ def test_an_amendment_takes_it_through_the_bench_and_the_review(certificate, pas
     points = load_points(session)
     typed = {number for loaded in points for series in loaded.series for number in loaded.numbers(series.key)}
     assert typed and typed <= set(re.findall(r'<input [^>]*value="([^"]+)"', bench.replace("−", "-")))
-    for page in ("set-up", "conditions", "add-points"):
-        assert browser.get(reverse(f"bench:{page}", args=[session.pk])).status_code == 200
+    links = set(re.findall(rf'href="(/sessions/{session.pk}/[\w/-]+)"', bench))
+    assert reverse("bench:set-up", args=[session.pk]) in links
+    assert [link for link in links if browser.get(link).status_code != 200] == []
     asked = answer(api.get(reverse("api:session-fields", args=[session.pk])))
     assert set(points[0].functions) <= {role["key"] for role in asked["roles"]}
     answer(

@@ -32,6 +32,7 @@ def installed(tmp_path):
     ]
     about = f"{project['name'].replace('-', '_')}-1.dist-info"
     files |= {f"{about}/entry_points.txt": "\n".join(lines), f"{about}/METADATA": f"Name: {project['name']}"}
+    files[f"{about}/entry_points.txt"] += "\nhygrometer = tests.labcal.procedures.hygrometer"
     for name, text in files.items():
         (site / name).parent.mkdir(parents=True, exist_ok=True)
         (site / name).write_text(text)
@@ -40,15 +41,26 @@ def installed(tmp_path):
 
 def test_it_keeps_the_contract_of_every_procedure(installed):
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("PYTEST_")}
+    ours = ["tests/labcal/procedures/hygrometer/at_the_bench.py"]
     contract = "tests/labcal/procedures/test_contract.py"
     done = subprocess.run(
-        [sys.executable, "-m", "pytest", contract, "-k", "cabinet", "-p", "no:cacheprovider"],
+        [
+            sys.executable,
+            "-m",
+            "pytest",
+            contract,
+            *ours,
+            "-k",
+            "cabinet or hygrometer",
+            "-p",
+            "no:cacheprovider",
+        ],
         env=inherited | {"PYTHONPATH": str(installed)},
         cwd=ROOT,
         capture_output=True,
         text=True,
     )
-    assert done.returncode == 0 and "7 passed" in done.stdout, done.stdout[-20_000:]
+    assert done.returncode == 0 and "20 passed" in done.stdout, done.stdout[-20_000:]
 
 
 def calibrate(server):
