@@ -47,7 +47,7 @@ class Inputs:
     # Whether each method measures something else, so that two on one item are no rivals.
     differs_by_method = False
     takes_tolerance = True
-    # The unit of a session's nominals, readings and tolerances. With `takes_unit` it may be any of that quantity.
+    # Of a session's nominals, readings and tolerances. With `takes_unit`, any unit of that quantity serves.
     unit = "°C"
     takes_unit = False
     # Whether the instrument's range in the register bounds the nominals.

@@ -15,7 +15,7 @@ class Quantity:
     name: Words
     units: tuple[str, ...]
     signal: bool = False
-    # What no value can lie beyond, and how far a point may be from its nominal. Temperature has its own rules.
+    # What no value can lie beyond, and how far a point may be from its nominal. Temperature has its own.
     bounds: tuple[float, float] = (-math.inf, math.inf)
     nearness: float = math.inf
 

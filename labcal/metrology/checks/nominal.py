@@ -13,7 +13,7 @@ _NOISE = 1e-9
 def check_nominal(
     budget: BudgetBuilder, rules: Rules, nominal: float, unit: str, reached: float | None, *or_else: float
 ) -> None:
-    """It is enough that `reached`, or one of `or_else`, is near. Temperatures are in °C, whatever `unit` is."""
+    """It is enough that `reached`, or one of `or_else`, is near. Temperatures are always in °C."""
     if reached is None:
         return
     nearest, quantity = min((reached, *or_else), key=lambda t: abs(t - nominal)), quantity_of(unit)
