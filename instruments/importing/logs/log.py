@@ -1,23 +1,30 @@
 """What a readings file holds."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Role = Literal["preamble", "heading", "data", "left out"]
 
 
 @dataclass(frozen=True, slots=True)
 class LogColumn:
-    """One measured channel. A gap is NaN; `places` is how many decimals each value was written with."""
+    """One measured channel. A gap is NaN; `places` is how many decimals each value was written with.
+
+    `number` is its column in the file, from 1. Channels that take turns in one column share it.
+    """
 
     name: str
     unit: str | None
     values: Floats
     places: NDArray[np.int8]
+    number: int = 0
 
     def reading(self, row: int) -> Decimal | None:
         """The value with the digits that the file gave it."""
@@ -27,12 +34,37 @@ class LogColumn:
 
 
 @dataclass(frozen=True, slots=True)
+class LogLayout:
+    """What was decided or given, by the names of `read_log`'s keywords.
+
+    `separator` is one of `separators.SEPARATORS` or `ONE_COLUMN`. `heading_rows` counts the lines above
+    the first row of readings. Columns count from 1, and a `time_column` of 0 is none.
+    """
+
+    separator: str = ","
+    heading_rows: int = 0
+    decimal_mark: str = "."
+    time_column: int = 0
+    units: Mapping[int, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class ExcerptLine:
+    """A line of the file, and what it was taken for. `why` is empty where that needs no reason."""
+
+    number: int
+    text: str
+    role: Role
+    why: str = ""
+
+
+@dataclass(frozen=True, slots=True)
 class Log:
     """Columns of equal length, with each row's line in the file.
 
     `seconds` counts from the midnight that begins `day`, or from the file's own zero where it has no
     dates. It is None without a time column. `day` is None too when day and month can't be told apart.
-    `notices` tell of all that was left out or assumed.
+    `notices` tell of all that was left out or assumed. `excerpt` is the first 30 and last 10 lines.
     """
 
     columns: tuple[LogColumn, ...]
@@ -40,3 +72,5 @@ class Log:
     seconds: Floats | None = None
     day: date | None = None
     notices: tuple[str, ...] = ()
+    layout: LogLayout = field(default_factory=LogLayout)
+    excerpt: tuple[ExcerptLine, ...] = ()

@@ -2,11 +2,12 @@
 
 import io
 import json
+from dataclasses import astuple, replace
 from datetime import date
 
 import numpy as np
 
-from instruments.importing.logs.log import Log, LogColumn
+from instruments.importing.logs.log import ExcerptLine, Log, LogColumn, LogLayout
 
 
 def pack(log: Log) -> bytes:
@@ -14,6 +15,9 @@ def pack(log: Log) -> bytes:
         "columns": [(column.name, column.unit) for column in log.columns],
         "day": log.day and log.day.isoformat(),
         "notices": log.notices,
+        "numbers": [column.number for column in log.columns],
+        "layout": astuple(log.layout),
+        "excerpt": [astuple(line) for line in log.excerpt],
     }
     out = io.BytesIO()
     np.savez_compressed(
@@ -30,11 +34,16 @@ def pack(log: Log) -> bytes:
 def unpack(packed: bytes) -> Log:
     with np.load(io.BytesIO(packed)) as arrays:
         about, seconds = json.loads(str(arrays["about"])), arrays["seconds"]
-        parts = zip(about["columns"], arrays["values"], arrays["places"], strict=True)
+        # Release 1.0.0 packed no numbers, layout or excerpt.
+        numbers = about.get("numbers", [0] * len(about["columns"]))
+        *choices, units = about.get("layout", astuple(LogLayout()))
+        parts = zip(about["columns"], arrays["values"], arrays["places"], numbers, strict=True)
         return Log(
-            tuple(LogColumn(name, unit, values, places) for (name, unit), values, places in parts),
+            tuple(LogColumn(name, unit, *rest) for (name, unit), *rest in parts),
             arrays["lines"],
             seconds if len(seconds) else None,
             date.fromisoformat(about["day"]) if about["day"] else None,
             tuple(about["notices"]),
+            replace(LogLayout(*choices), units={int(number): unit for number, unit in units.items()}),
+            tuple(ExcerptLine(*line) for line in about.get("excerpt", ())),
         )

@@ -1,6 +1,7 @@
 """Reads a readout's or logger's file: CSV, text or Excel."""
 
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from itertools import chain, islice
 
@@ -12,12 +13,12 @@ from instruments.importing.logs.cells import Kind, kind_of
 from instruments.importing.logs.channels import Scans, find_scans
 from instruments.importing.logs.columns import Candidate, read_candidates, units_beside
 from instruments.importing.logs.layout import Layout, Row, find_layout
-from instruments.importing.logs.log import Log, LogColumn
+from instruments.importing.logs.log import ExcerptLine, Log, LogColumn, LogLayout, Role
 from instruments.importing.logs.times import read_times
 from instruments.importing.logs.values import without_overloads
 from labcal.lab.parsing.characters import shortened
 from labcal.lab.parsing.errors import FileError
-from labcal.lab.parsing.separators import SPACES, find_separator, trimmed
+from labcal.lab.parsing.separators import SPACES, find_separator, lines_of, trimmed
 from labcal.lab.parsing.tables import Sheet, read_sheets
 from labcal.metrology.translation import gettext as _
 
@@ -32,6 +33,10 @@ def read_log(
     encoding: str | None = None,
     decimal_mark: str | None = None,
     sheet: str | None = None,
+    separator: str | None = None,
+    heading_rows: int | None = None,
+    time_column: int | None = None,
+    units: Mapping[int, str] | None = None,
     progress: Callable[[float], None] = lambda done: None,
 ) -> Log:
     """The file's measured columns and their times. Of a workbook, the longest sheet with readings is read.
@@ -46,9 +51,12 @@ def read_log(
             _("The workbook has no sheet “%(sheet)s”, only: %(titles)s.") % {"sheet": sheet, "titles": titles}
         )
     for found in sorted(chosen, key=lambda found: -found.text.count("\n")):
-        log = _read_sheet(found, decimal_mark, progress)
+        if separator and found.encoding:
+            found = replace(found, separator=separator)
+        given = (decimal_mark, heading_rows, time_column, {int(n): unit for n, unit in (units or {}).items()})
+        log = _read_sheet(found, *given, progress)
         if log is None and (inner := _unwrapped(found)):
-            log = _read_sheet(inner, decimal_mark, progress)
+            log = _read_sheet(inner, *given, progress)
         if log:
             notices = list(log.notices)
             if len(chosen) > 1:
@@ -73,7 +81,14 @@ def _unwrapped(sheet: Sheet) -> Sheet | None:
     return Sheet(sheet.title, text, find_separator(text), sheet.encoding or "utf-8")
 
 
-def _read_sheet(sheet: Sheet, decimal_mark: str | None, progress: Callable[[float], None]) -> Log | None:
+def _read_sheet(
+    sheet: Sheet,
+    decimal_mark: str | None,
+    heading_rows: int | None,
+    time_column: int | None,
+    units: Mapping[int, str],
+    progress: Callable[[float], None],
+) -> Log | None:
     total = max(sheet.text.count("\n"), sheet.text.count("\r")) + 1
     if total > MAX_ROWS:
         raise FileError(_("The table has more than %(limit)d rows. Split it.") % {"limit": MAX_ROWS})
@@ -82,6 +97,8 @@ def _read_sheet(sheet: Sheet, decimal_mark: str | None, progress: Callable[[floa
     layout = find_layout([trimmed(cells) for _line, cells in head], spaced=sheet.separator == SPACES)
     if layout is None:
         return None
+    if heading_rows is not None:
+        layout = replace(layout, start=sum(line <= heading_rows for line, _cells in head))
     if not layout.shape.clocks and sum(kind_of(cell) is Kind.MOMENT for cell in layout.nearest) > 2:
         raise FileError(
             _("The times run along a row. Transpose the table, so that each channel is a column.")
@@ -104,10 +121,20 @@ def _read_sheet(sheet: Sheet, decimal_mark: str | None, progress: Callable[[floa
     columns = [column for found in measured for column in _columns(found, layout, body, scans, len(measured))]
     if not columns:
         return None
-    seconds, day = read_times([body.cells(index) for index in layout.shape.clocks[:2]], len(body.lines))
-    if seconds is None:
-        elapsed = (column.seconds() for column in candidates if column.is_time)
-        seconds = next((found for found in elapsed if found is not None), None)
+    columns = [
+        replace(c, unit=units.get(c.number, c.unit) or None) for c in columns if c.number != time_column
+    ]
+    clocks = [
+        i
+        for i in layout.shape.clocks
+        if time_column is None or 0 <= i + 1 - time_column < 2 * bool(time_column)
+    ]
+    seconds, day = read_times([body.cells(index) for index in clocks[:2]], len(body.lines))
+    timed = clocks[0] + 1 if seconds is not None else 0
+    for column in candidates:
+        if seconds is None and (column.is_time if time_column is None else column.index + 1 == time_column):
+            seconds = column.seconds()
+            timed = 0 if seconds is None else column.index + 1
     first = scans.first_rows
     notices = body.notices + [_words_notice(column, body) for column in measured if column.values.words]
     overloads = sum(column.values.count for column in measured) - sum(
@@ -121,7 +148,27 @@ def _read_sheet(sheet: Sheet, decimal_mark: str | None, progress: Callable[[floa
         None if seconds is None else seconds[first],
         day,
         tuple(notices),
+        LogLayout(
+            sheet.separator,
+            body.lines[0] - 1,
+            decimal_mark or ".",
+            timed,
+            {c.number: c.unit for c in columns if c.unit},
+        ),
+        tuple(_excerpt(sheet, body, {line for line, cells in head if trimmed(cells) in layout.headings})),
     )
+
+
+def _excerpt(sheet: Sheet, body: Body, headings: set[int]) -> Iterator[ExcerptLine]:
+    lines = enumerate(lines_of(sheet.text), 1)
+    for number, text in [*islice(lines, 30), *deque(lines, 10)]:
+        role: Role = "heading" if number in headings else "preamble" if number < body.lines[0] else "data"
+        if role == "data" and number not in body.lines:
+            yield ExcerptLine(
+                number, text.rstrip("\r\n")[:500], "left out", _("It is not a row of readings.")
+            )
+        else:
+            yield ExcerptLine(number, text.rstrip("\r\n")[:500], role)
 
 
 def _head(records: Iterator[tuple[int, Row]]) -> Iterator[tuple[int, Row]]:
@@ -169,7 +216,7 @@ def _columns(
         name = _title(column)
         if len(scans.labels) > 1:
             name = f"{label} {name}" if measured > 1 else label
-        yield LogColumn(name, unit, values, points)
+        yield LogColumn(name, unit, values, points, column.index + 1)
 
 
 def _words_notice(column: Candidate, body: Body) -> str:
