@@ -13,6 +13,15 @@ Floats = NDArray[np.float64]
 Role = Literal["preamble", "heading", "data", "left out"]
 
 
+class Note(str):
+    """A notice that casts no doubt on the values read, such as that a summary line was left out.
+
+    Any other notice is a doubt, which the reviewer must acknowledge.
+    """
+
+    __slots__ = ()
+
+
 @dataclass(frozen=True, slots=True)
 class LogColumn:
     """One measured channel. A gap is NaN; `places` is how many decimals each value was written with.

@@ -7,7 +7,7 @@ from datetime import date
 
 import numpy as np
 
-from instruments.importing.logs.log import ExcerptLine, Log, LogColumn, LogLayout
+from instruments.importing.logs.log import ExcerptLine, Log, LogColumn, LogLayout, Note
 
 
 def pack(log: Log) -> bytes:
@@ -15,6 +15,7 @@ def pack(log: Log) -> bytes:
         "columns": [(column.name, column.unit) for column in log.columns],
         "day": log.day and log.day.isoformat(),
         "notices": log.notices,
+        "notes": [notice for notice in log.notices if isinstance(notice, Note)],
         "numbers": [column.number for column in log.columns],
         "layout": astuple(log.layout),
         "excerpt": [astuple(line) for line in log.excerpt],
@@ -43,7 +44,7 @@ def unpack(packed: bytes) -> Log:
             arrays["lines"],
             seconds if len(seconds) else None,
             date.fromisoformat(about["day"]) if about["day"] else None,
-            tuple(about["notices"]),
+            tuple(Note(text) if text in about.get("notes", ()) else text for text in about["notices"]),
             replace(LogLayout(*choices), units={int(number): unit for number, unit in units.items()}),
             tuple(ExcerptLine(*line) for line in about.get("excerpt", ())),
         )
