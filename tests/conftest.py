@@ -14,13 +14,20 @@ pytest_plugins = [
 
 
 def pytest_addoption(parser):
-    parser.addoption("--full", action="store_true", help="run the fault and load tests at their full size")
+    parser.addoption(
+        "--full", action="store_true", help="run the fault and load tests and the table of mistakes in full"
+    )
     parser.addoption("--quick", action="store_true", help=f"leave out the tests marked {', '.join(SLOW)}")
 
 
 @pytest.fixture(scope="session")
 def full(request):
     return request.config.getoption("--full")
+
+
+def pytest_ignore_collect(collection_path):
+    """The tests' helpers have no docstring examples, and some import only in a process of their own."""
+    return (collection_path.suffix == ".py" and not collection_path.name.startswith("test_")) or None
 
 
 @pytest.hookimpl(trylast=True)

@@ -39,14 +39,17 @@ def mistake(outcome, *, only=PROCEDURES, but=()):
     assert {*only, *but} <= set(PROCEDURES)
 
     def add(make):
-        ROWS.extend(
-            pytest.param(procedure, make, outcome, id=f"{make.__name__}-{procedure}")
-            for procedure in only
-            if procedure not in but
-        )
+        applying = [procedure for procedure in only if procedure not in but]
+        ROWS.append([pytest.param(each, make, outcome, id=f"{make.__name__}-{each}") for each in applying])
         return make
 
     return add
+
+
+def cases(full):
+    """Without `--full` each mistake is made in two of its procedures, which take turns from row to row."""
+    turned = ([*row[n % len(row) :], *row[: n % len(row)]] for n, row in enumerate(ROWS))
+    return [case for row in turned for case in (row if full else row[:: (len(row) + 1) // 2])]
 
 
 def set_the_clock_on(days):

@@ -21,8 +21,14 @@ def test_a_sound_job_raises_nothing(lab, procedure):
     assert job.approve().certificates
 
 
+def pytest_generate_tests(metafunc):
+    if metafunc.function is test_a_mistake:
+        metafunc.parametrize(
+            ("procedure", "make", "outcome"), table.cases(metafunc.config.getoption("--full"))
+        )
+
+
 @pytest.mark.sweep
-@pytest.mark.parametrize(("procedure", "make", "outcome"), table.ROWS)
 def test_a_mistake(lab, procedure, make, outcome):
     with table.until_the_test_ends:
         job = Job(lab, procedure)

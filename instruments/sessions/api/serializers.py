@@ -181,7 +181,7 @@ class PointSerializer(serializers.Serializer):
     series = serializers.SerializerMethodField()
 
     @extend_schema_field(SeriesSerializer(many=True))
-    def get_series(self, loaded: LoadedPoint) -> list[dict[str, object]]:
+    def get_series(self, loaded: LoadedPoint) -> list[dict[str, Any]]:
         return [
             {
                 **{name: getattr(series, name) for name in ("key", "unit", "shared", "minimum")},

@@ -141,7 +141,7 @@ class EventSerializer(StrictModel):
         model = AuditEvent
         fields = "__all__"
 
-    def get_changes(self, event: AuditEvent) -> dict[str, object]:
+    def get_changes(self, event: AuditEvent) -> dict[str, Any]:
         return json.loads(event.changes)
 
 
