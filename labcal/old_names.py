@@ -61,7 +61,6 @@ MODULES = {
     "instruments.standards.reading.surveys": "instruments.standards.parsing.surveys",
     "instruments.standards.reading.tables": "instruments.standards.parsing.tables",
     "instruments.standards.serializers": "instruments.standards.api.serializers",
-    "labcal.lab.api.routes": "labcal.lab.api",
     "labcal.lab.immutability": "labcal.lab.database.immutability",
     "labcal.lab.lookups": "labcal.lab.database.lookups",
     "labcal.lab.memory": "labcal.lab.malloc",

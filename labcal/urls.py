@@ -6,7 +6,7 @@ handler400 = "labcal.site.serving.middleware.bad_request"
 
 api = [
     path("", include("labcal.site.api")),
-    path("", include("labcal.lab.api")),
+    path("", include("labcal.lab.api.routes")),
     path("", include("instruments.register.api")),
     path("", include("instruments.standards.api")),
     path("", include("instruments.termlists.api")),

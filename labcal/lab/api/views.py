@@ -1,7 +1,7 @@
 """The API for the laboratory's profile, numbering, methods, users and audit trail."""
 
 import json
-from typing import cast
+from typing import Any, cast
 
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, mixins, serializers
