@@ -1,17 +1,18 @@
 from collections.abc import Sequence
 from typing import cast
 
-from django.db.models import Exists, OuterRef, Prefetch, QuerySet, prefetch_related_objects
+from django.db.models import Exists, OuterRef, Prefetch, Q, QuerySet, prefetch_related_objects
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from certificates import columns
+from certificates import codes, columns
 from certificates.models import Amendment, Certificate, Standing
 from certificates.pages import portal, review
 from certificates.pages.certificates import RELATED, CertificateList
 from certificates.services import rendering
 from instruments.register.models import Customer, Equipment, Job, JobItem
+from instruments.register.scans import label_reader
 from instruments.sessions.models import Session
 from labcal.lab.access import CUSTOMER, REVIEWER, SIGNED_IN, STAFF, has_role, visible
 from labcal.lab.models import User
@@ -149,3 +150,10 @@ def certificates_found(request: HttpRequest, query: str) -> Context | None:
     shown = [*BRIEF[:2], columns.CUSTOMER, *BRIEF[2:]] if has_role(request.user, STAFF) else BRIEF
     rows = columns.listed(_user(request))
     return found_panel(_("Certificates"), rows, query, shown, "certificates:certificates", related=RELATED)
+
+
+@label_reader
+def instrument_on_label(scanned: str) -> QuerySet:
+    """A label bears its certificate's number, and a QR code of the public page's address."""
+    named = Q(number=scanned) | Q(code=codes.read_code(scanned) or "")
+    return Certificate.objects.filter(named).values("instrument")

@@ -35,6 +35,7 @@ MODULES = {
     "instruments.sessions.basis": "instruments.sessions.worksheets.reference_data",
     "instruments.sessions.declaration": "instruments.sessions.procedures.base",
     "instruments.sessions.grid": "instruments.sessions.pages.grid",
+    "instruments.sessions.nominals": "instruments.register.nominals",
     "instruments.sessions.outcomes": "instruments.sessions.results.outcomes",
     "instruments.sessions.outlines": "instruments.sessions.plans",
     "instruments.sessions.places": "instruments.sessions.selectors.points",

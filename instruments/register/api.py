@@ -105,15 +105,22 @@ ITEM_FIELDS = [
         "decision_rule",
         "due_date_months",
     ),
-    *("state", "dispatched_on", "dispatch_note"),
+    *("points", "points_unit", "state", "dispatched_on", "dispatch_note"),
 ]
 
 
 class ReceivedItemSerializer(StrictModel):
+    points = serializers.ListField(
+        child=serializers.CharField(),
+        required=False,
+        max_length=jobs.MAX_POINTS,
+        help_text="The nominals that were agreed, in the instrument's unit.",
+    )
+
     class Meta:
         model = JobItem
         fields = ITEM_FIELDS
-        read_only_fields = ["state", "dispatched_on", "dispatch_note"]
+        read_only_fields = ["points_unit", "state", "dispatched_on", "dispatch_note"]
         extra_kwargs = {"decision_rule": {"required": False}}
 
 

@@ -214,6 +214,9 @@ class JobItem(Record):
     method = models.ForeignKey(
         Method, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("method")
     )
+    # The nominals that were agreed, as decimal text, and the unit that the instrument had then.
+    points = models.JSONField(_("points"), default=list, blank=True)
+    points_unit = models.CharField(_("unit of the points"), max_length=4, blank=True)
     request = models.TextField(_("what the customer asks for"), max_length=2000, blank=True)
     decision_rule = models.CharField(
         _("agreed decision rule"),
@@ -248,6 +251,10 @@ class JobItem(Record):
 
     def get_absolute_url(self) -> str:
         return self.job.get_absolute_url()
+
+    @property
+    def points_in_words(self) -> str:
+        return f"{'; '.join(map(formats.number, self.points))} {self.points_unit}" if self.points else ""
 
 
 # The states of an item that has left the laboratory.

@@ -1,6 +1,8 @@
 """Questions about the register that change nothing."""
 
-from django.db.models import QuerySet
+from collections.abc import Iterable
+
+from django.db.models import Max, QuerySet
 
 from instruments.register.models import FINISHED, Customer, Equipment, Job, JobItem
 
@@ -16,3 +18,10 @@ def receivable(customer: Customer) -> QuerySet[Equipment]:
 
 def items_of(job: Job) -> QuerySet[JobItem]:
     return job.items.select_related("instrument", "method").order_by("pk")
+
+
+def last_items(instruments: Iterable[Equipment]) -> dict[int, JobItem]:
+    """What was agreed when each instrument last came, by the instrument's id."""
+    latest = JobItem.objects.filter(instrument__in=instruments).values("instrument").annotate(last=Max("pk"))
+    items = JobItem.objects.filter(pk__in=latest.values("last")).select_related("method")
+    return {item.instrument_id: item for item in items}

@@ -40,3 +40,10 @@ function showChosenFields() {
 showChosenFields();
 document.addEventListener("change", showChosenFields);
 document.addEventListener("htmx:afterSwap", showChosenFields);
+
+// A box in a table's heading that ticks every row in view.
+document.addEventListener("change", ({ target }) => {
+  if (!target.matches("[data-ticks-all]")) return;
+  const boxes = target.closest("table").querySelectorAll("tbody tr:not([hidden]) > :first-child [type=checkbox]");
+  for (const box of boxes) box.checked = target.checked;
+});

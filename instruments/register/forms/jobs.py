@@ -1,14 +1,16 @@
-from collections.abc import Iterator
 from typing import Any
 
 from django import forms
+from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from instruments.register.models import GONE, Customer, Equipment, Job, JobItem
+from instruments.register.nominals import read_nominals, write_nominals
 from instruments.register.selectors import items_of, receivable
 from labcal.lab import clock
 from labcal.lab.models import Laboratory, Method
+from labcal.lab.parsing.numbers import NumberError
 from labcal.lab.ui.forms import DateField, Form, ModelForm
 
 JOB_FIELDS = ["contact", "order_number", "received_on", "late_reason", "promised_on"]
@@ -19,6 +21,25 @@ AGREED_FIELDS = ["method", "decision_rule", "due_date_months", "request"]
 def the_only(rows: QuerySet) -> Any:
     found = list(rows[:2])
     return found[0] if len(found) == 1 else None
+
+
+class PointsField(forms.CharField):
+    """Cleans to a list of nominals in `unit`."""
+
+    def __init__(self, *, unit: str = "", **options: Any) -> None:
+        self.unit = unit
+        defaults = {"label": _("Points"), "required": False, "help_text": _("Put spaces between them.")}
+        super().__init__(max_length=10_000, **defaults | options)
+        self.widget.attrs["autocomplete"] = "off"
+
+    def prepare_value(self, value: Any) -> Any:
+        return write_nominals(value) if isinstance(value, list) else value
+
+    def clean(self, value: Any) -> list[str]:
+        try:
+            return read_nominals(super().clean(value), self.unit)
+        except NumberError as error:
+            raise ValidationError(str(error)) from error
 
 
 class JobForm(ModelForm):
@@ -37,6 +58,8 @@ class JobForm(ModelForm):
 
 
 class ItemForm(ModelForm):
+    points = PointsField(help_text=_("In the instrument's unit, with spaces between them."))
+
     class Meta(ModelForm.Meta):
         model = JobItem
         fields = ["condition", "accessories", *AGREED_FIELDS]
@@ -45,64 +68,13 @@ class ItemForm(ModelForm):
         super().__init__(*args, **kwargs)
         methods = Method.objects.filter(retired=False) | Method.objects.filter(pk=self.instance.method_id)
         self.offer("method", methods.order_by("document_number"))
-        if not self.instance.pk:
+        if self.instance.pk:
+            unit = self.instance.points_unit or self.instance.instrument.unit
+            self.fields["points"] = PointsField(unit=unit, label=f"{_('Points')} ({unit})")
+            self.initial["points"] = self.instance.points
+        else:
             self.initial["decision_rule"] = Laboratory.current().decision_rule
             self.initial["method"] = the_only(methods)
-
-
-class ReceiveForm(JobForm):
-    """The job, a row for each instrument that may have come, and what is agreed for all of them."""
-
-    groups = [
-        (_("The delivery"), [*JOB_FIELDS, "notes"]),
-        (_("Agreed with the customer"), AGREED_FIELDS),
-        (_("Certificates"), CERTIFICATE_FIELDS),
-    ]
-
-    def __init__(
-        self, *args: Any, instruments: list[Equipment], ticked: Equipment | None, **kwargs: Any
-    ) -> None:
-        super().__init__(*args, **kwargs)
-        item = ItemForm()
-        for name in AGREED_FIELDS:
-            self.fields[name], self.initial[name] = item.fields[name], item.initial.get(name)
-        self.instruments = instruments
-        for each in instruments:
-            self.fields[f"take_{each.pk}"] = forms.BooleanField(required=False, initial=each == ticked)
-            for name in ("condition", "accessories"):
-                label = {"aria-label": f"{item.fields[name].label}: {each}"}
-                self.fields[f"{name}_{each.pk}"] = forms.CharField(
-                    required=False, max_length=500, widget=forms.TextInput(label)
-                )
-
-    def rows(self) -> Iterator[tuple[Any, ...]]:
-        for each in self.instruments:
-            yield each, *(self[f"{name}_{each.pk}"] for name in ("take", "condition", "accessories"))
-
-    def sections(self) -> Iterator[Any]:
-        return (section for section in super().sections() if section[0])
-
-    def clean(self) -> dict[str, Any]:
-        values = self.cleaned_data
-        agreed = {name: values.pop(name, None) for name in AGREED_FIELDS}
-        values["items"] = []
-        for each in self.instruments:
-            noted = {name: values.pop(f"{name}_{each.pk}", "") for name in ("condition", "accessories")}
-            if values.pop(f"take_{each.pk}", False):
-                values["items"].append({"instrument": each, **noted, **agreed})
-                if not noted["condition"]:
-                    self.add_error(f"condition_{each.pk}", _("Say in what condition it came."))
-            elif any(noted.values()):
-                self.add_error(f"condition_{each.pk}", _("Tick this instrument, or empty its row."))
-        if not values["items"]:
-            self.add_error(None, _("Tick the instruments that came."))
-        return values
-
-
-class CustomerChoice(Form):
-    customer = forms.ModelChoiceField(
-        Customer.objects.filter(retired=False).order_by("name"), label=_("Customer")
-    )
 
 
 class NewItemForm(ItemForm):

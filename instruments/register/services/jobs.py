@@ -12,11 +12,14 @@ from instruments.register.services.equipment import MAX_INTERVAL_MONTHS
 from labcal.lab import audit, clock
 from labcal.lab.access import STAFF, require_role
 from labcal.lab.models import Laboratory, User
+from labcal.lab.parsing.numbers import NumberError
 from labcal.lab.service import refuse, service
 from labcal.lab.services.numbering import take_number
+from labcal.lab.ui.forms import typed_number
 
 State = JobItem.State
 MAX_ITEMS = 500
+MAX_POINTS = 100
 
 
 @service
@@ -48,7 +51,13 @@ def add_item(*, actor: User, job: Job, **values: Any) -> JobItem:
     if job.closed_on:
         refuse(_("This job is closed. Receive the instrument as a new job."))
     values["decision_rule"] = values.get("decision_rule") or Laboratory.current().decision_rule
-    item = audit.save(actor, JobItem(job=job, **values), gettext_noop("received"))
+    item = JobItem(job=job, **values)
+    if item.points:
+        item.points, item.points_unit = (
+            _checked_points(item.points, item.instrument.unit),
+            item.instrument.unit,
+        )
+    audit.save(actor, item, gettext_noop("received"))
     if item.instrument.customer_id != job.customer_id:
         refuse(_("%(name)s is not this customer's instrument.") % {"name": item}, "instrument")
     if other := item.instrument.items.exclude(pk=item.pk).exclude(state__in=FINISHED).first():
@@ -71,6 +80,10 @@ def change_item(*, actor: User, item: JobItem, **values: Any) -> JobItem:
             _("An item stays the instrument received. Return it uncalibrated, and add the right one."),
             "instrument",
         )
+    if "points" in values:
+        unit = item.points_unit or item.instrument.unit
+        values["points"] = _checked_points(values["points"], unit)
+        values["points_unit"] = unit if values["points"] else ""
     _check_item(audit.save(actor, item, **values))
     return item
 
@@ -114,6 +127,15 @@ def _check_job(job: Job) -> None:
         refuse(_("The promised day is before the day of receipt."), "promised_on")
     if job.certificate_name and not job.certificate_address:
         refuse(_("Another name on the certificate needs its address too."), "certificate_address")
+
+
+def _checked_points(points: Sequence[str], unit: str) -> list[str]:
+    if len(points) > MAX_POINTS:
+        refuse(_("Agree at most 100 points."), "points")
+    try:
+        return [typed_number(str(point), unit=unit) for point in points]
+    except NumberError as error:
+        refuse(str(error), "points")
 
 
 def _check_item(item: JobItem) -> None:

@@ -81,9 +81,10 @@ def points_are_those_asked_for(evaluation: Evaluation) -> Iterator[Concern]:
         item and points and session.procedure.nominal_is_temperature and session.unit in TEMPERATURE.units
     ):
         return
+    agreed = [(Decimal(at), item.points_unit) for at in item.points if item.points_unit in TEMPERATURE.units]
     missing = [
         f"{formats.number(at)} {unit}"
-        for at, unit in asked_points(item.request)
+        for at, unit in [*agreed, *asked_points(item.request)]
         if not any(abs(loaded.nominal_in(unit) - at) <= NEAR for loaded in points)
     ]
     if missing:

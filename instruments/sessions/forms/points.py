@@ -5,10 +5,10 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from instruments.register.nominals import read_nominals
 from instruments.sessions.fields import defaults
 from instruments.sessions.forms.declared import Declared, WithTolerance
 from instruments.sessions.models import Conditions, Point, Session
-from instruments.sessions.nominals import read_nominals
 from instruments.sessions.procedures.base import LoadedPoint
 from labcal.lab.parsing.numbers import NumberError
 from labcal.lab.ui.forms import Form, NumberField

@@ -117,6 +117,12 @@ class Session(Record):
         return self.procedure.needs_points(self.setup)
 
     @property
+    def reading_order(self) -> str:
+        orders = Method.ReadingOrder
+        usual = orders.THERE_AND_BACK if self.procedure.there_and_back else orders.ACROSS
+        return self.method.reading_order or usual
+
+    @property
     def is_draft(self) -> bool:
         return self.state == self.State.DRAFT
 

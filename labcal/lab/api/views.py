@@ -90,6 +90,7 @@ class MethodSerializer(StrictModel):
             "revision",
             "description",
             "environment_limits",
+            "reading_order",
             "retired",
             "correction",
             "authorisations",

@@ -51,7 +51,15 @@ class MethodForm(ModelForm):
 
     class Meta(ModelForm.Meta):
         model = Method
-        fields = ["title", "procedure", "document_number", "revision", "description", "retired"]
+        fields = [
+            "title",
+            "procedure",
+            "document_number",
+            "revision",
+            "description",
+            "reading_order",
+            "retired",
+        ]
         help_texts = {"procedure": _("The calculation that labcal applies.")}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

@@ -218,6 +218,12 @@ class IssuedNumber(Record):
 class Method(Record):
     """One of the laboratory's documented methods, computed by one procedure."""
 
+    class ReadingOrder(models.TextChoices):
+        USUAL = "", _("The usual order for this kind of calibration")
+        THERE_AND_BACK = "there-and-back", _("There and back: reference, instrument, instrument, reference")
+        ACROSS = "across", _("Row by row: reference, instrument, reference, instrument")
+        DOWN = "down", _("Column by column: all of the reference's, then all of the instrument's")
+
     title = models.CharField(_("title"), max_length=200)
     procedure = models.CharField(_("procedure"), max_length=60, choices=procedures)
     document_number = models.CharField(_("document number"), max_length=60)
@@ -227,6 +233,13 @@ class Method(Record):
     )
     # As in a worksheet: {"temperature": [low, high], "humidity": [low, high]}, either or neither.
     environment_limits = models.JSONField(_("limits of the room"), default=dict, blank=True)
+    reading_order = models.CharField(
+        _("order of the readings"),
+        max_length=20,
+        blank=True,
+        choices=ReadingOrder,
+        help_text=_("Where Enter goes next at the bench."),
+    )
     retired = models.BooleanField(_("retired"), default=False)
 
     searched = ("title", "document_number")

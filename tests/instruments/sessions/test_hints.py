@@ -1,6 +1,6 @@
 import pytest
 
-from instruments.sessions.nominals import read_nominals
+from instruments.register.nominals import read_nominals
 from instruments.sessions.pages.settling import settling
 from instruments.sessions.roles import Series
 from instruments.sessions.typos.cells import find_typos

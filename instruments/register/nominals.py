@@ -1,6 +1,7 @@
 """A typed list of points, in which a comma may part two numbers or be a decimal mark."""
 
 import re
+from collections.abc import Iterable
 
 from django.utils.translation import gettext as _
 
@@ -33,6 +34,11 @@ def read_nominals(text: str, unit: str) -> list[str]:
         else:
             numbers.append(typed_number(word, unit=unit))
     return numbers
+
+
+def write_nominals(nominals: Iterable[str]) -> str:
+    """As a field shows them, so that `read_nominals` gives them back."""
+    return " ".join(nominal.replace(".", formats.current().decimal_mark) for nominal in nominals)
 
 
 def _unclear(word: str) -> NumberError:
