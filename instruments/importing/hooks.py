@@ -25,7 +25,10 @@ def earlier_calibrations(request: HttpRequest, instrument: Equipment) -> Context
 @panel("session", "importing/files.html", order=60)
 def readings_files(request: HttpRequest, session: Session) -> Context | None:
     rows = visible(request.user, LogFile).filter(session__run=session.run_id).order_by("pk")
-    found = list(rows.select_related("file", "uploaded_by", "session").prefetch_related("imports"))
+    rows = rows.select_related("file", "uploaded_by", "session", "read_like").prefetch_related("imports")
+    # Of the ways in which a file was read, those that gave readings, and the last.
+    last = {row.file_id: row for row in rows}
+    found = [row for row in rows if row.imports.all() or last[row.file_id] is row]
     return {"log_files": found} if found else None
 
 

@@ -1,7 +1,10 @@
+from typing import cast
+
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from instruments.importing.readings.choices import Choices, described
 from instruments.register.models import Equipment
 from instruments.sessions.models import Session
 from labcal.lab import clock, formats
@@ -47,8 +50,12 @@ class LogFile(Record):
 
     session = models.ForeignKey(Session, models.PROTECT, related_name="log_files", verbose_name=_("session"))
     file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+", verbose_name=_("file"))
-    # The reader's `encoding`, `decimal_mark` and `sheet`, where the person chose them.
+    # The `Choices` that a person made. Reading the file with others makes another row.
     options = models.JSONField(_("how it is read"), default=dict, blank=True)
+    # The last file of this layout, whose choices were applied or are on offer.
+    read_like = models.ForeignKey(
+        "self", models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("laid out like")
+    )
     uploaded_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("uploaded by"))
     uploaded_at = models.DateTimeField(_("uploaded"), default=clock.now)
 
@@ -64,6 +71,20 @@ class LogFile(Record):
     def get_absolute_url(self) -> str:
         return reverse("importing:preview", args=[self.pk])
 
+    @property
+    def choices(self) -> Choices:
+        """Those that hold for the logger's next file too."""
+        return cast(Choices, {key: value for key, value in self.options.items() if key != "sheet"})
+
+    @property
+    def choices_in_words(self) -> list[str]:
+        return list(described(self.options))
+
+    @property
+    def remembers(self) -> bool:
+        """Whether it is read with the choices of `read_like`."""
+        return self.read_like is not None and self.read_like.choices.items() <= self.options.items()
+
 
 class LogImport(Record):
     """Which columns and which stretches of a file became readings."""
@@ -73,6 +94,11 @@ class LogImport(Record):
     layout = models.CharField(_("layout"), max_length=64, db_index=True)
     mapping = models.JSONField(_("mapping"))
     windows = models.JSONField(_("windows"))
+    # A hash of how the file begins, by which the next file of this layout finds the choices.
+    fingerprint = models.CharField(_("fingerprint"), max_length=64, blank=True, db_index=True)
+    # What the import told. The reviewer must acknowledge the doubts.
+    doubts = models.JSONField(_("doubts"), default=list, blank=True)
+    notes = models.JSONField(_("notes"), default=list, blank=True)
 
     immutable = True
     history_parent = "session"
@@ -96,4 +122,8 @@ class ParsedLog(models.Model):
     progress = models.FloatField(default=0)
     touched_at = models.DateTimeField(db_index=True)
     refusal = models.TextField(blank=True)
+    # Of a refused file: the choice that would settle it, and its first and last lines with their numbers.
+    question = models.CharField(max_length=40, blank=True)
+    lines = models.JSONField(default=list)
     packed = models.BinaryField(null=True)
+    fingerprint = models.CharField(max_length=64, blank=True)

@@ -3,6 +3,8 @@
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from instruments.importing.readings.choices import DECIMAL_MARKS
+
 ENCODINGS = {
     "": _("Find out"),
     "utf-8": "UTF-8",
@@ -24,5 +26,5 @@ def encoding_field() -> forms.ChoiceField:
 
 
 def decimal_mark_field() -> forms.ChoiceField:
-    choices = {"": _("Find out"), ".": _("Point: 20.15"), ",": _("Comma: 20,15")}
+    choices = {"": _("Find out")} | DECIMAL_MARKS
     return forms.ChoiceField(label=_("Decimal mark"), required=False, choices=choices)

@@ -8,14 +8,15 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from instruments.importing.forms import plots
-from instruments.importing.logs.log import Log
+from instruments.importing.logs.log import Log, Note
 from instruments.importing.logs.names import unit_in
 from instruments.importing.logs.values import without_overloads
+from instruments.importing.models import LogFile
 from instruments.importing.readings import slots, windows
+from instruments.importing.readings.notices import Notices
 from instruments.importing.readings.slots import Mapped, Slot
 from instruments.importing.readings.timeline import Rows, Timeline
 from instruments.importing.readings.windows import Window
-from instruments.sessions.models import Session
 from instruments.sessions.services.points import latest_conditions
 from instruments.sessions.services.setup import MAX_ROWS
 from labcal.lab import formats
@@ -65,8 +66,10 @@ class WindowRow:
 
 
 class Preview:
-    def __init__(self, session: Session, log: Log, typed: Mapping[str, str]) -> None:
+    def __init__(self, log_file: LogFile, log: Log, typed: Mapping[str, str]) -> None:
+        session = log_file.session
         self.session, self.log, self.timeline = session, log, Timeline.of(log)
+        self.notices = Notices(log_file, self.timeline)
         self.slots = slots.slots_of(session)
         self.mapping: list[Mapped] = []
         self.warnings: dict[str, None] = {}
@@ -100,12 +103,21 @@ class Preview:
             and not any(r.error for r in self.rows)
         )
 
+    @property
+    def doubts(self) -> list[str]:
+        """Those that come of the mapping and the windows."""
+        return [text for text in self.notices.doubts if text not in self.log.notices]
+
     def columns(self) -> dict[str, str]:
         """Each column's name, with its unit unless the name has it."""
         return {
             str(index): each.name if each.unit in (None, unit_in(each.name)) else f"{each.name} ({each.unit})"
             for index, each in enumerate(self.log.columns)
         }
+
+    def file_notices(self) -> list[tuple[str, bool]]:
+        """Each with whether it is a doubt."""
+        return [(text, not isinstance(text, Note)) for text in self.log.notices]
 
     def charts(self) -> list[str]:
         return plots.overview(self.timeline, self.mapping, self.windows)
@@ -116,7 +128,7 @@ class Preview:
             return row
         index, wanted = int(row.column), canonical_unit(slot.series.unit) or slot.series.unit
         found = self.log.columns[index]
-        unit = slots.known_unit(found)
+        unit = slots.known_unit(found) or (wanted if found.unit == wanted else "")
         if not unit and wanted:
             row.units = units_like(wanted)
             unit = row.unit if row.unit in row.units else ""
@@ -167,6 +179,8 @@ class Preview:
         row.summaries = [
             _summary(each, visit, rows) if each in filled else Summary() for each in self.mapping
         ]
+        if row.point:
+            self.notices.check(visit, filled, rows)
         row.taken = len(rows) if filled else 0
         if lead := windows.leader(self.mapping):
             row.sketch = plots.sketch(lead.column.values[self.timeline.between(start or 0, end or 0)])

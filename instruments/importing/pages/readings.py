@@ -1,6 +1,6 @@
 """From a readout's or logger's file to a run's readings."""
 
-from typing import Any
+from typing import Any, cast
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
@@ -11,15 +11,21 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefresh
 
+from instruments.importing.forms.excerpt import Excerpt
+from instruments.importing.forms.layout import LayoutForm
 from instruments.importing.forms.preview import Preview
 from instruments.importing.forms.uploads import OPTIONS, LogForm
+from instruments.importing.logs.log import ExcerptLine
 from instruments.importing.logs.packing import unpack
-from instruments.importing.models import LogFile
-from instruments.importing.services.log_files import parsed, upload_log
+from instruments.importing.models import LogFile, ParsedLog
+from instruments.importing.readings.choices import Choices
+from instruments.importing.services.log_files import parsed, read_again, upload_log
 from instruments.importing.services.readings import import_readings
 from instruments.sessions.models import Session
 from labcal.lab import files
-from labcal.lab.ui.views import FormPage, Link, Page
+from labcal.lab.parsing.workbooks import is_workbook
+from labcal.lab.ui.templating import Context
+from labcal.lab.ui.views import FormPage, Link, Page, add_errors
 
 
 class UploadLog(FormPage):
@@ -36,7 +42,7 @@ class UploadLog(FormPage):
 
     def perform(self, form: LogForm) -> Any:
         given = form.cleaned_data
-        options = {name: given[name] for name in OPTIONS if given[name]}
+        options = cast(Choices, {name: given[name] for name in OPTIONS if given[name]})
         log_file = upload_log(actor=self.user, session=self.object, upload=given["file"], options=options)
         if self.request.headers.get("HX-Request"):
             return HttpResponseClientRedirect(log_file.get_absolute_url())
@@ -45,6 +51,7 @@ class UploadLog(FormPage):
 
 class PreviewLog(Page):
     model = LogFile
+    shown: Context = {}
 
     def actions(self) -> list[Link]:
         return [Link(_("Choose another file"), reverse("importing:upload", args=[self.object.session_id]))]
@@ -58,25 +65,64 @@ class PreviewLog(Page):
         polled = request.method == "GET" and request.headers.get("HX-Request")
         if polled and (state.packed or state.refusal):
             return HttpResponseClientRefresh()
-        if not state.packed:
-            self.template_name = "importing/reading.html"
-            return self.show(state=state, percent=round(100 * state.progress))
-        self.template_name = "importing/preview.html"
-        preview = Preview(session, unpack(bytes(state.packed)), request.POST.dict())
-        if "record" in request.POST:
+        correcting = "read" in request.POST
+        preview = None
+        if state.packed:
+            typed = {} if correcting else request.POST.dict()
+            preview = Preview(self.object, unpack(bytes(state.packed)), typed)
+        self.template_name = "importing/preview.html" if preview else "importing/reading.html"
+        if changed := request.POST.get("changed", ""):
+            return self.show(preview=preview, state=state, changed=changed)
+        self.shown = self._file_as_read(state, preview, correcting)
+        if correcting:
+            return self._read_again(self.shown["layout"])
+        if preview and "record" in request.POST:
             return self._record(preview)
-        return self.show(preview=preview, changed=request.POST.get("changed", ""))
+        return self.show()
+
+    def context(self) -> Context:
+        return self.shown
 
     def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         return self.get(request)
 
+    def _file_as_read(self, state: ParsedLog, preview: Preview | None, correcting: bool) -> Context:
+        log_file, log = self.object, preview.log if preview else None
+        lines = log.excerpt if log else [ExcerptLine(*line, role="left out") for line in state.lines]
+        offered = log_file.read_like and not log_file.remembers
+        layout = LayoutForm(
+            self.request.POST if correcting else None,
+            choices=(log_file.read_like.choices if offered else {}) | log_file.options,
+            log=log,
+            lines=lines,
+            workbook=is_workbook(next(files.chunks(log_file.file), b"")),
+        )
+        if state.question in layout.fields:
+            layout.fields[state.question].widget.attrs["autofocus"] = True
+        return {
+            "state": state,
+            "percent": round(100 * state.progress),
+            "preview": preview,
+            "excerpt": Excerpt(lines, preview.timeline if preview else None),
+            "layout": layout,
+            "offered": offered,
+        }
+
+    def _read_again(self, form: LayoutForm) -> HttpResponseBase:
+        afresh = self.request.POST["read"] == "afresh"
+        if afresh or form.is_valid():
+            try:
+                options = Choices() if afresh else form.choices()
+                return redirect(read_again(actor=self.user, log_file=self.object, options=options))
+            except ValidationError as error:
+                add_errors(form, error)
+        return self.show(400)
+
     def _record(self, preview: Preview) -> HttpResponseBase:
         if not preview.is_sound:
-            return self.show(400, preview=preview, refusals=[_("Nothing was saved. See the marked fields.")])
+            return self.show(400, refusals=[_("Nothing was saved. See the marked fields.")])
         if preview.proposed:
-            return self.show(
-                400, preview=preview, refusals=[_("The windows were proposed anew. Check them.")]
-            )
+            return self.show(400, refusals=[_("The windows were proposed anew. Check them.")])
         try:
             count = import_readings(
                 actor=self.user,
@@ -87,7 +133,7 @@ class PreviewLog(Page):
                 count=preview.readings,
             )
         except ValidationError as error:
-            return self.show(400, preview=preview, refusals=error.messages)
+            return self.show(400, refusals=error.messages)
         done = ngettext("%(count)d reading was recorded.", "%(count)d readings were recorded.", count)
         messages.success(self.request, done % {"count": count})
         return redirect(self.object.session)

@@ -64,6 +64,7 @@ class Mapped:
             "channel": slot.channel,
             "position": slot.position,
             "column": self.index,
+            "number": self.column.number,
             "name": self.column.name,
             "unit": self.unit,
         }

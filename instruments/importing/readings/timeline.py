@@ -47,11 +47,14 @@ class Timeline:
 
     def moment(self, row: int) -> datetime | None:
         """By the logger's clock, taken to be the laboratory's."""
-        if self.log.day is None or self.log.seconds is None:
+        if self.log.day is None or self.log.seconds is None or not np.isfinite(self.log.seconds[row]):
             return None
         midnight = datetime.combine(self.log.day, time(), ZoneInfo(formats.current().time_zone))
         return midnight + timedelta(seconds=float(self.log.seconds[row]))
 
     def at_moment(self, moment: datetime) -> float | None:
         start = self.moment(self.rows[0])
-        return round((moment - start).total_seconds() / 60, self.places) if start and self.timed else None
+        if not (start and self.timed):
+            return None
+        # In one zone they differ by the wall clock, as the rows do, even across a change to summer time.
+        return round((moment.astimezone(start.tzinfo) - start).total_seconds() / 60, self.places)

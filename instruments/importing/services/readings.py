@@ -5,7 +5,8 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from instruments.importing.models import LogFile, LogImport
+from instruments.importing.models import LogFile, LogImport, ParsedLog
+from instruments.importing.readings.notices import Notices
 from instruments.importing.readings.slots import Mapped, layout_of, slots_of
 from instruments.importing.readings.timeline import Timeline
 from instruments.importing.readings.windows import Window, readings, served, taken_rows
@@ -41,10 +42,12 @@ def import_readings(
 
     entries: list[TypedReading] = []
     kept: list[dict[str, Any]] = []
+    notices = Notices(log_file, timeline)
     for window in windows:
         if not (filled := served(mapping, window.visit)):
             continue
         rows = taken_rows(timeline, window, filled, count)
+        notices.check(window.visit, filled, rows)
         for each in filled:
             loaded = each.slot.points[window.visit or 0]
             if each.slot.series.shared:
@@ -59,14 +62,21 @@ def import_readings(
                 for row, value in zip(rows, readings(each, window.visit, rows), strict=True)
             ]
         first, last = (moment and moment.isoformat() for moment in map(timeline.moment, rows[[0, -1]]))
-        kept.append(
-            {"visit": window.visit, "from": first, "to": last, "lines": timeline.log.lines[rows].tolist()}
-        )
+        lines, columns = timeline.log.lines[rows].tolist(), [each.index for each in filled]
+        kept.append({"visit": window.visit, "from": first, "to": last, "lines": lines, "columns": columns})
     if not entries:
         refuse(_("These points have their readings already."))
     record_readings(actor=actor, session=session, entries=entries, file=log_file.file)
-    remembered = [each.remembered() for each in mapping]
-    done = LogImport(log_file=log_file, layout=layout_of(timeline.log), mapping=remembered, windows=kept)
+    fingerprint = ParsedLog.objects.filter(log_file=log_file).values_list("fingerprint", flat=True).first()
+    done = LogImport(
+        log_file=log_file,
+        layout=layout_of(timeline.log),
+        fingerprint=fingerprint or "",
+        mapping=[each.remembered() for each in mapping],
+        windows=kept,
+        doubts=notices.doubts,
+        notes=notices.notes,
+    )
     audit.save(actor, done, gettext_noop("imported"))
     return len(entries)
 
@@ -74,6 +84,8 @@ def import_readings(
 def _check(mapping: list[Mapped], windows: list[Window]) -> None:
     if not mapping:
         refuse(_("Choose a column for at least one series."))
+    if len({each.index for each in mapping}) < len(mapping):
+        refuse(_("This column is used already."))
     if not windows:
         refuse(_("Choose a point for at least one window."))
     visits = [window.visit for window in windows if window.visit]
