@@ -1,6 +1,5 @@
 """The form in which a person corrects how a file is read."""
 
-import re
 from collections.abc import Sequence
 from typing import Any, cast
 
@@ -99,5 +98,9 @@ def _columns(log: Log | None, lines: Sequence[ExcerptLine]) -> dict[int, str]:
     """The names of those that may be given a unit, by number. Of a refused file, as many as it may have."""
     if log:
         return {c.number: shortened(c.name) for c in reversed(log.columns[:MOST_COLUMNS]) if c.number}
-    widths = sorted(len(re.split(r"[\t;|,]| +", line.text.strip())) for line in lines) or [0]
+    widths = sorted(_width(line.text) for line in lines) or [0]
     return dict.fromkeys(range(1, min(widths[len(widths) // 2], MOST_COLUMNS) + 1), "")
+
+
+def _width(line: str) -> int:
+    return len(line.split(next((mark for mark in "\t;|," if mark in line), None)))
