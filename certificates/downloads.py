@@ -5,12 +5,17 @@ from django.utils.translation import gettext as _
 
 from certificates import document
 from certificates.models import Certificate
+from certificates.print_file import joined
 from certificates.review import Review
+from certificates.selectors import jobs
+from instruments.register.models import Job
 from labcal.lab import files, malloc, throttle
 from labcal.lab.models import User
 from labcal.lab.service import Conflict, refuse
 
 PREVIEWS_A_MINUTE = 30
+PRINT_FILES_A_MINUTE = 10
+MAX_PRINTED = 1000
 
 
 def pdf(certificate: Certificate, *, inline: bool = False) -> HttpResponseBase:
@@ -25,6 +30,21 @@ def dcc(certificate: Certificate) -> HttpResponseBase:
         return files.download(certificate.rendition.dcc)
     xml = document.dcc_xml(certificate.frozen.content)
     return files.attachment(xml, name=f"{certificate}.xml", media_type="application/xml")
+
+
+def print_file(user: User, job: Job, *, two_sided: bool) -> HttpResponseBase:
+    """All the job's documents in force, or a refusal: none is left out in silence."""
+    documents = list(jobs.in_force(job).select_related("rendition__pdf")[: MAX_PRINTED + 1])
+    if not documents:
+        refuse(_("There is no certificate to download."))
+    if len(documents) > MAX_PRINTED:
+        refuse(_("One PDF holds at most %(limit)d documents. Download the ZIP.") % {"limit": MAX_PRINTED})
+    if owed := ", ".join(each.number for each in documents if not hasattr(each, "rendition")):
+        raise Conflict(_("Still being made: %(numbers)s. Try again in a few seconds.") % {"numbers": owed})
+    throttle.require(f"print files by {user.pk}", limit=PRINT_FILES_A_MINUTE, seconds=60)
+    content = joined((files.read(each.rendition.pdf) for each in documents), two_sided=two_sided)
+    malloc.release()
+    return files.attachment(content, name=f"{job}.pdf", media_type="application/pdf", inline=True)
 
 
 def preview(user: User, review: Review, kind: str = "") -> HttpResponseBase:

@@ -7,9 +7,10 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from certificates import codes, columns
-from certificates.models import Amendment, Certificate, Standing
+from certificates.models import Amendment, Certificate, Notice, Standing
 from certificates.pages import portal, review
 from certificates.pages.certificates import RELATED, CertificateList
+from certificates.selectors import jobs
 from certificates.services import rendering
 from instruments.register.models import Customer, Equipment, Job, JobItem
 from instruments.register.scans import label_reader
@@ -59,8 +60,8 @@ def waiting_for_review(request: HttpRequest, _subject: None) -> Context | None:
     return {
         "heading": _("Waiting for review"),
         "more": Link(_("Show all"), reverse("certificates:queue")),
-        "columns": [review.SESSION, review.CUSTOMER, review.SUBMITTED],
-        "rows": list(review.waiting(_user(request))[:SHOWN]),
+        "columns": review.RUNS,
+        "rows": review.waiting_runs(_user(request), SHOWN),
         "empty": review.NOTHING_WAITS,
     }
 
@@ -126,6 +127,20 @@ def certificates_of_customer(request: HttpRequest, customer: Customer) -> Contex
 def certificates_of_job(request: HttpRequest, job: Job) -> Context | None:
     context = _certificates(columns.listed(_user(request)).filter(job=job), BRIEF, f"?job={job.pk}")
     return context if context["rows"] else None
+
+
+@panel("job", "certificates/panels/sending.html", order=25)
+def sending_of_job(request: HttpRequest, job: Job) -> Context | None:
+    printable, untold = jobs.in_force(job).exists(), jobs.unannounced(job)
+    if not (printable or job.items.exclude(dispatched_on=None).exists()):
+        return None
+    return {
+        "printable": printable,
+        "owed": jobs.in_force(job).filter(rendition=None).exists(),
+        "untold": untold.count(),
+        "unreachable": untold.filter(notice__sent_at__isnull=False).exists(),
+        "told": Notice.objects.filter(certificate__job=job).exclude(recipients="").order_by("sent_at").last(),
+    }
 
 
 @panel("job-item", "certificates/panels/item.html", order=60)

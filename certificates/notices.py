@@ -4,11 +4,12 @@ from collections.abc import Callable
 
 from django.conf import settings
 from django.db import models
+from django.urls import reverse
 from django.utils import translation
 from django.utils.translation import gettext as _
 
 from certificates.models import Certificate, Standing
-from instruments.register.models import Contact
+from instruments.register.models import FINISHED, Contact
 from labcal.lab.mail import absolute_url, queue_mail
 from labcal.lab.models import Laboratory
 
@@ -16,10 +17,21 @@ from labcal.lab.models import Laboratory
 Wording = Callable[[Certificate], tuple[str, list[str]]]
 
 
-def announce_ready(certificate: Certificate) -> None:
+def language_of(contact: Contact, of_certificates: str) -> str:
+    own = contact.user.language if contact.user else ""
+    return own or of_certificates.partition("+")[0] or settings.LANGUAGE_CODE
+
+
+def announce_ready(*certificates: Certificate) -> list[str]:
+    """One message for documents of one job. Gives the addresses that it goes to."""
     # A document that ended before its PDF was made has had its own message.
-    if Standing.objects.filter(certificate=certificate, state=Standing.State.IN_FORCE).exists():
-        _tell(certificate, "ready", _ready)
+    standings = Standing.objects.filter(certificate__in=certificates, state=Standing.State.IN_FORCE)
+    in_force = set(standings.values_list("certificate", flat=True))
+    ready = [each for each in certificates if each.pk in in_force]
+    if len(ready) < 2:
+        return _tell(ready[0], "ready", _ready) if ready else []
+    path = f"{reverse('certificates:certificates')}?job={ready[0].job_id}"
+    return _tell(ready[0], "ready", lambda _first: _all_ready(ready), path)
 
 
 def announce_withdrawal(certificate: Certificate) -> None:
@@ -42,6 +54,21 @@ def _ready(certificate: Certificate) -> tuple[str, list[str]]:
         _("Reason: %(reason)s") % {"reason": amendment.reason},
     ]
     return _("%(kind)s %(number)s replaces %(old)s") % names, lines
+
+
+def _all_ready(certificates: list[Certificate]) -> tuple[str, list[str]]:
+    job = certificates[0].job
+    assert job is not None
+    names = {"count": len(certificates), "job": job.number, "order": job.order_number}
+    lines = [
+        _("These documents of job %(job)s are ready:") % names,
+        "\n".join(f"- {each.number}: {' '.join(each.item.split())}" for each in certificates),
+    ]
+    if job.order_number:
+        lines.append(_("Your order number: %(order)s") % names)
+    if job.items.exclude(state__in=FINISHED).exists():
+        lines.append(_("We are still working on the rest of the job, and will write again."))
+    return _("Job %(job)s: %(count)d documents are ready") % names, lines
 
 
 def _withdrawn(certificate: Certificate) -> tuple[str, list[str]]:
@@ -69,21 +96,21 @@ def _names(certificate: Certificate) -> dict[str, str]:
     }
 
 
-def _tell(certificate: Certificate, event: str, wording: Wording) -> None:
+def _tell(certificate: Certificate, event: str, wording: Wording, path: str = "") -> list[str]:
+    """Gives the addresses. The message leads to `path`, or else to the certificate."""
     if certificate.job is None:
-        return
+        return []
     wanted = models.Q(notified=True)
     if event != "ready" or hasattr(certificate.approval, "amendment"):
         # Whoever ordered the work must hear that its result no longer holds, whatever they opted out of.
         wanted |= models.Q(pk=certificate.job.contact_id)
     contacts = Contact.objects.filter(wanted, customer=certificate.job.customer_id, retired=False)
-    laboratory = Laboratory.current()
+    laboratory, told = Laboratory.current(), []
     for contact in contacts.exclude(email="").select_related("user"):
-        language = (contact.user.language if contact.user else "") or certificate.language.partition("+")[0]
-        with translation.override(language or settings.LANGUAGE_CODE):
+        with translation.override(language_of(contact, certificate.language)):
             subject, lines = wording(certificate)
             where = (
-                absolute_url(certificate.get_absolute_url())
+                absolute_url(path or certificate.get_absolute_url())
                 if contact.user
                 else _("Ask us, or a colleague who uses our portal, for an invitation to download it.")
             )
@@ -93,3 +120,5 @@ def _tell(certificate: Certificate, event: str, wording: Wording) -> None:
                 body="\n\n".join([*lines, where, laboratory.name]) + "\n",
                 key=f"certificate-{certificate.pk}-{event}-{contact.pk}",
             )
+        told.append(contact.email)
+    return told

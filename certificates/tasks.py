@@ -1,6 +1,6 @@
 from celery import shared_task
 
-from certificates.services import rendering
+from certificates.services import rendering, sending
 
 
 @shared_task(name="certificates.render")
@@ -11,3 +11,4 @@ def render(certificate_id: int) -> None:
 @shared_task(name="certificates.sweep")
 def sweep() -> None:
     rendering.sweep()
+    sending.sweep()

@@ -1,11 +1,22 @@
 from django.urls import path
 
-from certificates.pages import amendments, batch, certificates, curve_table, portal, public, review
+from certificates.pages import (
+    amendments,
+    batch,
+    certificates,
+    curve_table,
+    portal,
+    public,
+    review,
+    run_review,
+    sending,
+)
 
 app_name = "certificates"
 urlpatterns = [
     path("review/", review.QueuePage.as_view(), name="queue"),
     path("review/batch/", batch.BatchPage.as_view(), name="batch"),
+    path("review/runs/<int:pk>/", run_review.RunReviewPage.as_view(), name="run"),
     path("review/<int:pk>/", review.ReviewPage.as_view(), name="review"),
     path("review/<int:pk>/return/", review.ReturnPage.as_view(), name="return"),
     path("review/<int:pk>/preview/", review.PreviewPage.as_view(), name="preview"),
@@ -24,6 +35,9 @@ urlpatterns = [
     path("amendments/<int:pk>/correct/", amendments.CorrectPage.as_view(), name="correct"),
     path("amendments/<int:pk>/submit/", amendments.SubmitPage.as_view(), name="amendment-submit"),
     path("amendments/<int:pk>/abandon/", amendments.AbandonPage.as_view(), name="abandon"),
+    path("jobs/<int:pk>/send/", sending.SendPage.as_view(), name="send"),
+    path("jobs/<int:pk>/print/", sending.PrintPage.as_view(), name="print"),
+    path("jobs/<int:pk>/dispatch-note/", sending.DispatchNotePage.as_view(), name="dispatch-note"),
     path("portal/work/", portal.WorkList.as_view(), name="work"),
     path("portal/colleagues/", portal.ColleaguesPage.as_view(), name="colleagues"),
     # Printed on every sealed document: these two addresses can never change.

@@ -1,12 +1,8 @@
 """A reviewer's actions on a session. Its other routes belong to the bench."""
 
-from typing import cast
-
-from django.db.models import QuerySet
 from django.http import HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
-from rest_framework import viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -20,29 +16,15 @@ from certificates.services.approving import Seen, sign
 from certificates.services.showing import show
 from instruments.sessions.models import Session
 from instruments.sessions.services.workflow import return_session
-from labcal.lab.access import REVIEWER, STAFF, visible
-from labcal.lab.api.base import ReadApi
-from labcal.lab.models import User
+from labcal.lab.access import REVIEWER
+from labcal.lab.api.base import RowApi
 
 
-class ReviewApi(viewsets.GenericViewSet):
+class ReviewApi(RowApi):
     model = Session
-    roles = STAFF
     write_roles = REVIEWER
-    lookup_value_regex = ReadApi.lookup_value_regex
     filter_backends = ()
     pagination_class = None
-
-    @property
-    def actor(self) -> User:
-        return cast(User, self.request.user)
-
-    def get_queryset(self) -> QuerySet:
-        return (
-            Session.objects.none()
-            if getattr(self, "swagger_fake_view", False)
-            else visible(self.actor, Session)
-        )
 
     @extend_schema(responses=serializers.ReviewSerializer)
     @action(detail=True)

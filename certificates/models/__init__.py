@@ -1,5 +1,6 @@
 from certificates.models.amendments import Amendment
 from certificates.models.issued import Approval, Certificate, FrozenContent, StandardUse, Standing
+from certificates.models.notices import Notice
 from certificates.models.renditions import RenderOrder, Rendition
 from certificates.models.showings import Showing
 
@@ -8,6 +9,7 @@ __all__ = [
     "Approval",
     "Certificate",
     "FrozenContent",
+    "Notice",
     "RenderOrder",
     "Rendition",
     "Showing",

@@ -6,10 +6,11 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import reverse
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
@@ -24,6 +25,7 @@ from certificates.services.showing import show
 from instruments.sessions.checklist import Checklist
 from instruments.sessions.concerns import Concern
 from instruments.sessions.models import Session
+from instruments.sessions.services.starting import MAX_IN_RUN
 from instruments.sessions.services.workflow import return_session
 from labcal.lab.access import REVIEWER, visible
 from labcal.lab.models import User
@@ -33,12 +35,23 @@ from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import FormPage, Link, Page, add_errors
 
 NOTHING_WAITS = _("Nothing is waiting for review. A session appears here when its technician submits it.")
-JOINED = ("instrument", "method", "item__job__customer", "submitted_by")
+JOINED = ("instrument", "run", "method", "item__job__customer", "submitted_by")
 
 
 def waiting(user: User) -> QuerySet[Session]:
     submitted = visible(user, Session).filter(state=Session.State.SUBMITTED)
-    return submitted.select_related(*JOINED).defer("basis").order_by("submitted_at", "pk")
+    mates = submitted.filter(run=OuterRef("run")).exclude(pk=OuterRef("pk"))
+    rows = submitted.annotate(has_mates=Exists(mates)).select_related(*JOINED)
+    return rows.defer("basis").order_by("submitted_at", "pk")
+
+
+def waiting_runs(user: User, count: int) -> list[list[Session]]:
+    """The sessions of the runs that have waited longest."""
+    first = waiting(user).values_list("run", flat=True)[: count * MAX_IN_RUN]
+    runs: dict[int, list[Session]] = {run: [] for run in list(dict.fromkeys(first))[:count]}
+    for session in waiting(user).filter(run__in=runs):
+        runs[session.run_id].append(session)
+    return [sessions for sessions in runs.values() if sessions]
 
 
 def _name(session: Session) -> str:
@@ -52,6 +65,32 @@ CUSTOMER = ListColumn(
     _("Customer"), lambda session: session.item.job.customer if session.item else _("In-house")
 )
 SUBMITTED = ListColumn(_("Submitted"), "submitted_at")
+
+
+def _run_name(sessions: list[Session]) -> str:
+    names = {"run": sessions[0].run, "count": len(sessions)}
+    return _("Run %(run)s: %(count)d instruments") % names if sessions[1:] else _name(sessions[0])
+
+
+def _run_url(sessions: list[Session]) -> str:
+    if sessions[1:]:
+        return reverse("certificates:run", args=[sessions[0].run_id])
+    return reverse("certificates:review", args=[sessions[0].pk])
+
+
+def _run_link(session: Session) -> str:
+    if not getattr(session, "has_mates", False):
+        return ""
+    url = reverse("certificates:run", args=[session.run_id])
+    return format_html('<a href="{}">{}</a>', url, _("Review run %(run)s") % {"run": session.run})
+
+
+# For rows of `waiting_runs`.
+RUNS = [
+    ListColumn(_("Session"), _run_name, link=_run_url),
+    ListColumn(_("Customer"), lambda run: ", ".join(dict.fromkeys(str(CUSTOMER.of(each)) for each in run))),
+    ListColumn(_("Submitted"), lambda run: run[0].submitted_at),
+]
 
 
 class QueuePage(ListPage):
@@ -68,6 +107,7 @@ class QueuePage(ListPage):
         batch = Batch(self.request).seen
         return [
             SESSION,
+            ListColumn(_("Run"), "run" if "export" in self.request.GET else _run_link),
             CUSTOMER,
             ListColumn(_("Method"), "method.document_number"),
             ListColumn(_("Submitted by"), "submitted_by"),
@@ -127,7 +167,11 @@ class ReviewPage(Page):
         return self.show(400, form=form)
 
     def actions(self) -> list[Link]:
-        return [Link(_("Open the session"), self.object.get_absolute_url()), *Batch(self.request).links()]
+        links = [Link(_("Open the session"), self.object.get_absolute_url())]
+        if waiting(self.user).filter(run=self.object.run_id).exclude(pk=self.object.pk).exists():
+            url = reverse("certificates:run", args=[self.object.run_id])
+            links.append(Link(_("Review run %(run)s") % {"run": self.object.run}, url))
+        return [*links, *Batch(self.request).links()]
 
     def context(self) -> Context:
         review = self.review

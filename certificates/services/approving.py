@@ -45,14 +45,22 @@ def sign(*, actor: User, password: str, session: Session, seen: Seen) -> Approva
     return approve(actor=actor, session=session, seen=seen)
 
 
+def booking_order(session: Session) -> tuple[bool, int, int]:
+    """The laboratory's own equipment, which is not booked in, comes last."""
+    return session.item_id is None, session.item_id or 0, session.pk
+
+
 def sign_batch(*, actor: User, password: str, batch: dict[Session, Seen]) -> dict[Session, Approval | str]:
-    """One password for all. Each is its own transaction, and gives its approval or why it was refused."""
+    """One password for all, which are numbered in the order of booking.
+
+    Each is its own transaction, and gives its approval or why it was refused.
+    """
     require_role(actor, REVIEWER)
     confirm_password(actor, password)
     outcomes: dict[Session, Approval | str] = {}
-    for session, seen in batch.items():
+    for session in sorted(batch, key=booking_order):
         try:
-            outcomes[session] = approve(actor=actor, session=session, seen=seen)
+            outcomes[session] = approve(actor=actor, session=session, seen=batch[session])
         except ValidationError as error:
             outcomes[session] = " ".join(error.messages)
         except PermissionDenied as error:

@@ -9,8 +9,9 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from certificates import document, notices
+from certificates import document
 from certificates.models import Certificate, RenderOrder, Rendition
+from certificates.services import sending
 from labcal.lab import audit, canonical, files
 from labcal.lab.access import STAFF, require_role
 from labcal.lab.models import User
@@ -110,4 +111,4 @@ def _keep(certificate: Certificate, *, pdf: bytes, dcc: bytes) -> None:
         dcc=files.store(None, name=f"{certificate}.xml", content=dcc, media_type="application/xml"),
     )
     audit.save(None, rendition, gettext_noop("rendered"))
-    notices.announce_ready(certificate)
+    sending.note_ready(certificate)

@@ -141,6 +141,7 @@ def make_world(lab):
     ]
     return {type(each).__name__: each for each in objects} | {
         "Submitted": submitted,
+        "Run": submitted.run,
         "lab:first-run": ["0" * 32],
         "lab:set-password": password_link(lab.reviewer).split("/")[-3:-1],
         "certificates:verify": [certificate.code],

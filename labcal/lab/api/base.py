@@ -41,8 +41,8 @@ class StrictModel(Strict, serializers.ModelSerializer):
     pass
 
 
-class ReadApi(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericViewSet):
-    """List and detail of the `model` rows that the user may see."""
+class RowApi(viewsets.GenericViewSet):
+    """Actions on the `model` rows that the user may see."""
 
     model: ClassVar[type[models.Model]]
     roles = STAFF
@@ -61,6 +61,10 @@ class ReadApi(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.Generic
             return self.model._default_manager.none()
         rows = visible(self.actor, self.model).prefetch_related(*self.prefetch_related)
         return rows.select_related(*self.select_related) if self.select_related else rows
+
+
+class ReadApi(mixins.ListModelMixin, mixins.RetrieveModelMixin, RowApi):
+    """List and detail of the `model` rows that the user may see."""
 
 
 class WriteApi(mixins.CreateModelMixin, mixins.UpdateModelMixin, ReadApi):

@@ -5,8 +5,7 @@ import secrets
 from collections.abc import Iterator
 from datetime import timedelta
 
-from certificates import notices
-from certificates.models import Certificate
+from certificates.models import Certificate, Notice
 from labcal.lab import clock, formats
 from labcal.lab.models import Laboratory, OutgoingMail, User
 from labcal.lab.services.passwords import set_password
@@ -33,8 +32,11 @@ def build() -> dict[str, str]:
         if days_ago is not None:
             heapq.heappush(waiting, (-days_ago, order, story))
     # The worker makes the PDFs next. Their mail counts as sent, or it would bury the printed passwords.
-    for certificate in Certificate.objects.all():
-        notices.announce_ready(certificate)
+    Notice.objects.bulk_create(
+        Notice(certificate=each, sent_at=now, recipients=each.job.contact.email if each.job.contact else "")
+        for each in Certificate.objects.all()
+        if each.job
+    )
     OutgoingMail.objects.update(sent_at=now, body="")
     return new_passwords()
 
