@@ -75,7 +75,7 @@ class PreviewLog(Page):
             return self.show(preview=preview, state=state, changed=changed)
         self.shown = self._file_as_read(state, preview, correcting)
         if correcting:
-            return self._read_again(self.shown["layout"])
+            return self._read_again(cast(LayoutForm, self.shown["layout"]))
         if preview and "record" in request.POST:
             return self._record(preview)
         return self.show()
@@ -88,7 +88,7 @@ class PreviewLog(Page):
 
     def _file_as_read(self, state: ParsedLog, preview: Preview | None, correcting: bool) -> Context:
         log_file, log = self.object, preview.log if preview else None
-        lines = log.excerpt if log else [ExcerptLine(*line, role="left out") for line in state.lines]
+        lines = log.excerpt if log else [ExcerptLine(n, text, "left out") for n, text in state.lines]
         offered = log_file.read_like and not log_file.remembers
         layout = LayoutForm(
             self.request.POST if correcting else None,
