@@ -183,6 +183,7 @@ NAMES = {
 }
 # Of the objects that released functions return, by the class's present name.
 ATTRIBUTES = {
+    "instruments.importing.register.report.Problem.place": "location",
     "instruments.sessions.evaluation.Evaluation.places": "points",
     "instruments.sessions.evaluation.Evaluation.account": "summary",
     "instruments.sessions.results.outcomes.PointOutcome.place": "loaded",

@@ -90,8 +90,8 @@ def the_adjustment_changes_the_coefficients(job):
     adjust_the_coefficients(job, coefficients="R0=100.035")
 
 
-@mistake(Printed(never=("Coefficients stored",)), only=THERMOMETER)
-def last_times_coefficients_would_be_stated_unread(job):
+@mistake(Printed(says=(r"indicator R0=100\.035",), never=(r"100\.012",)), only=THERMOMETER)
+def last_time_the_coefficients_were_adjusted(job):
     adjust_the_coefficients(job, coefficients="R0=100.035").approve()
     days_later(20)
     return job.another(instrument=job.instrument).start(previous=job.fresh)

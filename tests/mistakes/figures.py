@@ -1,5 +1,7 @@
 """A figure or a name that would be taken for another instrument's, another day's or another quantity's."""
 
+from lxml import html
+
 from instruments.register.services.equipment import save_equipment
 from instruments.sessions.services.plans import save_plan
 from instruments.sessions.services.setup import set_up
@@ -7,7 +9,7 @@ from labcal.lab.services.methods import save_method
 from tests.fixtures.procedures import make_term_list
 from tests.mistakes.bench import correct_register, take_registered
 from tests.mistakes.engine import at, read_again, shifted
-from tests.mistakes.table import Blocked, Harmless, Refused, Warned, mistake
+from tests.mistakes.table import Blocked, Harmless, Refused, Warned, mistake, page_for
 
 DISPLAYS = ("thermometer-comparison", "radiation-thermometer")
 BLACKBODY = ["blackbody-verification"]
@@ -61,7 +63,8 @@ def one_point_lies_off_the_fitted_curve(job):
 def planned(job, channels):
     theirs = job.another().register(customer=job.lab.borealis).set_up(channels=channels)
     job.start(plan=save_plan(actor=job.lab.tech, session=theirs.session, name="Usual"))
-    assert job.conditions.values == {}
+    page = html.fromstring(page_for(job.lab.tech, job.session.get_absolute_url()).content)
+    assert page.xpath("//input[starts-with(@name, 'temperature_half_width')]/@value") == ["2"]
 
 
 @mistake(Harmless(lambda job: job.fresh.channels == ["1", "2"]), only=DISPLAYS)

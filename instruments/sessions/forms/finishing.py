@@ -24,6 +24,13 @@ class FinishForm(Form):
         asked = [gap for gap in gaps if gap.field]
         several = len({gap.conditions for gap in asked} - {None}) > 1
         self.gaps = {}
+        # What a plan brought for the room is shown too, so that it is not printed unread.
+        asked += [
+            Gap("", field=field.key, conditions=conditions)
+            for conditions in dict.fromkeys(gap.conditions for gap in asked if gap.conditions)
+            for field in procedure.conditions
+            if field.carried and field.key in conditions.values
+        ]
         for gap in asked:
             if gap.field in declared:
                 field = declared[gap.field].form_field(session.unit)
@@ -31,7 +38,7 @@ class FinishForm(Form):
                 field = monitor_field() if gap.field == "monitor" else note_field(gap.field)
             if several and gap.conditions:
                 field.label = f"{field.label} · {gap.conditions}"
-            field.initial = None
+            field.initial = gap.conditions.values.get(gap.field) if gap.conditions else None
             name = f"{gap.field}-{gap.conditions.pk}" if gap.conditions else gap.field
             self.fields[name], self.gaps[name] = field, gap
 

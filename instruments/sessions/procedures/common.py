@@ -174,7 +174,6 @@ ENVIRONMENT = (
         unit="°C",
         minimum=0,
         maximum=50,
-        carried=False,
         group=ROOM,
     ),
     Number(

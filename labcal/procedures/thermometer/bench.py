@@ -36,7 +36,6 @@ class ThermometerComparison(Procedure):
                 "As the indicator shows them today, or “none” if it stores none. "
                 "Left empty, the certificate says nothing about them."
             ),
-            carried=False,
             individual=True,
             as_found="coefficients_as_found",
             printed=True,

@@ -308,10 +308,10 @@ def test_last_time_and_a_plan_give_the_set_up_but_no_observation(lab):
             {"nominal": n, "channel": "A", "reference": [], "instrument": []} for n in ("0", "50")
         ]
         assert (worksheet["standards"], worksheet["source"]) == (before["standards"], before["source"])
-        assert "environment" not in worksheet
+        assert worksheet["environment"] == {"temperature_half_width": "2"}
         assert (session.inspection, session.remarks, session.setup["immersion"]) == ("", "", "150")
         assert not {"warm_up_minutes", "acclimatising_hours"} & set(session.setup)
-    assert "coefficients" not in again.setup
+    assert again.setup["coefficients"] == "R0 = 100.01"
     assert ("coefficients" in other.setup, other.setup["resolution"]) == (False, "0.1")
 
 
