@@ -28,11 +28,11 @@ def read_nominals(text: str, unit: str) -> list[str]:
         if commas and (commas > 1 or "." in word or re.search(",-|-.*-", word[1:])):
             if decimal_commas or re.fullmatch(r"-?[1-9][0-9]{0,2},[0-9]{3}\.[0-9]*", word):
                 raise _unclear(word)
-            numbers += [typed_number(part, unit=unit) for part in word.split(",")]
+            numbers += [typed_number(part, unit=unit or None) for part in word.split(",")]
         elif commas and not decimal_commas:
             raise _unclear(word)
         else:
-            numbers.append(typed_number(word, unit=unit))
+            numbers.append(typed_number(word, unit=unit or None))
     return numbers
 
 

@@ -9,6 +9,7 @@ from instruments.sessions.concerns import Concern
 from instruments.sessions.evaluation import Evaluation
 from instruments.sessions.procedures.base import LoadedPoint
 from instruments.sessions.readiness import OF_EQUIPMENT, Gap, conditions_url
+from instruments.sessions.selectors.equipment import chooses_equipment
 from instruments.sessions.services.dating import awaits_its_day
 from instruments.standards.models import Source, StandardFunction
 from labcal.lab import clock, formats
@@ -95,6 +96,8 @@ class Checklist:
             used += loaded.functions.values() if code != "source-not-surveyed" else ()
             used += [loaded.conditions.source] if code in ("source-not-surveyed", "missing-term") else []
             yield from (Link(str(each), each.get_absolute_url()) for each in used if each)
+        if code in ("source-not-surveyed", "outside-certified-range") and chooses_equipment(session):
+            yield page(_("Choose a bath and a reference for each point"), "equipment")
         if code in (*OF_EQUIPMENT, "missing-term", "environment-outside-limits"):
             yield Link(_("Standards, source and room"), conditions_url(session, loaded.conditions))
 

@@ -44,7 +44,8 @@ def sessions_of_item(request: HttpRequest, item: JobItem) -> Context:
     sessions = [session for session in item.sessions.all() if session.state != State.CANCELLED]
     is_open = any(session.state != State.APPROVED for session in sessions)
     may_start = has_role(request.user, TECHNICIAN) and item.state not in GONE and not is_open
-    return {"sessions": sessions, "may_start": may_start}
+    alone = may_start and item.job.items.filter(state=JobItem.State.RECEIVED).count() < 2
+    return {"sessions": sessions, "may_start": may_start, "alone": alone}
 
 
 @panel("instrument", "ui/panel.html", order=60)

@@ -1,11 +1,12 @@
 from django.urls import path
 
-from instruments.sessions.pages import actions, editing, lists, live, remedies, session, starting, terms
+from instruments.sessions.pages import actions, editing, lists, live, remedies, runs, session, starting, terms
 
 app_name = "bench"
 urlpatterns = [
     path("sessions/", lists.Sessions.as_view(), name="sessions"),
     path("sessions/new/", starting.Start.as_view(), name="start"),
+    path("sessions/new/job/<int:pk>/", runs.StartRun.as_view(), name="start-run"),
     path("sessions/<int:pk>/", session.SessionPage.as_view(), name="session"),
     path("sessions/<int:pk>/cells/", live.Cells.as_view(), name="cells"),
     path("sessions/<int:pk>/live/", live.Live.as_view(), name="live"),
@@ -13,6 +14,7 @@ urlpatterns = [
     path("sessions/<int:pk>/set-up/", editing.SetUp.as_view(), name="set-up"),
     path("sessions/<int:pk>/terms/", terms.EditTerms.as_view(), name="terms"),
     path("sessions/<int:pk>/conditions/", editing.EditConditions.as_view(), name="conditions"),
+    path("sessions/<int:pk>/equipment/", runs.ChooseEquipment.as_view(), name="equipment"),
     path("sessions/<int:pk>/points/add/", editing.AddPoints.as_view(), name="add-points"),
     path("sessions/<int:pk>/points/edit/", editing.EditVisit.as_view(), name="edit-point"),
     path("sessions/<int:pk>/points/remove/", editing.RemoveVisit.as_view(), name="remove-point"),

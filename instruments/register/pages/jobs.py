@@ -10,6 +10,7 @@ from instruments.register.models import Job, JobItem
 from instruments.register.pages import columns
 from instruments.register.selectors import items_of
 from instruments.register.services import jobs
+from labcal.lab.access import TECHNICIAN
 from labcal.lab.ui.lists import ListPage, owner_filter
 from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import DetailPage, EditPage, FormPage, Link, Page
@@ -47,12 +48,17 @@ class JobPage(DetailPage):
         if not self.object.closed_on:
             routes |= {"item-new": _("Add an item"), "job-dispatch": _("Dispatch")}
         ready = self.object.items.filter(state=JobItem.State.DONE).exists()
-        return [
+        together = self.can(TECHNICIAN) and self.object.items.filter(state=JobItem.State.RECEIVED).count() > 1
+        start = Link(
+            _("Start them together"), reverse("bench:start-run", args=[self.object.pk]), primary=True
+        )
+        links = [
             Link(
                 label, reverse(f"register:{route}", args=[self.object.pk]), ready and route == "job-dispatch"
             )
             for route, label in routes.items()
         ]
+        return [*links, start] if together else links
 
     def context(self) -> Context:
         items = [(item, columns.item_state(item)) for item in items_of(self.object)]

@@ -5,11 +5,12 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from instruments.register.nominals import read_nominals
+from instruments.register.nominals import read_nominals, write_nominals
 from instruments.sessions.fields import defaults
 from instruments.sessions.forms.declared import Declared, WithTolerance
 from instruments.sessions.models import Conditions, Point, Session
 from instruments.sessions.procedures.base import LoadedPoint
+from instruments.sessions.services.runs import agreed_points
 from labcal.lab.parsing.numbers import NumberError
 from labcal.lab.ui.forms import Form, NumberField
 
@@ -36,7 +37,8 @@ class AddPointsForm(PointForm):
                 max_length=10_000,
                 widget=forms.TextInput({"autofocus": True, "autocomplete": "off", "class": "long"}),
             )
-            self.add("nominal", field)
+            agreed = [] if session.points.exists() else agreed_points(session.item, session.unit)
+            self.add("nominal", field, initial=write_nominals(f"{at:f}" for at in agreed) or None)
         last = session.points.filter(removed=False).order_by("-visit__position").first()
         self.declare(procedure.point_fields, last.visit.values if last else defaults(procedure.point_fields))
         self.offer_conditions(conditions)

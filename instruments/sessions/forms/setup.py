@@ -60,6 +60,15 @@ class SetUpForm(WithTolerance):
         for name in NOTES[1:]:
             if name != "adjustment" or session.adjustment or session.points.exclude(phase="").exists():
                 self.add(name, note_field(name), _("For the certificate"), getattr(session, name))
+        if session.run.sessions.filter(state=Session.State.DRAFT).exclude(pk=session.pk).exists():
+            for_all = forms.BooleanField(
+                label=_("Make these changes for the other instruments in this bath too"),
+                required=False,
+                help_text=_(
+                    "Each keeps its own sensor, unit, figures in the register, coefficients and tolerance."
+                ),
+            )
+            self.add("for_all", for_all, _("The whole bath"))
 
     def clean_channels(self) -> list[str]:
         typed = self.cleaned_data["channels"]

@@ -16,14 +16,17 @@ from instruments.sessions.forms.conditions import ConditionsForm
 from instruments.sessions.forms.points import AddPointsForm, RemovalForm, VisitForm
 from instruments.sessions.forms.setup import SetUpForm
 from instruments.sessions.models import Conditions, Visit
+from instruments.sessions.models.sessions import NOTES
 from instruments.sessions.pages.base import SessionForm
 from instruments.sessions.procedures.base import LoadedPoint
 from instruments.sessions.readiness import conditions_url
 from instruments.sessions.selectors import run_mates
+from instruments.sessions.selectors.equipment import EquipmentChoices, chooses_equipment
 from instruments.sessions.selectors.points import load_points
 from instruments.sessions.selectors.tolerances import judged_in
 from instruments.sessions.services import points
 from instruments.sessions.services.conditions import save_conditions
+from instruments.sessions.services.runs import set_up_mates
 from instruments.sessions.services.setup import add_usual_points, set_up
 from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import Link
@@ -70,7 +73,12 @@ class SetUp(Step):
     def perform(self, form: SetUpForm) -> Any:
         session, changes = self.object, form.changes()
         converted = _leave_out_old_figures(form, changes)
+        for_all = changes.pop("for_all", False)
         set_up(actor=self.user, session=session, **changes)
+        if for_all:
+            values = {key: value for key, value in changes["values"].items() if key in form.changed_data}
+            notes = {key: changes[key] for key in form.changed_data if key in NOTES and key != "adjustment"}
+            set_up_mates(actor=self.user, session=session, values=values, **notes)
         if converted:
             messages.info(self.request, units.CONVERTED)
         add_usual_points(actor=self.user, session=self.object)
@@ -131,6 +139,8 @@ class AddPoints(Step):
     def perform(self, form: AddPointsForm) -> Any:
         chosen = {key: form.cleaned_data[key] for key in ("conditions", "alone") if key in form.cleaned_data}
         points.add_visits(actor=self.user, session=self.object, points=form.points(), **chosen)
+        if chooses_equipment(self.object) and EquipmentChoices(self.object).replaces_any:
+            return reverse("bench:equipment", args=[self.object.pk])
         return self.object
 
 

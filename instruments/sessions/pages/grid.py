@@ -19,6 +19,8 @@ from instruments.sessions.selectors.points import load_run_points
 from instruments.sessions.typos.cells import Spreads, cell_typos, usual_spreads
 from labcal.lab import formats
 
+MOST_BESIDE_BUDGET = 7
+
 
 @dataclass
 class GridColumn:
@@ -186,6 +188,15 @@ class Bench:
             )
             for visit, points in by_visit.items()
         ]
+
+    @property
+    def is_wide(self) -> bool:
+        """Then the grid takes the page's whole width."""
+        return any(len(card.columns) > MOST_BESIDE_BUDGET for card in self.cards)
+
+    @property
+    def has_other_drafts(self) -> bool:
+        return any(each.is_draft and each != self.session for each in self.sessions)
 
     @cached_property
     def spreads(self) -> Spreads:

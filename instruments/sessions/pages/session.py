@@ -1,6 +1,7 @@
 """A session's page: the grid while it is a draft, and its record otherwise."""
 
 import json
+from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
@@ -16,6 +17,8 @@ from instruments.sessions.forms.finishing import FinishForm
 from instruments.sessions.pages.base import OfSession
 from instruments.sessions.pages.grid import Bench
 from instruments.sessions.pages.live import fingerprint, live_context, shape_of
+from instruments.sessions.selectors.equipment import chooses_equipment
+from instruments.sessions.services.runs import submit_ready
 from instruments.sessions.services.workflow import submit_session
 from labcal.lab import audit, files, formats, spreadsheets
 from labcal.lab.services.methods import may_perform, require_performer
@@ -72,6 +75,8 @@ class SessionPage(OfSession):
             return self._show_bench(form, 400)
         try:
             form.save(self.user)
+            if request.POST.get("action") == "submit-all":
+                return self._submit_all()
             if request.POST.get("action") == "submit":
                 submit_session(actor=self.user, session=session)
                 messages.success(request, _("Submitted for review."))
@@ -81,6 +86,20 @@ class SessionPage(OfSession):
             )
         return redirect(session)
 
+    def _submit_all(self) -> HttpResponseBase:
+        """Leads to the first that stays, whose page says what it lacks."""
+        submitted, staying = submit_ready(actor=self.user, session=self.object)
+        if submitted:
+            counts = {"done": len(submitted), "all": len(submitted) + len(staying)}
+            messages.success(self.request, _("Submitted for review: %(done)d of %(all)d.") % counts)
+        by_reasons = defaultdict(list)
+        for session, reasons in staying.items():
+            by_reasons[" ".join(reasons[:3])].append(session.instrument.identity)
+        for reason, names in by_reasons.items():
+            words = _("Not submitted: %(names)s. %(reasons)s")
+            messages.error(self.request, words % {"names": ", ".join(names), "reasons": reason})
+        return redirect(self.object if self.object in staying else next(iter(staying), self.object))
+
     def _show_bench(self, form: FinishForm | None = None, status: int = 200) -> HttpResponseBase:
         stamp, bench = audit.head()[0], Bench(self.object)
         self.template_name = "bench/bench.html"
@@ -89,6 +108,7 @@ class SessionPage(OfSession):
             tab="bench",
             bench=bench,
             mates=bench.sessions,
+            chooses_equipment=chooses_equipment(self.object),
             stamp=stamp,
             birthmark=fingerprint(self.object),
             shape=shape_of(bench),

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_noop
 from instruments.register.models import GONE, Equipment, JobItem
 from instruments.register.units import Tolerance, tolerance_in
 from instruments.sessions import procedures, selectors
-from instruments.sessions.fields import OWN_UNIT, clean_values, defaults
+from instruments.sessions.fields import OWN_UNIT, Values, clean_values, defaults
 from instruments.sessions.models import Plan, Point, Run, Session
 from instruments.sessions.models.sessions import METHOD_VERSION
 from instruments.sessions.plans import PlanContents, for_another, plan_of
@@ -45,10 +45,12 @@ def start_session(
     plan: Plan | None = None,
     previous: Session | None = None,
     run: Run | None = None,
+    with_points: bool = True,
 ) -> Session:
     """For a job's `item`, or for the laboratory's own `instrument` or a standard's `function`.
 
     A `plan` or a `previous` session fills in points, standards and set-up. A `run` shares its visits.
+    Without `with_points`, the points are left to the caller.
     """
     instrument, function = _subject(item, instrument, function)
     method = method or (run and run.method) or (plan and plan.method) or (item and item.method) or None
@@ -87,8 +89,11 @@ def start_session(
     audit.save(actor, session, gettext_noop("started"))
     if run:
         _join(actor, session)
-    else:
+    elif with_points:
         _lay_out(actor, session, contents)
+    else:
+        first = (contents.get("conditions") or [{}])[0]
+        save_conditions(actor=actor, session=session, **_still_usable(session, first))
     keep_item_in_step(actor, session)
     return session
 
@@ -112,6 +117,12 @@ def _subject(
     if (function or functions) and function not in functions:
         refuse(_("Choose which of this standard's functions is calibrated."), "function")
     return instrument, function
+
+
+def first_setup(procedure: Procedure, instrument: Equipment, previous: Session | None) -> tuple[str, Values]:
+    """The unit and set-up that a session would start with, after the instrument's own `previous` one."""
+    first = _first_setup(procedure, instrument, plan_of(previous) if previous else {}, previous is not None)
+    return first["unit"], first["setup"]
 
 
 def _first_setup(

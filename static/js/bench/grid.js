@@ -30,20 +30,24 @@ export function addRow(card) {
     for (const name of ["title", "aria-invalid", "aria-describedby", "value"]) cell.removeAttribute(name);
     cell.setAttribute("aria-labelledby", cell.getAttribute("aria-labelledby").replace(/\S+$/, row.cells[0].id));
     cell.dataset.row = number;
+    cell.classList.remove("next");
+    cell.placeholder = "";
     cell.value = "";
   }
   rows.at(-1).after(row);
   return row;
 }
 
-// The order that the method reads in: reference, instrument, instrument, reference.
+// The order that the method reads in: across each row, every second row backwards, or down each column.
 function readingOrder(card) {
   const rows = rowsOf(card).map(cellsOf);
   const turns = [...new Set(rows[0].map((cell) => cell.dataset.turn))].sort();
-  return turns.flatMap((turn) => rows.flatMap((row, index) => {
-    const cells = row.filter((cell) => cell.dataset.turn === turn);
-    return "thereAndBack" in grid.dataset && index % 2 ? cells.reverse() : cells;
-  }));
+  const { order } = grid.dataset;
+  return turns.flatMap((turn) => {
+    const block = rows.map((row) => row.filter((cell) => cell.dataset.turn === turn));
+    if (order === "down") return block[0].flatMap((_, column) => block.map((row) => row[column]));
+    return block.flatMap((row, index) => (order === "there-and-back" && index % 2 ? row.reverse() : row));
+  });
 }
 
 const isAsked = (cell) => !cell.readOnly && !("spare" in cell.dataset);

@@ -3,7 +3,8 @@
 import { beginEditing, contents, isEdited, redo, revert, undo, write } from "./cells.js";
 import { ask } from "./dialogs.js";
 import "./finish.js";
-import { above, addRow, below, beside, cardOf, cellsOf, firstEmpty, grid, isCell, nextInOrder } from "./grid.js";
+import { above, addRow, below, beside, cardOf, cellAt, cellsOf, firstEmpty, grid, isCell, nextInOrder } from "./grid.js";
+import { showNext } from "./next.js";
 import { follow } from "./live.js";
 import { blockOf, paste } from "./paste.js";
 import { outbox } from "./status.js";
@@ -52,7 +53,7 @@ function onKey(event, cell) {
   if (event.altKey) return null;
   switch (event.key) {
     case "Enter": {
-      const filling = !event.shiftKey && isEdited(cell) && !contents(cell).value;
+      const filling = !event.shiftKey && !contents(cell).value;
       return () => go(() => nextInOrder(cell, event.shiftKey ? -1 : 1, filling) ?? (event.shiftKey ? null : leaveGrid()));
     }
     case "ArrowUp": return () => go(() => above(cell));
@@ -82,8 +83,10 @@ on("focusin", (cell) => {
   if (current) cardOf(current).classList.remove("current");
   cardOf(cell).classList.add("current");
   current = cell;
+  showNext(cell, nextInOrder(cell, 1, !contents(cell).value));
   follow(cell.dataset.point);
 });
+on("focusout", (cell) => showNext(cell, null));
 // A glance at another window must not save half a number.
 on("focusout", (cell) => document.hasFocus() && isEdited(cell) && commit(cell));
 on("paste", (cell, event) => {
@@ -108,8 +111,8 @@ document.addEventListener("click", ({ target }) => {
 
 // Submitting locks the session, so every reading must have arrived first.
 finish.addEventListener("submit", async (event) => {
-  const unsaved = () => outbox.entries.some(({ url }) => url === grid.dataset.cells);
-  if (event.submitter?.value !== "submit" || !unsaved()) return;
+  const unsaved = () => outbox.entries.some(({ url, cell, row }) => url === grid.dataset.cells || cellAt(cell, row));
+  if (!event.submitter?.value.startsWith("submit") || !unsaved()) return;
   event.preventDefault();
   while (outbox.state === "sending") {
     await new Promise((resolve) => outbox.addEventListener("change", resolve, { once: true }));
