@@ -55,6 +55,7 @@ INSTALLED_APPS = [
     "certificates.seal",
     "certificates.traceability",
     "certificates.upgrade",
+    "certificates.recalls",
     "labcal.site",
 ]
 MIDDLEWARE = [
@@ -157,6 +158,7 @@ CELERY_BEAT_SCHEDULER = "labcal.site.scheduler:Scheduler"
 CELERY_BEAT_SCHEDULE = {
     "heartbeat": {"task": "labcal.heartbeat", "schedule": 60, "options": {"expires": 60}},
     "send-digests": {"task": "labcal.send_digests", "schedule": 600, "options": {"expires": 600}},
+    "send-recalls": {"task": "recalls.send", "schedule": 600, "options": {"expires": 600}},
     "send-mail": {"task": "labcal.send_mail", "schedule": 10, "options": {"expires": 60}},
     # It must expire sooner than `certificates.services.rendering.LOST_AFTER`.
     "sweep-renders": {"task": "certificates.sweep", "schedule": 3, "options": {"expires": 5}},

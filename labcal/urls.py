@@ -14,6 +14,7 @@ api = [
     path("", include("certificates.api")),
     path("", include("certificates.traceability.api")),
     path("", include("certificates.upgrade.api")),
+    path("", include("certificates.recalls.api")),
 ]
 
 urlpatterns = [
@@ -31,4 +32,5 @@ urlpatterns = [
     path("", include("certificates.seal.urls")),
     path("", include("certificates.traceability.urls")),
     path("", include("certificates.upgrade.urls")),
+    path("", include("certificates.recalls.urls")),
 ]

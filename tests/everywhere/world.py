@@ -7,6 +7,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
+from certificates.recalls.letters import choice_path
+from certificates.recalls.services.requesting import request_calibration
 from certificates.seal.models import SealKey
 from certificates.services.amending import open_amendment
 from instruments.importing.models import EarlierCalibration, LogFile
@@ -114,7 +116,9 @@ def make_world(lab):
         instrument=certificate.instrument, calibrated_on=days_ago(400), unit="°C", pdf=scan, spreadsheet=scan
     )
     misdated = {"state": "wrong", "first_wrong_event": 1, "last_wrong_event": 40}
+    coming = make_instrument(lab, description=own, notes=secret)
     objects = [
+        request_calibration(actor=lab.customer, instruments=[coming.pk], order_number=own, wishes=own),
         *(lab.tech, lab.method, lab.acme, contact, lab.customer.tokens.get(), NumberSeries.objects.first()),
         *(
             function,
@@ -144,5 +148,6 @@ def make_world(lab):
         "Run": submitted.run,
         "lab:first-run": ["0" * 32],
         "lab:set-password": password_link(lab.reviewer).split("/")[-3:-1],
+        "recalls:choice": [choice_path(contact).split("/")[-2]],
         "certificates:verify": [certificate.code],
     }
