@@ -43,7 +43,7 @@ def _download(certificate: Certificate) -> object:
 
 NUMBER = ListColumn(_("Number"), "number")
 KIND = ListColumn(_("Document"), "get_kind_display")
-ITEM = ListColumn(_("Item"), "item")
+ITEM = ListColumn(_("Item"), "item", main=True)
 CUSTOMER = ListColumn(_("Customer"), lambda certificate: certificate.customer or _("In-house"))
 ORDER = ListColumn(_("Order number"), "job.order_number")
 CALIBRATED = ListColumn(_("Measured"), "calibrated_on")

@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 
 from csp.constants import NONE, SELF
 from django.http.request import split_domain_port
+from django.utils.translation import gettext_lazy as _
 
 from labcal import __version__, catalogues, connections, environment
 from labcal.metrology import PROCEDURES
@@ -75,6 +76,7 @@ MIDDLEWARE = [
 ]
 ROOT_URLCONF = "labcal.urls"
 FORM_RENDERER = "labcal.lab.ui.forms.Renderer"
+FILTERS_EMPTY_CHOICE_LABEL = _("All")
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",

@@ -71,7 +71,8 @@ class Evaluation:
     @property
     def findings(self) -> Sequence[Finding]:
         """The budget's and the cross-checks', blockers first."""
-        found = [*(self.result.findings if self.result else ()), *(each.finding for each in self.concerns)]
+        budgets = [each.styled() for each in self.result.findings] if self.result else []
+        found = [*budgets, *(each.finding for each in self.concerns)]
         return sorted(found, key=lambda finding: finding.severity)
 
     @property

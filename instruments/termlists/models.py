@@ -15,7 +15,7 @@ class TermList(Record):
     searched = ("name",)
 
     class Meta:
-        verbose_name = _("term list")
+        verbose_name = _("budget template")
 
     def __str__(self) -> str:
         return self.name
@@ -37,7 +37,7 @@ class Revision(Record):
         VALUE = "value", _("Value")
 
     term_list = models.ForeignKey(
-        TermList, models.PROTECT, related_name="revisions", verbose_name=_("term list")
+        TermList, models.PROTECT, related_name="revisions", verbose_name=_("budget template")
     )
     number = models.PositiveIntegerField(_("revision"))
     quantity = models.CharField(
@@ -68,7 +68,7 @@ class Revision(Record):
     CONTENT = ("quantity", "unit", "nominal_unit", "definition", "terms")
 
     class Meta:
-        verbose_name = _("revision of a term list")
+        verbose_name = _("revision of a budget template")
         constraints = [models.UniqueConstraint(fields=["term_list", "number"], name="one_revision_a_number")]
 
     def __str__(self) -> str:

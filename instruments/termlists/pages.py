@@ -32,7 +32,7 @@ class TermListFilters(django_filters.FilterSet):
 
 class TermLists(ListPage):
     model = TermList
-    title = _("Term lists")
+    title = _("Budget templates")
     columns = [
         ListColumn(_("Name"), "name"),
         ListColumn(_("Result"), "latest.get_quantity_display"),
@@ -44,11 +44,11 @@ class TermLists(ListPage):
     prefetch_related = ("revisions",)
     filterset_class = TermListFilters
     empty = _(
-        "A term list is the budget of a method of your own, in any unit. Add one, then use it in a session."
+        "A budget template is the budget of a method of your own, in any unit. Add one, then use it in a session."
     )
 
     def actions(self) -> list[Link]:
-        return [Link(_("Add a term list"), reverse("termlists:add"), primary=True)]
+        return [Link(_("Add a budget template"), reverse("termlists:add"), primary=True)]
 
 
 class TermListPage(DetailPage):
@@ -118,7 +118,7 @@ class EditTermList(FormPage):
     checks_version = True
 
     def get_title(self) -> StrOrPromise:
-        return _("Revise %(name)s") % {"name": self.object} if self.object else _("Add a term list")
+        return _("Revise %(name)s") % {"name": self.object} if self.object else _("Add a budget template")
 
     def context(self) -> Context:
         return {"most": MAX_TERMS}

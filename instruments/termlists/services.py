@@ -32,7 +32,7 @@ def save_term_list(
     if term_list:
         term_list = TermList.objects.get(pk=term_list.pk)
         if term_list.retired:
-            refuse(_("This term list is retired."))
+            refuse(_("This budget template is retired."))
     latest = term_list.latest if term_list else None
     content = (latest.content if latest else {}) | content
     content["terms"] = _checked(content.get("terms") or ())
@@ -40,7 +40,7 @@ def save_term_list(
         content[key] = _usual_spelling(content[key])
     others = TermList.objects.filter(retired=False).exclude(pk=term_list.pk if term_list else 0)
     if name is not None and others.filter(name=name).exists():
-        refuse(_("Another term list has this name."), "name")
+        refuse(_("Another budget template has this name."), "name")
     term_list = audit.save(actor, term_list or TermList(), **({} if name is None else {"name": name}))
     if latest is None or content != latest.content:
         if latest and not reason.strip():
@@ -61,7 +61,7 @@ def retire_term_list(*, actor: User, term_list: TermList) -> TermList:
 
 def _checked(terms: Sequence[Mapping[str, Any]]) -> list[dict[str, str]]:
     if not 1 <= len(terms) <= MAX_TERMS:
-        refuse(_("A term list has from 1 to %(most)s terms.") % {"most": MAX_TERMS}, "terms")
+        refuse(_("A budget template has from 1 to %(most)s terms.") % {"most": MAX_TERMS}, "terms")
     checked: dict[str, dict[str, str]] = {}
     for number, term in enumerate(terms, 1):
         form = TermForm(term)

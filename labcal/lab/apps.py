@@ -12,11 +12,12 @@ class LabConfig(AppConfig):
 
     def ready(self) -> None:
         import labcal.celery  # noqa: F401  Tasks queued by the web process must use this app's broker.
+        from labcal.lab import formats
         from labcal.lab.database import immutability, lookups
         from labcal.lab.services.timekeeping import start_heartbeat
 
         lookups.register()
-        translation.use(gettext)
+        translation.use(gettext, formats.in_a_sentence)
         post_migrate.connect(start_heartbeat, sender=self)
         post_migrate.connect(immutability.after_migrate, sender=self)
         # Each app adds its menu entries and panels in its `hooks` module.

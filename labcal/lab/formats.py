@@ -80,5 +80,12 @@ def day(value: date | str | None) -> str:
     return value.isoformat()
 
 
+def in_a_sentence(value: str | date) -> str:
+    """For the budget service, which also runs with no laboratory to ask."""
+    if _style.get() is None:
+        return str(value)
+    return day(value) if isinstance(value, date) else value.replace(".", current().decimal_mark)
+
+
 def moment(value: datetime | None) -> str:
     return f"{day(value)} {value.astimezone(ZoneInfo(current().time_zone)):%H:%M}" if value else ""

@@ -1,10 +1,12 @@
 """Warnings, which the reviewer must acknowledge, and blockers, which prevent submission."""
 
+import re
 from collections.abc import Iterable
 from typing import Any, Literal, NamedTuple
 
-from labcal.metrology.phrases import Words
+from labcal.metrology.phrases import Words, unstyled
 from labcal.metrology.phrases import phrase as _
+from labcal.metrology.translation import spell
 
 # The blockers, each with the usual way to clear it.
 BLOCKERS = {
@@ -16,7 +18,7 @@ BLOCKERS = {
     "source-not-surveyed": _("Survey the source at this temperature, or use another source."),
     "too-few-readings": _("Enter the remaining readings."),
     "off-nominal": _("Change the point's nominal to the temperature that was reached, or measure it again."),
-    "wrong-points": _("Measure the points that the procedure needs."),
+    "wrong-points": _("Measure the points that the method needs."),
     "missing-term": _("Enter it in the set-up."),
     "standard-inadequate": _("Use a standard with a smaller uncertainty."),
     "outside-sensor-range": _("Check the sensor's type and the value."),
@@ -41,8 +43,12 @@ class Finding(NamedTuple):
     def point(self) -> int | None:
         return self.points[0] if self.points else None
 
+    def styled(self) -> "Finding":
+        """With the nominals that `where` lists in the reader's decimal mark, as its words are."""
+        return self._replace(where=re.sub(r"(?:^|(?<=, ))−?\d+\.\d+", lambda n: spell(n[0]), self.where))
+
     def to_dict(self) -> dict[str, Any]:
-        words = {"message": str(self.message), "remedy": str(self.remedy)}
+        words = {"message": unstyled(self.message), "remedy": unstyled(self.remedy)}
         given = {key: value for key, value in self._asdict().items() if value or key != "suggested"}
         return given | words | {"point": self.point, "points": list(self.points)}
 

@@ -4,9 +4,10 @@ A remembered result therefore serves every language, and an unread budget costs 
 """
 
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 
-from labcal.metrology.translation import gettext
+from labcal.metrology.translation import Spelling, gettext, spell
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,8 +16,11 @@ class Phrase:
     values: tuple[tuple[str, object], ...] = ()
 
     def __str__(self) -> str:
+        return self.worded(spell)
+
+    def worded(self, spelling: Spelling) -> str:
         text = gettext(self.template)
-        return text % {name: _spelt(value) for name, value in self.values} if self.values else text
+        return text % {name: _spelt(value, spelling) for name, value in self.values} if self.values else text
 
 
 # A user's own words are a plain string, and are never translated.
@@ -37,5 +41,14 @@ def figure(number: float, digits: int = 7) -> str:
     return f"{Decimal(f'{number + 0.0:.{digits}g}'):f}".replace("-", "−")
 
 
-def _spelt(value: object) -> str:
-    return figure(value) if isinstance(value, float) else str(value)
+def unstyled(words: Words) -> str:
+    """With a decimal point and ISO dates, for a result that is stored or given to a program."""
+    return words.worded(str) if isinstance(words, Phrase) else str(words)
+
+
+def _spelt(value: object, spelling: Spelling) -> str:
+    if isinstance(value, Phrase):
+        return value.worded(spelling)
+    if isinstance(value, float):
+        return spelling(figure(value))
+    return spelling(value) if isinstance(value, date) else str(value)

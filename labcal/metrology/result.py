@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
 from labcal.metrology.findings import Finding
-from labcal.metrology.phrases import Phrase
+from labcal.metrology.phrases import Phrase, unstyled
 from labcal.metrology.reporting.conformity import Verdict
 from labcal.metrology.terms import SeriesStatistics, Term
 from labcal.metrology.worksheet.data import JsonObject
@@ -130,7 +130,7 @@ def _plain(value: Any) -> Any:
     if value is None or isinstance(value, str | int):
         return value
     if isinstance(value, Phrase):
-        return str(value)
+        return unstyled(value)
     if isinstance(value, PointResult | Finding):
         return value.to_dict()
     if hasattr(value, "_asdict"):

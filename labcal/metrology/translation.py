@@ -1,8 +1,12 @@
 """Translation for code that must not import Django. The web application plugs its catalogue in."""
 
 from collections.abc import Callable
+from datetime import date
+
+Spelling = Callable[[str | date], str]
 
 _translate: Callable[[str], str] = str
+_spell: Spelling = str
 
 
 def gettext(message: str) -> str:
@@ -14,6 +18,11 @@ def gettext_noop(message: str) -> str:
     return message
 
 
-def use(translate: Callable[[str], str]) -> None:
-    global _translate
-    _translate = translate
+def spell(value: str | date) -> str:
+    """A number's text, or a date, in the reader's style."""
+    return _spell(value)
+
+
+def use(translate: Callable[[str], str], spelling: Spelling = str) -> None:
+    global _translate, _spell
+    _translate, _spell = translate, spelling

@@ -47,3 +47,27 @@ document.addEventListener("change", ({ target }) => {
   const boxes = target.closest("table").querySelectorAll("tbody tr:not([hidden]) > :first-child [type=checkbox]");
   for (const box of boxes) box.checked = target.checked;
 });
+
+// The calendar beside a date only fills in the text, which is what is sent.
+document.addEventListener("click", (event) => {
+  const calendar = event.target.closest("input.calendar");
+  if (!calendar) return;
+  const typed = calendar.previousElementSibling.value.trim().split("/").reverse().join("-");
+  calendar.value = /^\d{4}-\d\d-\d\d$/.test(typed) ? typed : "";
+  calendar.showPicker?.();
+});
+document.addEventListener("change", ({ target }) => {
+  if (!target.matches("input.calendar")) return;
+  const text = target.previousElementSibling;
+  text.value = text.dataset.dateStyle === "dmy" ? target.value.split("-").reverse().join("/") : target.value;
+  for (const kind of ["input", "change"]) text.dispatchEvent(new Event(kind, { bubbles: true }));
+  text.focus();
+});
+
+document.addEventListener("click", (event) => {
+  const fold = event.target.closest("button.fold");
+  if (fold) fold.setAttribute("aria-expanded", fold.getAttribute("aria-expanded") !== "true");
+  // A button with data-fills types those values, by name, into its form.
+  const filler = event.target.closest("button[data-fills]");
+  for (const [name, value] of Object.entries(JSON.parse(filler?.dataset.fills ?? "{}"))) filler.form.elements[name].value = value;
+});

@@ -40,7 +40,7 @@ INSTRUMENTS = [
     ListColumn(_("Description"), "description"),
     ListColumn(_("Maker"), "maker"),
     ListColumn(_("Model"), "model"),
-    ListColumn(_("Serial number"), "serial_number"),
+    ListColumn(_("Serial number"), "serial_number", main=True),
     ListColumn(_("Asset number"), "asset_number"),
     ListColumn(_("Sensor"), "sensor"),
     ListColumn(_("Last calibrated"), "last_calibrated_on"),

@@ -40,7 +40,7 @@ def term_list_is_current(evaluation: Evaluation) -> Iterator[Concern]:
     revisions = Revision.objects.filter(term_list=copied["term_list"]).select_related("term_list")
     latest = revisions.defer("terms").latest("number")
     if latest.term_list.retired:
-        message = _("The term list %(used)s has been retired.")
+        message = _("The budget template %(used)s has been retired.")
     elif latest.number > copied["number"] and latest.saved_at >= session.started_at:
         message = _("The session uses %(used)s, which has since been revised: “%(reason)s”")
     else:

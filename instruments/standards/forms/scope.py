@@ -21,6 +21,7 @@ class ScopeForm(ModelForm):
             *("range_from", "range_to", "range_unit", "expanded", "per_degree", "unit"),
             *("procedure", "sensor", "function", "valid_from", "valid_to", "note"),
         ]
+        labels = {"procedure": _("Kind of calibration")}
         help_texts = {
             "expanded": _("The smallest expanded uncertainty that may be reported."),
             "per_degree": _("Only for a CMC that grows with the size of the nominal."),

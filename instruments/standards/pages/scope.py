@@ -27,7 +27,7 @@ def cmc_text(scope_range: ScopeRange) -> str:
 
 
 class ScopeFilter(django_filters.FilterSet):
-    procedure = django_filters.ChoiceFilter(label=_("Procedure"), choices=procedures, empty_label=_("All"))
+    procedure = django_filters.ChoiceFilter(label=_("Kind of calibration"), choices=procedures, empty_label=_("All"))
     on = django_filters.DateFilter(label=_("In force on"), method="in_force")
     on.field_class = DateField
 
@@ -49,7 +49,7 @@ class ScopePage(ListPage):
         ListColumn(_("Range"), str),
         ListColumn(_("Quantity"), lambda row: str(row.quantity.name)),
         ListColumn(_("CMC"), cmc_text),
-        ListColumn(_("Procedure"), lambda row: row.get_procedure_display() or _("Any")),
+        ListColumn(_("Kind of calibration"), lambda row: row.get_procedure_display() or _("Any")),
         ListColumn(_("Sensor"), "sensor"),
         ListColumn(_("Function"), "get_function_display"),
         ListColumn(_("Valid from"), "valid_from"),

@@ -60,6 +60,7 @@ class MethodForm(ModelForm):
             "reading_order",
             "retired",
         ]
+        labels = {"procedure": _("Kind of calibration")}
         help_texts = {"procedure": _("The calculation that labcal applies.")}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

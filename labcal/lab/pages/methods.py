@@ -17,7 +17,7 @@ from labcal.lab.ui.views import DetailPage, EditPage, Link
 
 
 class MethodFilter(django_filters.FilterSet):
-    procedure = django_filters.ChoiceFilter(label=_("Procedure"), choices=procedures)
+    procedure = django_filters.ChoiceFilter(label=_("Kind of calibration"), choices=procedures)
     retired = retired_filter()
 
 
@@ -31,7 +31,7 @@ class MethodList(ListPage):
         ListColumn(_("Title"), "title"),
         ListColumn(_("Document number"), "document_number"),
         ListColumn(_("Revision"), "revision"),
-        ListColumn(_("Procedure"), "get_procedure_display"),
+        ListColumn(_("Kind of calibration"), "get_procedure_display"),
         ListColumn(_("State"), in_use),
     ]
 

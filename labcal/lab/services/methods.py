@@ -24,7 +24,7 @@ def save_method(
     """
     require_role(actor, MANAGER)
     if method and values.get("procedure", method.procedure) != Method.objects.get(pk=method.pk).procedure:
-        refuse(_("A method keeps its procedure. Add another method instead."), "procedure")
+        refuse(_("A method keeps its kind of calibration. Add another method instead."), "procedure")
     if "environment_limits" in values:
         values["environment_limits"] = checked_limits(values["environment_limits"])
     return audit.save(actor, method or Method(), CORRECTED if method and correction else "", **values)

@@ -13,8 +13,8 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from labcal.lab import formats, uploads
-from labcal.lab.parsing.dates import parse_date
 from labcal.lab.parsing.numbers import NumberError, parse_number
+from labcal.lab.ui.dates import DateInput, typed_date
 
 
 class Renderer(TemplatesSetting):
@@ -63,14 +63,13 @@ class NumberField(forms.CharField):
 
 
 class DateField(forms.DateField):
-    def __init__(self, **options: Any) -> None:
-        super().__init__(**{"widget": forms.DateInput({"type": "date"}, format="%Y-%m-%d"), **options})
+    widget = DateInput
 
     def to_python(self, value: Any) -> date | None:
         if not isinstance(value, str) or not value.strip():
             return super().to_python(value)
         try:
-            return parse_date(value)
+            return typed_date(value)
         except ValueError as error:
             raise ValidationError(str(error)) from error
 

@@ -52,6 +52,8 @@ class ListColumn:
     numeric: bool = False
     # Where the first column leads, if not to the row's own page.
     link: Callable[[Any], str] | None = None
+    # A phone shows it under the first column. If none is marked, that is the second.
+    main: bool = False
 
     def of(self, row: object) -> object:
         if callable(self.value):
@@ -141,4 +143,6 @@ class ListPage(Page):
                 return export(kind, str(self.get_title()), [str(column.label) for column in columns], cells)
             messages.error(request, str(_("An export holds at most 200,000 rows. Narrow the list first.")))
         narrowed = any(value for key, value in request.GET.items() if key != "page")
-        return self.show(page=page_of(rows, request), columns=columns, filters=filters, narrowed=narrowed)
+        filtered = filters and any(request.GET.get(each.name) for each in filters.form.visible_fields())
+        page = page_of(rows, request)
+        return self.show(page=page, columns=columns, filters=filters, narrowed=narrowed, filtered=filtered)

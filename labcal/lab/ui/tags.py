@@ -61,11 +61,16 @@ def table(columns: Sequence[ListColumn], rows: Iterable[Any], empty: str = "") -
             return columns[0].link(row)
         return row.get_absolute_url() if hasattr(row, "get_absolute_url") else ""
 
-    def cell(column: ListColumn, row: Any) -> tuple[str, object]:
-        value = shown(column.of(row))
+    main = next((each for each in columns if each.main), columns[1] if columns[1:] else None)
+
+    def cell(column: ListColumn, row: Any) -> tuple[str, object, str, object]:
+        """Its class, its value, the part that it plays on a phone, and its label."""
+        value = shown(found := column.of(row))
+        part = "state" if isinstance(found, Badge) else "item" if column is main else ""
         # A browser would break a date or a certificate's number at its hyphens.
         one_word = " " not in str(value) and len(str(value)) <= LONGEST_UNBROKEN
-        return "number" if column.numeric else "nowrap" if one_word else "", value
+        style = "number" if column.numeric else "nowrap" if one_word else ""
+        return style, value, "name" if column is columns[0] else part, column.label
 
     body = [(address(row), [cell(column, row) for column in columns]) for row in rows]
     return {"columns": columns, "body": body, "empty": empty}

@@ -58,7 +58,7 @@ class _RevisionChoice(forms.ChoiceField):
         pk = read_id(str(value.get("id") if isinstance(value, dict) else value))
         revision = Revision.objects.filter(pk=pk).select_related("term_list").first() if pk else None
         if revision is None:
-            raise ValidationError(gettext("Choose a term list, by the id of one of its revisions."))
+            raise ValidationError(gettext("Choose a budget template, by the id of one of its revisions."))
         return revision.copy()
 
 
@@ -66,7 +66,7 @@ class OwnBudget(Procedure):
     setup = (
         TermListField(
             "term_list",
-            _("Term list"),
+            _("Budget template"),
             required=True,
             help=_(
                 "They are kept under Tools, in the menu. A tolerance is in the unit of the list's result."
@@ -90,7 +90,7 @@ class OwnBudget(Procedure):
         Role(
             "standard_1",
             _("Standard"),
-            help=_("For traceability: it must be in calibration. Its terms come from the term list."),
+            help=_("For traceability: it must be in calibration. Its terms come from the budget template."),
         ),
         *(Role(f"standard_{n}", _("Another standard"), required=False) for n in range(2, MOST_STANDARDS + 1)),
     )
@@ -148,13 +148,13 @@ class OwnBudget(Procedure):
         judged = session.tolerance or any(loaded.point.tolerance for loaded in points)
         if judged and chosen["quantity"] != "error":
             found.append(
-                gettext("A tolerance needs a term list whose result is an error. Change one of them.")
+                gettext("A tolerance needs a budget template whose result is an error. Change one of them.")
             )
         newer = Revision.objects.filter(term_list=chosen["term_list"], number__gt=chosen["number"])
         if newer.filter(saved_at__lt=session.started_at).exists():
             found.append(
                 gettext(
-                    "The term list was revised before this session. Choose its new revision in the set-up."
+                    "The budget template was revised before this session. Choose its new revision in the set-up."
                 )
             )
         return found
