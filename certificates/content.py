@@ -80,6 +80,14 @@ class Source(Equipment):
     kind: str
 
 
+class Appearance(TypedDict):
+    layout: str
+    accent_colour: str
+    prints_charts: bool
+    prints_signatures: bool
+    standing_notes: str
+
+
 class Facts(TypedDict):
     """The laboratory's own equipment has no `customer` and no `job`."""
 
@@ -103,6 +111,8 @@ class Facts(TypedDict):
     # Release 1.0.0 named one technician.
     technicians: NotRequired[list[dict[str, str]]]
     technician_ids: NotRequired[list[int]]
+    # Release 1.0.0 had one look.
+    appearance: NotRequired[Appearance]
 
 
 class Content(TypedDict):

@@ -18,6 +18,7 @@ INSTALLED_AS = {
     "certificates": "certificates",
     "templates": "labcal/_assets/templates",
     "static": "labcal/_assets/static",
+    "docs": "labcal/_assets/docs",
 }
 
 
@@ -38,6 +39,7 @@ def test_the_wheel_holds_every_template_static_file_and_catalogue(wheel):
         if path.is_file() and path.suffix not in (".pyc", ".mo")
     }
     assert "labcal/_assets/templates/base.html" in wanted
+    wanted.add("labcal/_assets/README.md")
     with ZipFile(wheel) as packed:
         assert wanted - set(packed.namelist()) == set()
 

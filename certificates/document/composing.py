@@ -5,6 +5,7 @@ from django.urls import reverse
 from django.utils import translation
 
 from certificates.content import Content, Facts
+from certificates.document.appearance import signature_pictures
 from certificates.document.changes import amendment_section
 from certificates.document.document_kinds import KINDS
 from certificates.document.editions import languages, style_of
@@ -49,7 +50,8 @@ def compose(
         "due_on": subject.due_on.isoformat() if subject.due_on else None,
         "verdict": subject.verdict,
         "replaces": amendment.previous["number"] if amendment else None,
-        "pictures": {name: digest for name, digest in pictures.items() if digest},
+        "pictures": {name: digest for name, digest in pictures.items() if digest}
+        | signature_pictures(subject),
         "facts": facts,
         "printed": printed,
     }

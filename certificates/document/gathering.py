@@ -7,6 +7,7 @@ from datetime import date
 
 from certificates import content
 from certificates.content import Facts
+from certificates.document.appearance import CHOICES, signatory
 from instruments.register.models import Contact, Equipment, Job
 from instruments.sessions.models import Conditions, Session
 from instruments.sessions.procedures.base import LoadedPoint
@@ -44,10 +45,7 @@ def gather(session: Session, *, worksheet: WorksheetData, result: JsonObject) ->
         "worksheet": worksheet,
         "result": result,
         "language": (job and (job.language or job.customer.language)) or laboratory.language,
-        "style": asdict(laboratory.style),
-        "paper_size": laboratory.paper_size,
-        "demo": laboratory.is_demo,
-        "laboratory": _laboratory(laboratory),
+        **of_the_laboratory(laboratory),
         "customer": job and _customer(job),
         "job": item
         and {
@@ -64,8 +62,8 @@ def gather(session: Session, *, worksheet: WorksheetData, result: JsonObject) ->
             **_copy(session, "place", "inspection", "departures", "adjustment", "remarks"),
             **_copy(session, "unit", "channels", "setup"),
         },
-        "technician": _copy(people[0], "name", "function"),
-        "technicians": [_copy(each, "name", "function") for each in people],
+        "technician": signatory(people[0], signs=laboratory.prints_signatures),
+        "technicians": [signatory(each, signs=laboratory.prints_signatures) for each in people],
         # By these an amendment knows them again.
         "technician_ids": [each.pk for each in people],
         "standards": once_each([*_standards(session, points), *_monitors(session, points)]),
@@ -82,6 +80,17 @@ def conditions_used(session: Session, points: Sequence[LoadedPoint]) -> list[Con
 
 def contact_of(job: Job) -> Contact | None:
     return job.contact or job.customer.contacts.filter(retired=False).order_by("pk").first()
+
+
+def of_the_laboratory(laboratory: Laboratory) -> JsonObject:
+    """The facts that all its documents share."""
+    return {
+        "style": asdict(laboratory.style),
+        "paper_size": laboratory.paper_size,
+        "appearance": _copy(laboratory, *CHOICES),
+        "demo": laboratory.is_demo,
+        "laboratory": _laboratory(laboratory),
+    }
 
 
 def _laboratory(laboratory: Laboratory) -> JsonObject:

@@ -80,6 +80,8 @@ class Fact:
 class Paragraph:
     text: str
     ref_type: str = ""
+    # It would only repeat what is printed beside it, so only the DCC spells it out.
+    implied: bool = False
 
 
 @dataclass(frozen=True, slots=True)

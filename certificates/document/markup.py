@@ -9,6 +9,7 @@ from django.utils.html import escape
 from django.utils.safestring import SafeString, mark_safe
 
 from certificates.content import Content
+from certificates.document.appearance import FIRST_RELEASE, appearance_of
 from certificates.document.editions import in_one_line, languages, paired
 from certificates.document.layout import NOTHING, Role
 from labcal.lab import formats
@@ -24,14 +25,21 @@ FRONT_LINES, FRONT_LINE_LENGTH = 20, 55
 LISTED_PEOPLE = 3
 # A text of more characters is set under its label, across the page.
 LONG_FACT = 400
+# In the compact layout, two texts of at most this many characters share a line.
+HALF_LINE = 36
+COMPACT_TABLE_POINTS, COMPACT_CHART = 8.3, {"width": 760, "height": 170}
+# The share of the accent colour in the ground of a table's headings.
+TINT = 0.08
 # WeasyPrint has no `word-break: keep-all`. A word joiner does the same, and leaves no trace in the PDF.
 INSIDE_KOREAN_WORD = re.compile(r"(?<=[가-힣])(?=[가-힣(])|(?<=[A-Za-z0-9)])(?=[가-힣])")
 
 
 def document_html(content: Content) -> str:
-    printed = paired(content)
+    printed, appearance = paired(content), appearance_of(content["facts"])
+    # A document that is only a front page has nothing to make room for.
+    compact = appearance["layout"] == "compact" and bool(printed["sections"])
     with formats.using(formats.Style(**content["facts"]["style"])):
-        sections = [{**each, "groups": _groups(each["blocks"])} for each in printed["sections"]]
+        sections = [{**each, "groups": _groups(each["blocks"], compact)} for each in printed["sections"]]
     html = render_to_string(
         "document/document.html",
         {
@@ -40,7 +48,11 @@ def document_html(content: Content) -> str:
             "sections": sections,
             "language": languages(content["language"])[0],
             "bilingual": len(content["printed"]) > 1,
-            "crowded": _crowded(content, printed),
+            "compact": compact,
+            "crowded": not compact and _crowded(content, printed),
+            "dates": _lines(printed["front"][2], compact),
+            "colours": _colours(appearance["accent_colour"]),
+            "signed": _signed(content),
             "listed_people": LISTED_PEOPLE,
             "pdf_title": f"{in_one_line(printed['title'])} {content['number']}".strip(),
             "page_of": _counters(printed["page_of"]),
@@ -56,12 +68,28 @@ def qr_code(url: str) -> SafeString:
     return mark_safe(segno.make_qr(url, error="m").svg_inline(omitsize=True, border=0, svgclass="qr"))
 
 
+def _colours(accent: str) -> str:
+    """In place of the style sheet's own."""
+    if accent == FIRST_RELEASE["accent_colour"]:
+        return ""
+    shares = bytes.fromhex(accent[1:])
+    tint = bytes(round(255 - TINT * (255 - each)) for each in shares)
+    return f"--accent: #{shares.hex()}; --tint: #{tint.hex()}"
+
+
+def _signed(content: Content) -> dict[str, list[str]]:
+    """The pictures that stand above the technicians' names, and above the approver's."""
+    names = sorted(content["pictures"], key=lambda name: (len(name), name))
+    return {role: [name for name in names if name.startswith(role)] for role in ("technician", "approver")}
+
+
 def _crowded(content: Content, printed: JsonObject) -> bool:
     """Whether the front page must be set closer to hold its signatures. Lines are only estimated."""
     texts = [fact["text"] for group in printed["front"] for fact in group]
     lines = sum(1 + len(line) // FRONT_LINE_LENGTH for text in texts for line in text.split("\n"))
     lines += min(len(printed["signatures"][0].get("people", ())), LISTED_PEOPLE + 2) // 2 * 2
-    extras = (printed["replacement"], printed["conclusion"], content["facts"]["paper_size"] != "A4")
+    extras = [printed["replacement"], printed["conclusion"], content["facts"]["paper_size"] != "A4"]
+    extras.append(any(_signed(content).values()))
     return lines + 3 * (sum(map(bool, extras)) + len(content["printed"]) - 1) > FRONT_LINES
 
 
@@ -70,19 +98,40 @@ def _counters(words: str) -> SafeString:
     return mark_safe(re.sub(r"%\((pages?)\)s", r'<span class="\1"></span>', text))
 
 
-def _groups(blocks: list[JsonObject]) -> list[JsonObject]:
+def _groups(blocks: list[JsonObject], compact: bool) -> list[JsonObject]:
     """Neighbouring facts share a list."""
     groups: list[JsonObject] = []
-    for kind, run in groupby(blocks, key=lambda block: block["type"]):
+    printed = (block for block in blocks if not (block["type"] == "paragraph" and block.get("implied")))
+    for kind, run in groupby(printed, key=lambda block: block["type"]):
         if kind == "fact":
-            groups.append({"type": "facts", "facts": [{**f, "long": _is_long(f["text"])} for f in run]})
+            groups.append({"type": "facts", "facts": _lines(list(run), compact)})
         else:
-            groups += [{"table": _table, "figure": _figure}.get(kind, dict)(block) for block in run]
+            groups += [_block(block, compact) for block in run]
     return groups
 
 
-def _is_long(text: str) -> bool:
-    return len(in_one_line(text)) > LONG_FACT
+def _block(block: JsonObject, compact: bool) -> JsonObject:
+    if block["type"] == "table":
+        table = _table(block)
+        return table | {"size": min(table["size"], COMPACT_TABLE_POINTS)} if compact else table
+    if block["type"] == "figure":
+        return _figure(block["chart"] | COMPACT_CHART if compact else block["chart"])
+    return block
+
+
+def _lines(facts: list[JsonObject], compact: bool) -> list[JsonObject]:
+    """In the compact layout a short fact takes the next short one `beside` it."""
+    lines: list[JsonObject] = []
+    room = False
+    for fact in facts:
+        text = in_one_line(fact["text"])
+        short = compact and len(text) <= HALF_LINE and "\n" not in text
+        if short and room:
+            lines[-1]["beside"] = fact
+        else:
+            lines.append({**fact, "long": len(text) > LONG_FACT})
+        room = short and not room
+    return lines
 
 
 def _table(table: JsonObject) -> JsonObject:
@@ -136,8 +185,7 @@ def _shift(em: float) -> str:
     return f"padding-{'left' if em > 0 else 'right'}:{abs(em):.2f}em" if abs(em) > 0.01 else ""
 
 
-def _figure(figure: JsonObject) -> JsonObject:
-    chart = figure["chart"]
+def _figure(chart: JsonObject) -> JsonObject:
     series = [
         ChartSeries(each["kind"], each["x"], each["y"], each["u"], in_one_line(each["label"]), each["colour"])
         for each in chart["series"]

@@ -51,7 +51,7 @@ def pictures(content: Content) -> dict[str, tuple[bytes, str]]:
     }
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=16)
 def _picture(digest: str) -> bytes:
     """Upright, no larger than print needs, and in RGB, which the PDF/A output intent requires."""
     from PIL import Image, ImageOps

@@ -58,6 +58,11 @@ def immersion(subject: Subject) -> Fact:
     return quantity(_("Immersion depth"), subject.setup.get("immersion"), "mm", ref_type="gp_immersionDepth")
 
 
+def method_in_general(subject: Subject, words: str) -> Paragraph:
+    """A sentence with no particulars, which the laboratory's own description of its method replaces."""
+    return Paragraph(words, implied=bool(subject.facts["method"]["description"].strip()))
+
+
 def scale() -> Paragraph:
     return Paragraph(_("Temperatures are given on the International Temperature Scale of 1990 (ITS-90)."))
 

@@ -16,7 +16,7 @@ Point = JsonObject
 
 @dataclass(frozen=True, slots=True)
 class Issue:
-    """What approval adds. `approver` holds a name and a function."""
+    """What approval adds. `approver` holds a name, a function and perhaps a signature's hash."""
 
     number: str
     code: str

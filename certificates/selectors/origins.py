@@ -13,7 +13,7 @@ from django.db.models import Q
 
 from certificates import particulars
 from certificates.content import Facts
-from certificates.document import gathering
+from certificates.document import appearance, gathering
 from instruments.register.models import Equipment, JobItem
 from instruments.sessions.models import Session
 from instruments.sessions.procedures.base import LoadedPoint
@@ -57,7 +57,7 @@ def origins(
         _printed(found, session)
     for person in technicians(session, points):
         if frozen is None or person.pk not in frozen.get("technician_ids", ()):
-            _add(found, person, "name", "function")
+            _add(found, person, "name", "function", "signature")
     if session.item:
         _add(found, session.item, "decision_rule")
     if "instrument range" not in basis and session.procedure.takes_range:
@@ -104,7 +104,7 @@ def origins(
 
 def _printed(found: Origins, session: Session) -> None:
     laboratory, item = Laboratory.current(), session.item
-    _add(found, laboratory, *gathering.OF_THE_LABORATORY, *LAYOUT)
+    _add(found, laboratory, *gathering.OF_THE_LABORATORY, *LAYOUT, *appearance.CHOICES)
     if not (item and (item.job.language or item.job.customer.language)):
         _add(found, laboratory, "language")
     compared = [field.registered for field in session.procedure.setup if field.registered]

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_noop
 
 from certificates import codes, document, particulars
 from certificates.content import Content
+from certificates.document.appearance import appearance_of, signatory
 from certificates.models import Approval, Certificate, FrozenContent, StandardUse, Standing
 from certificates.review import Review
 from certificates.services import rendering
@@ -31,6 +32,7 @@ def issue_documents(review: Review, approval: Approval) -> list[Certificate]:
 
 def _issue(review: Review, approval: Approval, kind: document.Kind, *, record_number: str) -> Certificate:
     actor, session = approval.reviewer, approval.session
+    assert review.facts is not None
     replaced = review.previous.get(kind.key)
     stamp = ""
     if kind.stamped:  # An amendment leaves the stamp that is on the item.
@@ -39,7 +41,7 @@ def _issue(review: Review, approval: Approval, kind: document.Kind, *, record_nu
         number=take_number(actor=actor, key=kind.key),
         code=codes.new_code(),
         issued_on=clock.today(),
-        approver={"name": actor.name, "function": actor.function},
+        approver=signatory(actor, signs=appearance_of(review.facts)["prints_signatures"]),
         stamp=stamp,
         record_number=record_number,
     )

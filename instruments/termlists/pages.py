@@ -44,7 +44,7 @@ class TermLists(ListPage):
     prefetch_related = ("revisions",)
     filterset_class = TermListFilters
     empty = _(
-        "A budget template is the budget of a method of your own, in any unit. Add one, then use it in a session."
+        "A budget template serves a method of your own, in any unit. Add one, then use it in a session."
     )
 
     def actions(self) -> list[Link]:

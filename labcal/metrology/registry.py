@@ -25,6 +25,15 @@ class Calculation(Protocol):
 
 
 @dataclass(frozen=True, slots=True)
+class StartingMethod:
+    """What a laboratory may begin its own method from. `room` is the lowest and highest °C."""
+
+    title: Words
+    description: Words = ""
+    room: tuple[str, str] = ("", "")
+
+
+@dataclass(frozen=True, slots=True)
 class ProcedurePackage:
     key: str
     module: str
@@ -32,6 +41,10 @@ class ProcedurePackage:
     @property
     def name(self) -> Words:
         return import_module(self.module).NAME
+
+    @property
+    def starting_methods(self) -> list[StartingMethod]:
+        return getattr(import_module(self.module), "METHODS", [])
 
     @property
     def folder(self) -> Path:

@@ -1,17 +1,21 @@
+from typing import cast
+
 from django.conf import settings
 from django.http import HttpRequest
-from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from instruments.register.models import Customer, Job
-from instruments.standards.models import Calibration, Survey
-from labcal.lab.access import MANAGER, SIGNED_IN
-from labcal.lab.models import Authorisation, ClockJump, Laboratory, User
+from certificates.models import Certificate
+from instruments.register.models import Job
+from labcal.lab.access import MANAGER, SIGNED_IN, STAFF, has_role
+from labcal.lab.models import ClockJump, User
 from labcal.lab.services.timekeeping import wrong_stretches
 from labcal.lab.ui.hooks import menu, panel
 from labcal.lab.ui.templating import Context
 from labcal.site import services
-from labcal.site.pages import duplicates
+from labcal.site.first_steps import steps
+from labcal.site.first_steps.pages import notices
+from labcal.site.manual import parts
+from labcal.site.pages import duplicates, overview
 
 menu("work", _("Home"), "home", roles=SIGNED_IN, order=0)
 menu("tools", _("Converter"), "converter", order=10)
@@ -21,30 +25,21 @@ menu("settings", _("Validation"), "validation", roles=MANAGER, order=90)
 
 @panel("home", "site/first_steps.html", order=0)
 def first_steps(request: HttpRequest, _subject: None) -> Context | None:
-    """What a new laboratory must enter before its first certificate. It goes once all is done."""
-    allowed = Authorisation.objects
-    authorised = allowed.filter(may_perform=True).exists() and allowed.filter(may_approve=True).exists()
-    calibrated, received = Calibration.objects.exists(), Job.objects.exists()
-    if authorised and calibrated and received:
+    if Certificate.objects.exists():
         return None
-    staffed = all(User.objects.filter(**{role: True}).exists() for role in ("is_technician", "is_reviewer"))
-    steps = [
-        (_("Invite a technician and a reviewer"), "lab:user-new", staffed, True),
-        (_("Add a method, and say who may perform and approve it"), "lab:methods", authorised, True),
-        (_("Enter a standard and its calibration"), "standards:standards", calibrated, False),
-        (_("Enter a bath or block and its survey"), "standards:sources", Survey.objects.exists(), False),
-        (_("Add a customer"), "register:customer-new", Customer.objects.exists(), False),
-        (_("Receive the first job"), "register:job-new", received, False),
-    ]
-    manager = getattr(request.user, "is_manager", False)
+    user = cast(User, request.user)
+    path = steps.steps_for(user)
     return {
-        "lacks_address": manager and not settings.LABCAL_URL,
-        "laboratory": Laboratory.current(),
-        "steps": [
-            (text, reverse(route) if manager or not managers_only else "", done)
-            for text, route, done, managers_only in steps
-        ],
+        **notices(user),
+        "steps": path,
+        "following": steps.next_step(path),
+        "lacks_address": user.is_manager and not settings.LABCAL_URL,
     }
+
+
+@panel("home", "site/overview.html", roles=MANAGER, order=3)
+def charts_of_the_work(request: HttpRequest, _subject: None) -> Context | None:
+    return {"charts": overview.charts(cast(User, request.user))} if Job.objects.exists() else None
 
 
 @panel("home", "site/misdated.html", roles=MANAGER, order=-5)
@@ -62,3 +57,13 @@ def misdated_work(request: HttpRequest, jump: ClockJump) -> Context | None:
 @panel("home", "site/twins_found.html", roles=MANAGER, order=80)
 def entered_twice(request: HttpRequest, _subject: None) -> Context | None:
     return {} if duplicates.exist() else None
+
+
+@panel("help", "site/help_link.html", roles=SIGNED_IN)
+def part_of_the_manual(request: HttpRequest, view: object) -> Context:
+    if not has_role(request.user, STAFF):
+        return {"url": parts.address_of(parts.CUSTOMERS)}
+    route = request.resolver_match.view_name if request.resolver_match else ""
+    # Only an object that the page has found already: a page for "not found" must not look again.
+    found = getattr(view, "__dict__", {}).get("object")
+    return {"url": parts.address_of(parts.part_for(route, found))}

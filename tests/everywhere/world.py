@@ -22,7 +22,7 @@ from labcal.lab.models import AuditEvent, ClockJump, NumberSeries
 from labcal.lab.services.laboratory import change_laboratory
 from labcal.lab.services.methods import save_method
 from labcal.lab.services.passwords import password_link
-from labcal.lab.services.people import save_user
+from labcal.lab.services.people import save_user, set_signature
 from labcal.lab.services.tokens import issue_token
 from labcal.lab.uploads import Upload
 from tests.fixtures.certificates import make_certificate, rendered
@@ -79,6 +79,8 @@ def make_world(lab):
     public, own, secret = f"Lab {MARKUP}", f"{ACME} {MARKUP}", f"{STAFF_ONLY} {MARKUP}"
     logo = Upload("logo.png", picture().read(), "image/png")
     change_laboratory(actor=lab.manager, name=public, address=public, logo=logo, accreditation_mark=logo)
+    for person in (lab.tech, lab.reviewer, lab.manager):
+        set_signature(user=person, picture=logo)
     save_user(actor=lab.manager, user=lab.tech, name=public, function=public)
     save_method(actor=lab.manager, method=lab.method, title=public, description=public)
     save_customer(actor=lab.tech, customer=lab.acme, name=own, address=own, notes=secret)
@@ -146,6 +148,7 @@ def make_world(lab):
     return {type(each).__name__: each for each in objects} | {
         "Submitted": submitted,
         "Run": submitted.run,
+        "help-chapter": ["manager"],
         "lab:first-run": ["0" * 32],
         "lab:set-password": password_link(lab.reviewer).split("/")[-3:-1],
         "recalls:choice": [choice_path(contact).split("/")[-2]],

@@ -159,7 +159,7 @@ def _statements(content: Content, printed: Words) -> Iterator[Element]:
         *lines_of(blocks_of(printed, "amendment")),
         *(labelled(fact["label"], fact["text"]) for fact in printed["front"][2][:1]),
         *lines_of(printed["statements"]),
-        *lines_of(blocks_of(printed, "remarks")),
+        *lines_of(blocks_of(printed, "remarks", "notes")),
     ]
     yield from (dcc("statement", words("declaration", text)) for text in sentences if text)
     if traceability := lines_of(blocks_of(printed, "traceability")):

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
+from certificates.document.appearance import appearance_of, with_chosen_charts
 from certificates.document.layout import (
     Block,
     Fact,
@@ -34,6 +35,7 @@ def edition(subject: Subject, url: str = "") -> JsonObject:
     """The whole document in the active language and style, as plain JSON."""
     report = report_of(subject)
     remarks = subject.facts["session"]["remarks"]
+    notes = appearance_of(subject.facts)["standing_notes"]
     sections = [
         Section(_("The item"), _item(subject, report), "item"),
         Section(_("Method"), _method(subject, report), "method"),
@@ -41,8 +43,10 @@ def edition(subject: Subject, url: str = "") -> JsonObject:
         Section(_("Traceability"), traceability(subject), "traceability"),
         Section(_("Results"), [*_ranges(report), *report.results], "results"),
         Section(_("Remarks"), [Paragraph(remarks)] if remarks else [], "remarks"),
+        Section(_("Notes"), [Paragraph(notes)] if notes.strip() else [], "notes"),
         *report.annexes,
     ]
+    sections = with_chosen_charts(subject.facts, sections)
     words = frozen({**front_page(subject, report, url), "sections": [] if report.front_only else sections})
     filled = [section for section in words["sections"] if section["blocks"]]
     return {**words, "sections": filled, "method_type": report.method_type}

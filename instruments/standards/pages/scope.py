@@ -27,7 +27,9 @@ def cmc_text(scope_range: ScopeRange) -> str:
 
 
 class ScopeFilter(django_filters.FilterSet):
-    procedure = django_filters.ChoiceFilter(label=_("Kind of calibration"), choices=procedures, empty_label=_("All"))
+    procedure = django_filters.ChoiceFilter(
+        label=_("Kind of calibration"), choices=procedures, empty_label=_("All")
+    )
     on = django_filters.DateFilter(label=_("In force on"), method="in_force")
     on.field_class = DateField
 

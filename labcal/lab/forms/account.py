@@ -3,6 +3,7 @@ from django.conf import settings
 from django.utils.translation import gettext_lazy as _
 
 from labcal.lab.forms.fields import NewPasswordForm, code_field, password_field
+from labcal.lab.forms.laboratory import picture_field
 from labcal.lab.ui.forms import Form
 
 
@@ -26,6 +27,19 @@ class ConfirmForm(Form):
 class TotpForm(ConfirmForm):
     code = code_field()
     field_order = ["code"]
+
+
+class SignatureForm(ConfirmForm):
+    picture = picture_field(_("Picture of your signature"))
+    remove = forms.BooleanField(label=_("Remove my signature"), required=False)
+    field_order = ["picture", "remove"]
+
+    def clean(self) -> None:
+        if (
+            "picture" in self.cleaned_data
+            and bool(self.cleaned_data["picture"]) == self.cleaned_data["remove"]
+        ):
+            self.add_error("picture", _("Either choose a picture, or tick “Remove my signature”."))
 
 
 class TokenForm(Form):

@@ -49,7 +49,7 @@ class FirstRunForm(NewPasswordForm):
 PICTURES = {"logo": _("Remove the logo"), "accreditation_mark": _("Remove the accreditation mark")}
 
 
-def _picture(label: Any) -> UploadField:
+def picture_field(label: Any) -> UploadField:
     return UploadField(
         label=label,
         types=uploads.IMAGES,
@@ -60,8 +60,8 @@ def _picture(label: Any) -> UploadField:
 
 
 class ProfileForm(ModelForm):
-    logo = _picture(_("Logo"))
-    accreditation_mark = _picture(_("Accreditation mark"))
+    logo = picture_field(_("Logo"))
+    accreditation_mark = picture_field(_("Accreditation mark"))
     groups = [
         (
             _("Accreditation"),
@@ -122,6 +122,17 @@ class FormatsForm(ModelForm):
     class Meta(ModelForm.Meta):
         model = Laboratory
         fields = ["language", "time_zone", "decimal_mark", "date_style", "paper_size"]
+
+
+class AppearanceForm(ModelForm):
+    class Meta(ModelForm.Meta):
+        model = Laboratory
+        fields = ["layout", "accent_colour", "prints_charts", "prints_signatures", "standing_notes"]
+        widgets = {"layout": forms.RadioSelect, "accent_colour": forms.ColorInput}
+        help_texts = {
+            "prints_charts": _("Results at only one point never get one."),
+            "prints_signatures": _("Each person adds their own, on their account's page."),
+        }
 
 
 class SeriesForm(ModelForm):

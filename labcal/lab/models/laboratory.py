@@ -1,3 +1,4 @@
+import re
 from zoneinfo import available_timezones
 
 from babel.core import Locale, get_global
@@ -44,6 +45,16 @@ def countries() -> list[tuple[str, str]]:
 def validate_time_zone(name: str) -> None:
     if name not in available_timezones():
         raise ValidationError(_("Choose a time zone such as Asia/Bangkok."))
+
+
+def validate_accent(colour: str) -> None:
+    """Headings are printed in it, so it needs WCAG's contrast of 4.5 against white."""
+    if not re.fullmatch("#[0-9a-fA-F]{6}", colour):
+        raise ValidationError(_("Give the colour as # and six hexadecimal digits, such as #17365d."))
+    shares = (value / 255 for value in bytes.fromhex(colour[1:]))
+    red, green, blue = (c / 12.92 if c <= 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in shares)
+    if 1.05 / (0.2126 * red + 0.7152 * green + 0.0722 * blue + 0.05) < 4.5:
+        raise ValidationError(_("This colour is too pale to read on white paper. Choose a darker one."))
 
 
 class Laboratory(Record):
@@ -132,6 +143,27 @@ class Laboratory(Record):
     )
     paper_size = models.CharField(
         _("paper size"), max_length=10, default="A4", choices={"A4": "A4", "letter": "US Letter"}
+    )
+
+    layout = models.CharField(
+        _("layout of certificates"),
+        max_length=10,
+        default="full",
+        choices={
+            "full": _("Full: a front page, then the details, then the results"),
+            "compact": _("Compact: an ordinary thermometer takes one page, or two"),
+        },
+    )
+    accent_colour = models.CharField(
+        _("accent colour"), max_length=7, default="#17365d", validators=[validate_accent]
+    )
+    prints_charts = models.BooleanField(_("print a chart of the results"), default=True)
+    prints_signatures = models.BooleanField(_("print pictures of signatures"), default=False)
+    standing_notes = models.TextField(
+        _("standing notes"),
+        max_length=1000,
+        blank=True,
+        help_text=_("Printed after the results of every certificate, as typed."),
     )
 
     class Meta:

@@ -51,6 +51,9 @@ class User(Record, AbstractBaseUser):
     is_customer = models.BooleanField(_("customer"), default=False)
     is_active = models.BooleanField(_("active"), default=True)
     language = models.CharField(_("language"), max_length=8, blank=True, choices=settings.LANGUAGES)
+    signature = models.ForeignKey(
+        "lab.StoredFile", models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("signature")
+    )
     totp_secret = models.CharField(max_length=64, blank=True)
     # The time step of the last code accepted, so that no code works twice.
     totp_step = models.BigIntegerField(default=0)

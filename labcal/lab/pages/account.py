@@ -1,21 +1,31 @@
 """A user's own account: language, password, two-step sign-in and API tokens."""
 
+from typing import Any
+
 import pyotp
 import segno
 from django import forms
 from django.contrib.auth import update_session_auth_hash
 from django.db.models import QuerySet
-from django.http import HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.urls import reverse
 from django.utils.safestring import mark_safe
 from django.utils.translation import gettext_lazy as _
 
-from labcal.lab.access import MANAGER, SIGNED_IN
-from labcal.lab.forms.account import ConfirmForm, LanguageForm, PasswordForm, TokenForm, TotpForm
+from labcal.lab import files
+from labcal.lab.access import MANAGER, SIGNED_IN, STAFF
+from labcal.lab.forms.account import (
+    ConfirmForm,
+    LanguageForm,
+    PasswordForm,
+    SignatureForm,
+    TokenForm,
+    TotpForm,
+)
 from labcal.lab.models import ApiToken, Laboratory
 from labcal.lab.services import passwords, people, tokens, totp
 from labcal.lab.ui.templating import Context
-from labcal.lab.ui.views import FormPage
+from labcal.lab.ui.views import FormPage, Page
 
 
 class OwnPage(FormPage):
@@ -85,6 +95,28 @@ class TotpOffPage(OwnPage):
         passwords.confirm_password(self.user, form.cleaned_data["password"])
         totp.turn_off(actor=self.user, user=self.user)
         return self.cancel_url()
+
+
+class SignaturePage(OwnPage):
+    roles = STAFF
+    title = _("Your signature")
+    intro = _(
+        "Where the laboratory prints signatures, it stands above your name on the certificates that you "
+        "calibrate or approve from now on. Sign on white paper, and crop the picture closely."
+    )
+    form_class = SignatureForm
+
+    def perform(self, form: SignatureForm) -> str:
+        passwords.confirm_password(self.user, form.cleaned_data["password"])
+        people.set_signature(user=self.user, picture=form.cleaned_data["picture"])
+        return self.cancel_url()
+
+
+class SignaturePicture(Page):
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if self.user.signature is None:
+            raise Http404
+        return files.download(self.user.signature, inline=True)
 
 
 class NewTokenPage(OwnPage):

@@ -1,5 +1,8 @@
 """The laboratory's methods, and who is authorised for each."""
 
+import json
+from collections.abc import Iterator
+
 import django_filters
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -14,6 +17,7 @@ from labcal.lab.services.methods import save_method, set_authorised
 from labcal.lab.ui.lists import ListColumn, ListPage, in_use, retired_filter
 from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import DetailPage, EditPage, Link
+from labcal.metrology import PROCEDURES
 
 
 class MethodFilter(django_filters.FilterSet):
@@ -55,11 +59,29 @@ class MethodPage(DetailPage):
         }
 
 
+def _starting_methods() -> Iterator[tuple[str, str]]:
+    """Each one's title, and what it types into the form."""
+    for package in PROCEDURES.having("bench"):
+        for method in package.starting_methods:
+            values = {
+                "title": str(method.title),
+                "procedure": package.key,
+                "description": str(method.description),
+                "temperature_from": method.room[0],
+                "temperature_to": method.room[1],
+            }
+            yield values["title"], json.dumps(values)
+
+
 class MethodEdit(EditPage):
     roles = MANAGER
     model = Method
     title = _("Add a method")
+    template_name = "lab/method_form.html"
     form_class = MethodForm
+
+    def context(self) -> Context:
+        return {"starting": [] if self.object else list(_starting_methods())}
 
     def perform(self, form: MethodForm) -> Method:
         values = dict(form.cleaned_data)

@@ -2,7 +2,6 @@
 
 import django_filters
 from django import forms
-from django.conf import settings
 from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -63,11 +62,9 @@ class UserPage(DetailPage):
 
     def context(self) -> Context:
         user = self.object
-        # With no mail server an invitation reaches only the console, so the manager hands it over.
-        by_hand = "smtp" not in settings.EMAIL_BACKEND and user.is_active and not user.has_usable_password()
         return {
             "state": state(user),
-            "invitation": passwords.password_link(user) if by_hand else "",
+            "invitation": passwords.link_to_hand_over(user),
             "authorisations": user.authorisations.exclude(
                 may_perform=False, may_approve=False
             ).select_related("method"),

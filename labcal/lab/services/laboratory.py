@@ -35,6 +35,14 @@ def found_laboratory(*, manager: dict[str, Any], password: str, **profile: Any) 
 
 
 @service
+def work_alone(*, actor: User) -> None:
+    """Gives a manager every role, and turns the second person's check off."""
+    require_role(actor, MANAGER)
+    audit.save(actor, actor, is_technician=True, is_reviewer=True)
+    change_laboratory(actor=actor, second_person=False)
+
+
+@service
 def change_laboratory(*, actor: User, **values: Any) -> Laboratory:
     """`logo` and `accreditation_mark` take an `Upload`, or None to remove the picture."""
     require_role(actor, MANAGER)

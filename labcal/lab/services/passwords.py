@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.conf import settings
 from django.contrib.auth import authenticate
 from django.contrib.auth.hashers import make_password
 from django.contrib.auth.password_validation import validate_password
@@ -117,3 +118,9 @@ def request_reset(*, name_or_email: str, address: str) -> None:
     for user in list(dict.fromkeys(named))[:10]:
         if throttle.allow(f"reset of {user.pk}", limit=RESETS_AN_HOUR_OF_A_USER, seconds=3600):
             send_password_link(user)
+
+
+def link_to_hand_over(user: User) -> str:
+    """With no mail server an invitation reaches only the console, so a manager passes it on."""
+    by_hand = "smtp" not in settings.EMAIL_BACKEND and user.is_active and not user.has_usable_password()
+    return password_link(user) if by_hand else ""

@@ -5,12 +5,13 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from labcal.lab import audit, clock
-from labcal.lab.access import MANAGER, require_role
+from labcal.lab import audit, clock, files
+from labcal.lab.access import MANAGER, STAFF, require_role
 from labcal.lab.database import names
 from labcal.lab.models import User
 from labcal.lab.service import refuse, service
 from labcal.lab.services.passwords import send_password_link
+from labcal.lab.uploads import Upload
 
 
 @service
@@ -64,3 +65,13 @@ def send_link(*, actor: User, user: User) -> None:
 @service
 def choose_language(*, user: User, language: str) -> None:
     audit.save(user, user, language=language)
+
+
+@service
+def set_signature(*, user: User, picture: Upload | None) -> None:
+    """Only its owner gives a signature. None removes it."""
+    require_role(user, STAFF)
+    stored = picture and files.store(
+        user, name=picture.name, content=picture.content, media_type=picture.media_type
+    )
+    audit.save(user, user, signature=stored)

@@ -154,7 +154,8 @@ class OwnBudget(Procedure):
         if newer.filter(saved_at__lt=session.started_at).exists():
             found.append(
                 gettext(
-                    "The budget template was revised before this session. Choose its new revision in the set-up."
+                    "The budget template was revised before this session. "
+                    "Choose its new revision in the set-up."
                 )
             )
         return found

@@ -1,5 +1,7 @@
 """A bare RTD or thermocouple against a reference, with its own fitted curve."""
 
 from labcal.metrology.phrases import phrase as _
+from labcal.metrology.registry import StartingMethod
 
 NAME = _("Bare RTD or thermocouple by comparison")
+METHODS = [StartingMethod(_("Calibration of RTDs and thermocouples"), room=("18", "28"))]

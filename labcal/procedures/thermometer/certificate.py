@@ -20,8 +20,9 @@ def report(subject: Subject) -> Report:
             Fact(_("Coefficients stored in the indicator"), subject.setup.get("coefficients", "")),
         ],
         method=[
-            Paragraph(
-                _("The item was compared with a reference thermometer in a source of stable temperature.")
+            statements.method_in_general(
+                subject,
+                _("The item was compared with a reference thermometer in a source of stable temperature."),
             )
         ],
         conditions=[statements.immersion(subject), *statements.setup_facts(subject, "junction_test")],

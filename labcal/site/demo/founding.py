@@ -33,7 +33,7 @@ def found() -> Stage:
         accreditation_number="CAL-0000",
         is_demo=True,
     )
-    change_laboratory(actor=manager, logo=logo())
+    change_laboratory(actor=manager, logo=logo(), layout="compact")
 
     def user(username: str, name: str, **values: Any) -> User:
         row = User(username=username, name=name, email=f"{username}@lab.example", **values)

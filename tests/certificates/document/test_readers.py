@@ -70,9 +70,11 @@ def words_not_shown(path):
 
 
 def test_every_kind_in_every_language(lab, tmp_path, full):
-    """Each procedure takes the languages in turn; with --full it takes them all."""
+    """Each procedure takes the languages in turn; with --full it takes them all. The layouts alternate."""
     marks = {"logo": picture("RGBA", "png"), "accreditation_mark": picture("CMYK", "jpeg")}
-    audit.save(lab.manager, lab.laboratory, accreditation_number="EX-0001", **marks)
+    chosen = {"accent_colour": "#7a1f2b", "prints_signatures": True}
+    audit.save(lab.manager, lab.laboratory, accreditation_number="EX-0001", **marks, **chosen)
+    audit.save(lab.tech, lab.tech, signature=picture("LA", "png"))
     make_scope(lab, range_from="-200", range_to="700", expanded="0.0001")
     issued = [each for procedure in PROCEDURES for each in Job(lab, procedure).approve().certificates]
     first_of_kind = {each.kind: each for each in reversed(issued)}
@@ -83,8 +85,9 @@ def test_every_kind_in_every_language(lab, tmp_path, full):
         every = full or first_of_kind[certificate.kind] == certificate
         for language in LANGUAGES if every else [LANGUAGES[turn % len(LANGUAGES)]]:
             facts = certificate.frozen.content["facts"] | {"language": language}
+            facts["appearance"]["layout"] = ("full", "compact")[len(paths) % 2]
             content = document.compose(facts, kind=certificate.kind, issue=ISSUE)
-            assert "logo" in content["pictures"]
+            assert {"logo", "technician-0"} <= set(content["pictures"])
             paths.append(tmp_path / f"{certificate.procedure}-{certificate.kind}-{language}.pdf")
             paths[-1].write_bytes(document.render_pdf(content))
 

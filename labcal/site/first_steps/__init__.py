@@ -1,0 +1,1 @@
+"""The guided path from an empty laboratory to its first certificate."""

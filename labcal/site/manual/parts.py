@@ -1,0 +1,67 @@
+"""Which part of the manual tells of which page."""
+
+from django.urls import reverse
+
+from labcal.lab.models import Method
+from labcal.site.manual.chapters import chapters
+
+CUSTOMERS = "customer"
+# By the beginning of a route's name. The longest that fits counts.
+PARTS = {
+    "converter": "methods-sensors#sensor-functions",
+    "first-steps:": "manager#the-first-steps",
+    "twins": "manager#names-that-read-alike",
+    "validation": "validation",
+    "appearance": "certificates#how-it-looks",
+    "work": "manager#the-home-page",
+    "turnaround": "manager#the-home-page",
+    "lab:": "manager#settings",
+    "lab:account": "manager#safeguards",
+    "lab:change-password": "manager#safeguards",
+    "lab:totp": "manager#safeguards",
+    "lab:token": "api",
+    "lab:signature": "certificates#how-it-looks",
+    "lab:clock": "manager#the-clock",
+    "lab:settle-numbers": "manager#after-a-restore",
+    "lab:method": "manager#methods",
+    "lab:user": "manager#people",
+    "register:": "technician",
+    "bench:": "technician",
+    "bench:session": "technician#the-grid",
+    "bench:sessions": "technician",
+    "bench:terms": "technician#the-budgets-inputs",
+    "termlists:": "budget",
+    "importing:": "importing",
+    "standards:": "standards#standards",
+    "standards:calibration": "standards#pasting-a-certificate",
+    "standards:check": "standards#intermediate-checks",
+    "standards:source": "standards#sources",
+    "standards:survey": "standards#sources",
+    "standards:scope": "standards#scope",
+    "standards:capability": "standards#scope",
+    "standards:due": "standards#due-dates",
+    "certificates:": "reviewer",
+    "certificates:certificate": "certificates",
+    "certificates:table": "methods-sensors#tables",
+    "certificates:amend": "reviewer#amending",
+    "certificates:correct": "reviewer#amending",
+    "certificates:abandon": "reviewer#amending",
+    "certificates:withdraw": "reviewer#withdrawing",
+    "document:": "certificates#labels",
+    "seal:": "certificates#the-seal",
+    "traceability:": "standards#impact",
+    "traceability:chain": "standards#traceability",
+    "upgrade:": "upgrading#the-certificates-in-force",
+}
+
+
+def part_for(route: str, subject: object = None) -> str:
+    """As "chapter#anchor". It is empty for a page that only the contents serve."""
+    if route == "lab:method" and isinstance(subject, Method) and subject.procedure in chapters():
+        return subject.procedure
+    return PARTS.get(max((start for start in PARTS if route.startswith(start)), key=len, default=""), "")
+
+
+def address_of(part: str) -> str:
+    name, sign, anchor = part.partition("#")
+    return f"{reverse('help-chapter', args=[name])}{sign}{anchor}" if name else reverse("help")
