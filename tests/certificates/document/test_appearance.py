@@ -96,7 +96,7 @@ def test_the_choices_are_bound_by_the_approval_and_frozen(lab, tmp_path):
         (lab.tech.signature.sha256, lab.reviewer.signature.sha256),
     )
     assert (content["pictures"]["technician-0"], content["pictures"]["approver"]) == signatures
-    assert pdf_report("pdfimages", document.render_pdf(content), tmp_path, "-list").count(" image ") == 2
+    assert pdf_report("pdfimages", document.render_pdf(content), tmp_path, "-list").count(" rgb ") == 2
 
     change_laboratory(actor=lab.manager, **FIRST_RELEASE)
     set_signature(user=lab.tech, picture=None)

@@ -30,7 +30,16 @@ def reference(**changes):
 
 
 def bath(**changes):
-    return dated(description="Bath", kind="liquid-bath", basis="report", points="0\t0.01\t0.02") | changes
+    return (
+        dated(
+            description="Bath",
+            serial_number="B-1",
+            kind="liquid-bath",
+            basis="report",
+            points="0\t0.01\t0.02",
+        )
+        | changes
+    )
 
 
 def test_a_lone_manager_is_told_and_may_work_alone(manager, client_of):
