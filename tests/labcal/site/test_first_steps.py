@@ -87,7 +87,7 @@ def test_a_refused_step_saves_nothing(lab, client_of):
     for step, values, field in (
         ("reference", reference(date=tomorrow), "date"),
         ("source", bath(date=tomorrow), "date"),
-        ("customer", customer | {"resolution": "-1"}, "resolution"),
+        ("customer", customer | {"serial_number": "1", "resolution": "-1"}, "resolution"),
     ):
         assert list(client.post(f"/first-steps/{step}/", values).context["form"].errors) == [field]
     assert not any(model.objects.exists() for model in (Equipment, Standard, Source))
