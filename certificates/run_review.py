@@ -1,5 +1,6 @@
 """A run's submitted sessions side by side: what they share, once, and what sets each apart."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -118,11 +119,14 @@ class RunReview:
 
     @cached_property
     def shared_facts(self) -> list[Fact]:
-        first, *others = [row for row in self.booked if row.review.facts] or self.booked
-        return [fact for fact in first.facts if all(fact in row.facts for row in others)]
+        """Those that more than half have. The others' rows say how they differ."""
+        counts = Counter(fact for row in self.booked for fact in dict.fromkeys(row.facts))
+        return [fact for fact, count in counts.items() if 2 * count > len(self.booked)]
 
     def own_facts(self, row: SessionReview) -> list[Fact]:
-        return [fact for fact in row.facts if fact not in self.shared_facts]
+        lacking = [(label, "—") for label, _words in self.shared_facts if label not in dict(row.facts)]
+        own = [fact for fact in row.facts if fact not in self.shared_facts]
+        return own + lacking if row.review.facts else own
 
     def own_warnings(self, row: SessionReview) -> list[str]:
         return [message for code, message in row.warnings if self._concerned(code, message)]
@@ -167,4 +171,5 @@ class RunReview:
             bool(self.own_warnings(row)),
             any(last and last.moved for _outcome, last in row.results),
             bool(row.remarks),
+            any(fact not in row.facts for fact in self.shared_facts),
         )

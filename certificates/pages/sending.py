@@ -64,6 +64,7 @@ class DispatchNotePage(Page):
                 (key, _("Ready for dispatch") if key == jobs.READY else formats.day(key), key == chosen)
                 for key in boxes
             ],
+            "today": clock.today(),
             "day": items[0].dispatched_on if items else None,
             "items": [
                 (item, [each for each in documents if each.instrument_id == item.instrument_id])

@@ -1,3 +1,4 @@
+import re
 from typing import Any
 
 from django.urls import reverse
@@ -67,4 +68,7 @@ def _choices(contacts: Any) -> Context | None:
 @panel("search", "ui/panel.html", roles=SIGNED_IN, order=45)
 def requests_found(request: Any, query: str) -> Context | None:
     shown = columns(for_staff=has_role(request.user, STAFF))
+    # A scanner types the address that is in the packing slip's QR code.
+    if scanned := re.search(r"/requests/([0-9]{1,18})/$", query):
+        query = CalibrationRequest(pk=int(scanned[1])).number
     return found_panel(_("Requests"), selectors.requests(request.user), query, shown, "recalls:requests")

@@ -1,5 +1,6 @@
 """Who is owed a reminder, and what a customer may ask for."""
 
+import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -8,7 +9,7 @@ from django.db.models import Exists, F, OuterRef, QuerySet
 
 from certificates.recalls.models import CalibrationRequest, Recall, RequestedItem
 from instruments.register.models import Contact, Customer, Equipment, JobItem
-from labcal.lab import clock
+from labcal.lab import audit, clock
 from labcal.lab.access import visible
 from labcal.lab.models import User
 
@@ -41,7 +42,7 @@ def digests(days_before: int, customer: Customer | None = None) -> Iterator[Dige
     due = _with_their_owner(Equipment.objects.filter(due_on__range=(today, today + timedelta(days_before))))
     owners = Customer.objects.filter(pk__in=due.values("customer"), retired=False).order_by("name", "pk")
     for owner in owners.filter(pk=customer.pk) if customer else owners:
-        instruments = list(due.filter(customer=owner))
+        instruments = [each for each in due.filter(customer=owner) if _has_agreed_interval(each)]
         for contact in _addressees(owner):
             if news := _news(contact, instruments, today):
                 yield Digest(contact, news)
@@ -61,6 +62,16 @@ def _with_their_owner(rows: QuerySet[Equipment]) -> QuerySet[Equipment]:
     )
     away = rows.filter(~Exists(here), ~Exists(coming), retired=False)
     return away.order_by(F("due_on").asc(nulls_last=True), "pk")
+
+
+def _has_agreed_interval(instrument: Equipment) -> bool:
+    """A verification stamp gives an interval too, without asking the owner."""
+    stamped = instrument.certificates.exclude(stamp_number="").order_by("pk").first()
+    if stamped is None or instrument.items.exclude(due_date_months=None).exists():
+        return True
+    before = audit.history(instrument).filter(id__lt=audit.version(stamped.approval))
+    latest = before.filter(changes__contains='"interval_months":').first()
+    return bool(latest and json.loads(latest.changes)["interval_months"][1])
 
 
 def _addressees(customer: Customer) -> list[Contact]:

@@ -38,6 +38,7 @@ def test_the_odd_one_leads_the_page_but_numbers_follow_the_booking(lab, client_o
     assert [row.name for row, *_ in page.context["rows"]] == ["P-03", "P-01", "P-02", "P-04"]
     assert page.text.count("2 Sample Street") == 1
     assert ("Visual inspection", "Bent sheath") in page.context["rows"][0][1]
+    assert page.text.count("No damage seen") == 1 and page.context["rows"][1][1] == []
 
     back = {f"{returned.number}-decision": "return", f"{returned.number}-comment": "Check the depth"}
     client.post(url, as_shown(page) | back)

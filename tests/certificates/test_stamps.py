@@ -4,8 +4,11 @@ from datetime import timedelta
 
 import pytest
 
+from certificates.recalls.selectors import digests
 from certificates.services.amending import open_amendment
 from certificates.services.status import withdraw
+from instruments.register.services.equipment import save_equipment
+from instruments.register.services.jobs import dispatch
 from instruments.sessions.selectors.points import load_points
 from instruments.sessions.services.readings import append_readings
 from instruments.sessions.services.workflow import submit_session
@@ -91,3 +94,12 @@ def test_a_pass_that_is_amended_to_a_fail_loses_its_stamp(lab, item):
     append_readings(actor=lab.tech, point=load_points(session)[0].point, series="radiation", values=["30.00"])
     (failure,) = approve_all(lab, submit_session(actor=lab.tech, session=session))
     assert (failure.replaces, state(record), state(stamped)) == (record, "superseded", "cancelled")
+
+
+@pytest.mark.parametrize("agreed", [None, 24])
+def test_a_stamp_alone_is_no_agreement_to_be_recalled(lab, item, agreed):
+    save_equipment(actor=lab.tech, equipment=item.instrument, interval_months=agreed)
+    approve_all(lab, passing(lab, item))
+    dispatch(actor=lab.tech, items=[item])
+    with clock.at(clock.now() + timedelta(days=350)):
+        assert len(list(digests(30))) == (1 if agreed else 0)

@@ -69,7 +69,7 @@ def test_a_due_date_is_recalled_once_and_digests_are_a_week_apart(lab):
     assert sent(380) == [(lab.customer.email, ["First"])]
 
 
-def test_the_link_stops_them_without_signing_in(lab, api_of):
+def test_the_link_stops_them_without_signing_in(lab, api_of, client_of):
     set_policy(actor=lab.manager, enabled=True)
     due_in(lab, 30, "First"), due_in(lab, 35, "Second")
     sent()
@@ -80,6 +80,8 @@ def test_the_link_stops_them_without_signing_in(lab, api_of):
     assert visitor.post(link[:-3] + "/").status_code == 404
     assert "are stopped" in visitor.post(link, follow=True).text
     assert sent(7) == []
+    assert "Stopped" in client_of(lab.tech).get(lab.acme.get_absolute_url()).text
+    assert "eminders stopped" in client_of(lab.tech).get(lab.acme.get_absolute_url(), {"tab": "history"}).text
 
     assert api_of(lab.customer2).post(url, {"stopped": False}, format="json").status_code == 404
     api_of(lab.customer).post(url, {"stopped": False}, format="json")

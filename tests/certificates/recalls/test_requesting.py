@@ -21,6 +21,7 @@ def test_a_request_becomes_a_job_on_last_times_terms(lab, client_of):
     request = CalibrationRequest.objects.get()
     url = request.get_absolute_url()
     assert url in tech.get("/").text and url in tech.get("/search/", {"q": request.number}).text
+    assert f'href="{url}"' in tech.get("/search/", {"q": f"https://lab.example{url}"}).text
     assert "Receive as a job" in tech.get(url).text and "Receive as a job" not in customer.get(url).text
 
     came = {f"came_{known.pk}": "on", f"came_{dented.pk}": "on", f"condition_{dented.pk}": "Dented"}
