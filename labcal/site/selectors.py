@@ -51,7 +51,7 @@ def first_issues(user: User) -> QuerySet[Certificate]:
 def turnaround_by_month(user: User, since: date, until: date) -> dict[date, float]:
     """The median of the days from receipt to issue, by the first day of the month of issue."""
     rows = first_issues(user).filter(issued_on__range=(since, until)).order_by()
-    days = defaultdict(list)
+    days: dict[date, list[int]] = defaultdict(list)
     for issued, received, count in rows.values_list("issued_on", "job__received_on").annotate(Count("pk")):
         days[issued.replace(day=1)] += [(issued - received).days] * count
     return {month: float(median(each)) for month, each in days.items()}

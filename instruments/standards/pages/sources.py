@@ -43,6 +43,12 @@ def survey_context(points: list[JsonObject], readings: list[JsonObject], unit: s
     return {"figures": rows, "chart": drawn, "placements": placements, "across": across, "unit": unit}
 
 
+def survey_preview(typed: dict[str, Any]) -> Context:
+    points = typed["points"] or validation.surveyed_points(typed["readings"], clock.today())
+    validation.require_survey(points)
+    return survey_context(points, typed["readings"], typed["unit"])
+
+
 class SourceFilter(equipment.EquipmentFilter):
     kind = django_filters.ChoiceFilter(label=_("Kind"), choices=Source.Kind.choices, empty_label=_("All"))
 
@@ -125,10 +131,7 @@ class SurveyAddPage(entries.EnterPage):
         return _("Enter a survey of %(name)s") % {"name": self.object}
 
     def preview(self, form: Any) -> Context:
-        readings = form.cleaned_data["readings"]
-        points = form.cleaned_data["points"] or validation.surveyed_points(readings, clock.today())
-        validation.require_survey(points)
-        return survey_context(points, readings, form.cleaned_data["unit"])
+        return survey_preview(form.cleaned_data)
 
     def perform(self, form: Any) -> Survey:
         values = form.cleaned_data | {"scan": store(self.user, form.cleaned_data["scan"])}

@@ -15,7 +15,7 @@ from instruments.standards.models import Source, StandardFunction
 from labcal.lab.ui.forms import Form, NumberField
 from labcal.site.first_steps.steps import Entry
 
-IDENTITY = ["description", "maker", "model", "serial_number"]
+IDENTITY = ["description", "maker", "model", "serial_number", "asset_number"]
 RANGE = ["range_from", "range_to"]
 
 
@@ -76,7 +76,7 @@ class FirstCustomerForm(InstrumentForm):
     groups = [
         (_("The customer"), ["name", "address"]),
         (_("Their contact"), ["contact", "email", "invite"]),
-        (_("Their instrument"), [*IDENTITY, "asset_number"]),
+        (_("Their instrument"), IDENTITY),
         *InstrumentForm.groups[:-1],
     ]
 

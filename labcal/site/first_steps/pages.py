@@ -12,8 +12,9 @@ from instruments.register.services.customers import invite_contact, save_contact
 from instruments.register.services.equipment import save_equipment
 from instruments.standards.models import Calibration
 from instruments.standards.pages.calibration_curve import calibration_context
+from instruments.standards.pages.entries import EnterPage
 from instruments.standards.pages.scope import ScopeAddPage
-from instruments.standards.pages.sources import SurveyAddPage, survey_context
+from instruments.standards.pages.sources import SurveyAddPage, survey_context, survey_preview
 from instruments.standards.services.calibrations import confirm_calibration, enter_calibration
 from instruments.standards.services.entries import may_confirm, store
 from instruments.standards.services.sources import confirm_survey, enter_survey, save_source
@@ -49,7 +50,6 @@ class StepPage(FormPage):
     guide = "site/guide.html"
     section = "home"
     submit_label = _("Save and go on")
-    done: StrOrPromise = _("Saved.")
 
     @cached_property
     def path(self) -> list[steps.Step]:
@@ -151,10 +151,14 @@ class ReferenceStep(StepPage):
             enter_calibration(actor=self.user, function=standard.functions.get(), **values)
 
 
-class SourceStep(StepPage, SurveyAddPage):
+class SourceStep(StepPage, EnterPage):
     key = "source"
     form_class = forms.BathForm
+    preview_template = SurveyAddPage.preview_template
     previewed = ("basis", "points")
+
+    def preview(self, form: Any) -> Context:
+        return survey_preview(form.cleaned_data)
 
     def save(self, form: Any) -> None:
         values = dict(form.cleaned_data)

@@ -1,7 +1,7 @@
 """The steps, and how far the laboratory has come. The record says that: no progress is stored."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from django.db.models import QuerySet
 from django.urls import reverse
@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from instruments.register.models import Contact, Equipment, JobItem
 from instruments.sessions.models import Session
-from instruments.standards.models import Calibration, ScopeRange, Survey
+from instruments.standards.models import Calibration, ScopeRange, Source, StandardFunction, Survey
 from instruments.standards.selectors import claims_accreditation
 from instruments.standards.services.entries import may_confirm
 from labcal.lab import audit
@@ -43,6 +43,11 @@ def steps_for(user: User) -> list[Step]:
     scope = step("scope", _("Scope"), _("Enter your accredited scope"), scoped, MANAGER)
     authorised = _can_issue(*(_authorised(right) for right in ("may_perform", "may_approve")))
     calibrated, surveyed = (model.objects.filter(voided_at=None).exists() for model in (Calibration, Survey))
+    reference = step(
+        "reference", _("Reference"), _("Enter your reference thermometer and its certificate"), calibrated
+    )
+    source = step("source", _("Bath"), _("Enter a bath or block and its survey"), surveyed)
+    function = StandardFunction.objects.filter(retired=False, standard__equipment__retired=False).first()
     known = Contact.objects.exists() and Equipment.objects.exclude(customer=None).exists()
     return [
         step(
@@ -61,10 +66,8 @@ def steps_for(user: User) -> list[Step]:
             authorised,
             MANAGER,
         ),
-        step(
-            "reference", _("Reference"), _("Enter your reference thermometer and its certificate"), calibrated
-        ),
-        step("source", _("Bath"), _("Enter a bath or block and its survey"), surveyed),
+        _resumed(reference, "standards:calibration-add", function),
+        _resumed(source, "standards:survey-add", Source.objects.filter(equipment__retired=False).first()),
         _confirming(user, entered=calibrated and surveyed),
         step(
             "customer",
@@ -135,6 +138,11 @@ def _can_issue(performers: dict[int, set[int]], approvers: dict[int, set[int]]) 
         doing and approvers.get(method) and len(doing | approvers[method]) >= needed
         for method, doing in performers.items()
     )
+
+
+def _resumed(step: Step, route: str, equipment: StandardFunction | Source | None) -> Step:
+    """Equipment that is there already, as after its entry was voided, needs only the entry."""
+    return replace(step, url=reverse(route, args=[equipment.pk])) if equipment else step
 
 
 def _confirming(user: User, *, entered: bool) -> Step:

@@ -75,7 +75,7 @@ def _clashes(user: User, today: date) -> BarChart:
         )
         for each in found[:CLASHES_SHOWN]
     ]
-    caption = _("Instruments that are promised for after that day, and may need this equipment.")
+    caption = str(_("Instruments that are promised for after that day, and may need this equipment."))
     if more := len(found[CLASHES_SHOWN:]):
         caption = f"{caption} {_('Not shown, and due later: %(count)d.') % {'count': more}}"
     none = _("No standard or source falls due before the work that is booked.")

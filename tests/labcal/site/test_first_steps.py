@@ -107,6 +107,14 @@ def test_a_second_person_confirms_only_what_they_tick(lab, client_of):
     assert (Calibration.objects.get().confirmed_by, Survey.objects.get().confirmed_by) == (lab.reviewer, None)
 
 
+def test_a_voided_certificate_is_entered_again_for_the_same_thermometer(lab, client_of):
+    client_of(lab.tech).post("/first-steps/reference/", reference())
+    calibration = Calibration.objects.get()
+    client_of(lab.reviewer).post(f"{calibration.get_absolute_url()}void/", {"reason": "The wrong sign"})
+    following = steps.next_step(steps.steps_for(lab.tech))
+    assert following.url == f"/standards/functions/{calibration.function_id}/calibrations/add/"
+
+
 def test_the_steps_end_with_the_first_certificate(lab, client_of):
     assert "Before the first certificate" in client_of(lab.tech).get("/").text
     make_certificate(lab)
