@@ -38,7 +38,9 @@ def test_the_compact_layout_prints_every_word_on_one_page(settings):
     settings.LABCAL_URL = "https://lab.example"
     full, compact = (content_of(layout=layout, prints_charts=False) for layout in ("full", "compact"))
     (page,) = pages_of(compact)
-    assert set(" ".join(pages_of(full)).split()) - set(page.split()) == set()
+    printed = set(page.split())
+    assert {word for word in " ".join(pages_of(full)).split() if not {word, f"{word},"} & printed} == set()
+    assert "Examplex R-25, R-77" in page
     assert document.dcc_xml(compact) == document.dcc_xml(full)
 
 
