@@ -119,7 +119,8 @@ def test_a_second_bath_takes_over_some_points(lab, tech):
     page = tech.get(url("session", session))
     assert "Conditions B" in page.text
     assert list(page.context["form"].fields) == [
-        f"{key}-{load_points(session)[1].conditions.pk}" for key in ("temperature", "humidity")
+        f"{key}-{load_points(session)[1].conditions.pk}"
+        for key in ("temperature", "humidity", "temperature_half_width")
     ]
 
 
