@@ -122,7 +122,7 @@ class ReceiveForm(tolerances.ToleranceFields, JobForm):
         for name in ("condition", *AGREED_FIELDS):
             self.fields[name], self.initial[name] = item.fields[name], item.initial.get(name)
         self.methods = item.fields["method"].queryset
-        item.fields["method"].empty_label = _("As last time, or decided at the bench")
+        item.fields["method"].empty_label = _("As last time, if any")
         item.fields["condition"].required = False
         item.fields["condition"].widget.attrs["placeholder"] = _("Such as: no damage seen")
         self.fields["scans"] = scans_field()

@@ -12,6 +12,7 @@ from instruments.register.selectors import items_of
 from instruments.register.services import jobs
 from labcal.lab.access import TECHNICIAN
 from labcal.lab.ui.lists import ListPage, owner_filter
+from labcal.lab.ui.tags import link
 from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import DetailPage, EditPage, FormPage, Link, Page
 
@@ -61,8 +62,30 @@ class JobPage(DetailPage):
         return [*links, start] if together else links
 
     def context(self) -> Context:
-        items = [(item, columns.item_state(item)) for item in items_of(self.object)]
-        return {"state": columns.job_state(self.object), "items": items}
+        facts = {item: _facts(item) for item in items_of(self.object)}
+        shared = [
+            fact for fact in next(iter(facts.values()), []) if all(fact in own for own in facts.values())
+        ]
+        items = [
+            (item, columns.item_state(item), [fact for fact in own if fact not in shared])
+            for item, own in facts.items()
+        ]
+        return {"state": columns.job_state(self.object), "items": items, "shared_facts": shared}
+
+
+def _facts(item: JobItem) -> list[tuple[object, object]]:
+    facts: list[tuple[object, object]] = [
+        (_("Condition on receipt"), item.condition),
+        (_("Accessories"), item.accessories),
+        (_("Method"), link(item.method)),
+        (_("Points"), item.points_in_words),
+        (_("What the customer asks for"), item.request),
+        (_("Agreed decision rule"), item.get_decision_rule_display()),
+        (_("Print a due date after (months)"), item.due_date_months),
+        (_("Dispatched"), item.dispatched_on),
+        (_("Dispatch note"), item.dispatch_note),
+    ]
+    return [(label, value) for label, value in facts if value]
 
 
 class SlipPage(Page):

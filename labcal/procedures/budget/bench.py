@@ -69,6 +69,7 @@ class OwnBudget(Procedure):
             _("Budget template"),
             required=True,
             help=_(
+                "The laboratory's own list of what adds to this calibration's uncertainty. "
                 "They are kept under Tools, in the menu. A tolerance is in the unit of the list's result."
             ),
             group=common.INSTRUMENT,

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 from instruments.sessions.models import Reading, Session
 from instruments.sessions.selectors.points import load_points
 from instruments.sessions.services.workflow import mark_approved
+from labcal.lab.services.methods import save_method
 from tests.fixtures.browser import serious_violations, sign_in
 from tests.fixtures.laboratory import PASSWORD, make_instrument, make_item
 from tests.fixtures.sessions import join_run, make_colleague, make_submitted, prepare_session
@@ -175,6 +176,18 @@ def test_instruments_in_one_bath_are_read_there_and_back(lab, live_server, page)
     saved(page)
     assert columns(session) == [["20.011", "20.012"], ["20.10", "20.11"]]
     assert columns(mate) == [["20.011", "20.012"], ["20.20", "20.21"]]
+
+
+def test_the_method_chooses_the_order_and_the_next_cell_is_marked(lab, live_server, page):
+    save_method(actor=lab.manager, method=lab.method, reading_order="down")
+    session = prepare_session(lab, nominals=["20"])
+    open_bench(page, live_server.url, session)
+    type_in(page, "20.011", "20.012", "20.013")
+    expect(page.locator("#next")).to_contain_text("Instrument · 1")
+    expect(cell(page, 1)).to_have_class("next")
+    type_in(page, "20.014", "20.10")
+    saved(page)
+    assert columns(session) == [["20.011", "20.012", "20.013", "20.014"], ["20.10"]]
 
 
 def test_two_people_see_each_others_readings_and_both_values_of_a_conflict(lab, live_server, new_page):

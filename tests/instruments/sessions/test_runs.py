@@ -4,13 +4,14 @@ import pytest
 from django.urls import reverse
 
 from instruments.register.services.jobs import receive_job
+from instruments.sessions import procedures
 from instruments.sessions.evaluation import evaluate_session
 from instruments.sessions.models import Session
 from instruments.sessions.selectors.equipment import EquipmentChoices
 from instruments.sessions.selectors.points import load_points
 from instruments.sessions.services.workflow import return_session, submit_session
 from tests.fixtures.certificates import approve_all
-from tests.fixtures.laboratory import make_instrument
+from tests.fixtures.laboratory import make_instrument, make_method
 from tests.fixtures.sessions import fill, join_run, make_session, make_submitted, prepare_session
 from tests.fixtures.standards import days_ago, make_bath, make_source, make_standard, points_of
 
@@ -130,3 +131,18 @@ def test_all_that_are_ready_are_submitted_and_the_others_say_why(lab, tech):
     assert states == ["submitted", "draft", "submitted", "draft"]
     assert answer.redirect_chain[0][0] == empty.get_absolute_url()
     assert all(words in answer.text for words in ("2 of 4", f"Not submitted: {empty.instrument.identity}"))
+
+
+@pytest.mark.parametrize(
+    "procedure", [key for key, each in procedures.declared().items() if each.shares_runs]
+)
+def test_each_procedure_that_shares_a_run_starts_one_and_offers_its_equipment(lab, tech, procedure):
+    method, job = make_method(lab, procedure), make_job(lab, ["50"], ["50"])
+    url = f"{reverse('bench:start-run', args=[job.pk])}?method={method.pk}"
+    form, typed = tech.get(url).context["form"], {}
+    for field in form.for_all():
+        choices = [key for key, _label in getattr(field.field.widget, "choices", ())]
+        typed[field.name] = field.value() or (choices[1] if choices else "1")
+    page = tech.get(send(tech, url, **typed).url)
+    assert [loaded.nominal for loaded, _cells in page.context["form"].rows()] == ["50", "50"]
+    assert [each.method for each in Session.objects.all()] == [method, method]
