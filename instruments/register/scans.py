@@ -43,8 +43,8 @@ def read_scans(customer: Customer, text: str) -> list[Scan]:
         return []
     own, known = customer.instruments.filter(retired=False), defaultdict(set)
     for pk, *numbers in own.values_list("pk", "serial_number", "asset_number"):
-        for number in numbers:
-            known[folded(number)].add(pk)
+        for each in numbers:
+            known[folded(each)].add(pk)
 
     def on_label(line: str) -> set[int]:
         return {

@@ -23,7 +23,7 @@ Values = dict[str, Any]
 EMPTY = (None, "")
 
 
-def _holds(condition: tuple[str, tuple[str, ...]], values: Mapping[str, Any]) -> bool:
+def holds(condition: tuple[str, tuple[str, ...]], values: Mapping[str, Any]) -> bool:
     key, patterns = condition
     return any(fnmatchcase(str(values.get(key, "")), pattern) for pattern in patterns)
 
@@ -66,11 +66,15 @@ class Field:
     since: int = 1
     required_since: int = 1
 
+    @property
+    def tests(self) -> list[tuple[str, tuple[str, ...]]]:
+        return [test for test in (self.when, self.and_when) if test]
+
     def applies(self, values: Mapping[str, Any]) -> bool:
-        return all(_holds(condition, values) for condition in (self.when, self.and_when) if condition)
+        return all(holds(test, values) for test in self.tests)
 
     def is_required(self, values: Mapping[str, Any]) -> bool:
-        return self.required or (self.required_when is not None and _holds(self.required_when, values))
+        return self.required or (self.required_when is not None and holds(self.required_when, values))
 
     def unit_for(self, unit: str) -> str:
         return self.unit.replace(OWN_UNIT, unit)

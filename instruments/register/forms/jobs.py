@@ -28,8 +28,7 @@ class PointsField(forms.CharField):
 
     def __init__(self, *, unit: str = "", **options: Any) -> None:
         self.unit = unit
-        defaults = {"label": _("Points"), "required": False, "help_text": _("Put spaces between them.")}
-        super().__init__(max_length=10_000, **defaults | options)
+        super().__init__(max_length=10_000, required=False, **{"label": _("Points"), **options})
         self.widget.attrs["autocomplete"] = "off"
 
     def prepare_value(self, value: Any) -> Any:
@@ -70,7 +69,9 @@ class ItemForm(ModelForm):
         self.offer("method", methods.order_by("document_number"))
         if self.instance.pk:
             unit = self.instance.points_unit or self.instance.instrument.unit
-            self.fields["points"] = PointsField(unit=unit, label=f"{_('Points')} ({unit})")
+            self.fields["points"] = PointsField(
+                unit=unit, label=f"{_('Points')} ({unit})", help_text=_("Put spaces between them.")
+            )
             self.initial["points"] = self.instance.points
         else:
             self.initial["decision_rule"] = Laboratory.current().decision_rule

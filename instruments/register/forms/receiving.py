@@ -106,7 +106,7 @@ class ReceiveForm(tolerances.ToleranceFields, JobForm):
                 "condition": forms.CharField(required=False, max_length=500),
                 "accessories": forms.CharField(required=False, max_length=500),
                 "method": forms.ModelChoiceField(self.methods, required=False),
-                "points": PointsField(unit=each.unit, help_text=""),
+                "points": PointsField(unit=each.unit),
                 "within": NumberField(required=False, positive=True, unit=each.unit),
             }
             own["method"].widget.choices = methods

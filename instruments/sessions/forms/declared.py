@@ -41,9 +41,7 @@ class Declared(Form):
             if field.is_required(self.session.setup):
                 made.widget.attrs["data-needed"] = True
             if field.when and field.when[0] in self.keys:
-                tests = filter(None, (field.when, field.and_when))
-                shown = (f"{key}={','.join(self._showing(key, patterns))}" for key, patterns in tests)
-                made.widget.attrs["data-shown-for"] = ";".join(shown)
+                show_only_for(self, made, field.tests)
             elif not field.applies({**self.session.setup, **values}):
                 continue
             self.add(field.key, made, field.group, values.get(field.key))
@@ -56,12 +54,19 @@ class Declared(Form):
         others = {key: value for key, value in self.cleaned_data.items() if key not in self.keys}
         return {"values": self.declared(), **others}
 
-    def _showing(self, key: str, patterns: Sequence[str]) -> list[str]:
-        offered = [str(value) for value, _label in getattr(self.fields[key].widget, "choices", ())]
+
+def show_only_for(form: Form, made: forms.Field, tests: Iterable[tuple[str, Sequence[str]]]) -> None:
+    """The page's script shows `made` only while each of these fields has a value that fits its patterns."""
+
+    def showing(key: str, patterns: Sequence[str]) -> list[str]:
+        offered = [str(value) for value, _label in getattr(form.fields[key].widget, "choices", ())]
         # A yes-or-no field posts "true" for True.
         wanted = [pattern.lower() if pattern in ("True", "False") else pattern for pattern in patterns]
-        values = [*offered, str(self.initial.get(key, ""))]
+        values = [*offered, str(form.initial.get(key, ""))]
         return [value for value in dict.fromkeys(values) if any(fnmatchcase(value, p) for p in wanted)]
+
+    if shown := [f"{key}={','.join(showing(key, patterns))}" for key, patterns in tests]:
+        made.widget.attrs["data-shown-for"] = ";".join(shown)
 
 
 class WithTolerance(Declared, ToleranceFields):

@@ -11,7 +11,8 @@ from django.utils.translation import gettext_lazy as _
 from instruments.register.forms.jobs import PointsField
 from instruments.register.models import JobItem
 from instruments.sessions import procedures
-from instruments.sessions.fields import EMPTY, OWN_UNIT, Field, Values, lacking
+from instruments.sessions.fields import EMPTY, OWN_UNIT, Field, Values, holds, lacking
+from instruments.sessions.forms.declared import show_only_for
 from instruments.sessions.forms.setup import note_field
 from instruments.sessions.selectors import previous_session
 from instruments.sessions.selectors.points import load_points
@@ -41,15 +42,20 @@ class StartRunForm(Form):
         self.procedure = procedures.named(method.procedure)
         self.waiting = [WaitingItem(item, method) for item in items]
         self.unit = self.waiting[0].unit
-        asked = self._asked()
+        self.asked = asked = self._asked()
         needed = [each for each in asked if each.required or each.required_when]
         one_unit = all(each.unit == self.unit for each in self.waiting)
         # What an adjustment may change, such as stored coefficients, is never the same for two.
         self.shared = [each for each in asked if not each.as_found and (one_unit or each.unit != OWN_UNIT)]
-        self.own = [each for each in asked if each in needed or each not in self.shared]
+        applying = [each for each in needed if any(each.applies(one.known) for one in self.waiting)]
+        self.own = [each for each in asked if each in applying or each not in self.shared]
         self.usual = [*self._ask_points(), "inspection", *(f.key for f in self.shared if f in needed)]
         self.fields["inspection"] = note_field("inspection")
         self.fields |= {each.key: each.form_field(self.unit) for each in self.shared}
+        registered = {key for each in self.waiting for key in each.registered}
+        for field in self.shared:
+            tests = [test for test in field.tests if test[0] in self.fields.keys() - registered]
+            show_only_for(self, self.fields[field.key], tests)
         own_unit = self.unit if one_unit else str(_("its own unit"))
         self.headings = [self.fields["inspection"].label, *(f.options(own_unit)["label"] for f in self.own)]
         for index, each in enumerate(self.waiting):
@@ -59,10 +65,9 @@ class StartRunForm(Form):
         """Those that may apply to one of the instruments, and that the register does not answer for all."""
         asked: dict[str, Field] = {}
         for field in (each for each in self.procedure.setup if not each.own_page):
-            tests = [test for test in (field.when, field.and_when) if test]
-            undecided = any(key in asked for key, _patterns in tests)
+            decided = [test for test in field.tests if test[0] not in asked]
             if any(
-                field.key not in each.registered and (undecided or field.applies(each.known))
+                field.key not in each.registered and all(holds(test, each.known) for test in decided)
                 for each in self.waiting
             ):
                 asked[field.key] = field
@@ -132,12 +137,12 @@ class StartRunForm(Form):
             raise ValidationError(_("Tick from 1 to 50 instruments."))
         values["entrants"] = entrants = [self._entrant(each) for each in ticked]
         for waiting, entrant in zip(ticked, entrants, strict=True):
-            missing = [each.key for each in lacking(self.own, waiting.known | entrant.values)]
+            missing = [each.key for each in lacking(self.asked, waiting.known | entrant.values)]
             for key in [*([] if entrant.inspection else ["inspection"]), *missing]:
                 if key not in self.fields:
                     self.add_error(waiting.name(key), _("This field is required."))
                 elif key not in self.errors:
-                    self.add_error(key, _("Give it here for all, or in each instrument's row."))
+                    self.add_error(key, _("At least one instrument lacks this. Give it here for all."))
         return values
 
     def _entrant(self, waiting: WaitingItem) -> Entrant:

@@ -108,7 +108,7 @@ def _leave_out_others_points(actor: User, sessions: Sequence[Session]) -> None:
 
 
 @service
-def set_up_mates(*, actor: User, session: Session, values: Mapping[str, Any], **notes: str) -> None:
+def set_up_mates(*, actor: User, session: Session, values: Mapping[str, Any], **notes: Any) -> None:
     """Pass values on to the run's other drafts, except those that say what one instrument is."""
     require_draft(actor, session)
     fields = session.procedure.setup

@@ -119,7 +119,7 @@ def test_a_repeat_takes_the_readings_and_at_most_ten_other_actions(lab, live_ser
     assert not Reading.objects.filter(visit__run=item.sessions.get().run).exists()
     type_in(page, *in_method_order(0), *in_method_order(50))
     act(page.get_by_label("Visual inspection"), "No damage")
-    act(page.get_by_label("Room temperature"), "22.8")
+    act(page.get_by_label("Room temperature (°C)"), "22.8")
     act(page.get_by_label("Relative humidity"), "51")
     act(page.get_by_role("button", name="Submit for review"))
     expect(page.get_by_text("Submitted for review.")).to_be_visible()

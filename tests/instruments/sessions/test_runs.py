@@ -140,7 +140,7 @@ def test_each_procedure_that_shares_a_run_starts_one_and_offers_its_equipment(la
     method, job = make_method(lab, procedure), make_job(lab, ["50"], ["50"])
     url = f"{reverse('bench:start-run', args=[job.pk])}?method={method.pk}"
     form, typed = tech.get(url).context["form"], {}
-    for field in form.for_all():
+    for field in (each for each in form.for_all() if "data-shown-for" not in each.field.widget.attrs):
         choices = [key for key, _label in getattr(field.field.widget, "choices", ())]
         typed[field.name] = field.value() or (choices[1] if choices else "1")
     page = tech.get(send(tech, url, **typed).url)
