@@ -1,7 +1,7 @@
 """The columns that a spreadsheet may have, and the headings by which each is known."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 
 from django.conf import settings
@@ -9,8 +9,8 @@ from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from instruments.importing.register.qualifiers import Qualifier, read_qualifier
 from labcal.lab.parsing.characters import folded
-from labcal.lab.parsing.units import canonical_unit
 from labcal.lab.spreadsheets import to_xlsx
 
 
@@ -21,6 +21,15 @@ class Heading:
     label: StrOrPromise
     others: str = ""
     note: StrOrPromise = ""
+
+
+@dataclass(frozen=True, slots=True)
+class SheetColumn:
+    """A heading as the sheet has it. `key` is empty if it is not known."""
+
+    text: str
+    key: str = ""
+    says: Qualifier = field(default_factory=Qualifier)
 
 
 CUSTOMER = {
@@ -46,7 +55,7 @@ INSTRUMENT = {
     "range_to": Heading(_("Range to"), "range max"),
     "tolerance": Heading(_("Tolerance"), "mpe", _("One number, the same above and below.")),
     "diameter": Heading(_("Probe diameter (mm)"), "diameter"),
-    "interval_months": Heading(_("Calibration interval (months)"), "interval|interval months"),
+    "interval_months": Heading(_("Calibration interval (months)"), "interval|cal interval"),
 }
 CALIBRATION = {
     "calibrated_on": Heading(
@@ -68,7 +77,7 @@ RESULT = {
     ),
     "correction": Heading(_("Correction"), "", _("True minus indicated.")),
     "error": Heading(_("Error"), "", _("Indicated minus true, if you have no correction.")),
-    "expanded": Heading(_("Expanded uncertainty"), "uncertainty|expanded|u"),
+    "expanded": Heading(_("Expanded uncertainty"), "uncertainty|expanded|u|u95"),
     "channel": Heading(_("Channel")),
     "phase": Heading(_("Phase"), "", _("As found or as left, if it was adjusted.")),
 }
@@ -84,7 +93,9 @@ IN_THE_UNIT = (
     "error",
     "expanded",
 )
+NUMBERS = (*IN_THE_UNIT, "diameter", "interval_months")
 
+_STANDARD_UNCERTAINTY = re.compile(r"(?:(standard|std|combined)+(?:measurement)?unc(?:ertainty)?|uc)")
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -99,25 +110,40 @@ def template() -> bytes:
     )
 
 
-def read_header(cells: list[str]) -> list[tuple[str | None, str | None]]:
-    """For each heading: its column's key, if it is known, and the unit in its brackets, if it has one."""
-    spellings = [_spelling(cell) for cell in cells]
-    keys = [_known().get(spelling) for spelling in spellings]
+def read_header(cells: list[str]) -> list[SheetColumn]:
+    """Each heading's column, and what else it says."""
+    columns = [_column(cell) for cell in cells]
+    keys, spellings = {column.key for column in columns}, [_spelling(cell) for cell in cells]
     if "name" in spellings:
-        meant = "description" if {"serial_number", "asset_number"} & set(keys) else "customer"
-        keys[spellings.index("name")] = None if meant in keys else meant
-    return [(key, _unit(cell)) for key, cell in zip(keys, cells, strict=True)]
+        meant = "description" if {"serial_number", "asset_number"} & keys else "customer"
+        index = spellings.index("name")
+        columns[index] = SheetColumn(cells[index], "" if meant in keys else meant)
+    for index, cell in enumerate(cells):
+        # Among capitals, a small u is the symbol of a standard uncertainty.
+        small_u = re.match(r"u(?!\w)", cell) and "2" not in cell and not "".join(cells).islower()
+        if small_u or _STANDARD_UNCERTAINTY.fullmatch(spellings[index]):
+            says = Qualifier(unknown=str(_("standard uncertainty")))
+            others = any(each.key == "expanded" for each in columns if each is not columns[index])
+            columns[index] = SheetColumn(cell) if others else SheetColumn(cell, "expanded", says)
+    return columns
 
 
-def _unit(heading: str) -> str | None:
-    texts = _BRACKETED.findall(heading[:200].replace("（", "(").replace("）", ")"))
-    return next(filter(None, map(canonical_unit, texts)), None)
+def _column(heading: str) -> SheetColumn:
+    text = heading[:200].replace("（", "(").replace("）", ")").replace("(s)", "s")
+    parts, name = _BRACKETED.findall(text), _BRACKETED.sub(" ", text).strip()
+    if key := _known().get(_spelling(name)):
+        return SheetColumn(heading, key, read_qualifier(parts, key, numeric=key in NUMBERS))
+    # A unit may also follow without brackets: "Interval in years", "Tolerance / °F".
+    for gap in re.finditer(r"[\s/_,]+|(?=°)", name):
+        if (key := _known().get(_spelling(name[: gap.start()]), "")) in NUMBERS:
+            says = read_qualifier([*parts, name[gap.end() :]], key, numeric=True)
+            if says.unit or not says.unknown:
+                return SheetColumn(heading, key, says)
+    return SheetColumn(heading)
 
 
 def _spelling(heading: str) -> str:
-    text = folded(heading[:200])
-    # An interval in days or years must not pass for one in months.
-    text = _BRACKETED.sub(lambda part: part[0] if re.search("day|week|year", part[0]) else " ", text)
+    text = _BRACKETED.sub(" ", folded(heading[:200]))
     return re.sub(r"[\s_.:*/-]", "", re.sub(r"(?<![a-z])(?:no|nr|num)(?![a-z])|#", "number", text))
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from instruments.importing.register.cells import DIFFERENCES
 from instruments.importing.register.columns import CALIBRATION, HEADINGS, IN_THE_UNIT, INSTRUMENT, RESULT
 from instruments.importing.register.report import Location, Report
 from instruments.importing.register.rows import SpreadsheetRow
@@ -118,13 +119,17 @@ class _Planner:
             raise BadRow("serial_number", _("Several instruments fit this row. Give the maker and model."))
         if not found and "description" not in given:
             raise BadRow("serial_number", _("The customer has no such instrument. Give its description."))
-        units = [unit for key, unit in row.units.items() if key in IN_THE_UNIT and unit in Equipment.UNITS]
-        entry = found[0] if found else self._new(row, unit=given.get("unit") or [*units, "°C"][0])
-        for key, unit in (row.units | _of(row, ("unit",))).items():
-            expected = "mm" if key == "diameter" else entry.values["unit"]
+        # A difference in K is as much one in °C, so it does not say what the instrument reads in.
+        units = {key: unit for key, unit in row.units.items() if (key in DIFFERENCES, unit) != (True, "K")}
+        named = [unit for unit in units.values() if unit in Equipment.UNITS]
+        entry = found[0] if found else self._new(row, unit=given.get("unit") or [*named, "°C"][0])
+        expected = entry.values["unit"]
+        for key, unit in ((row.units if expected == "°F" else units) | _of(row, ("unit",))).items():
             if unit != expected:
                 cause = _("This is in %(typed)s, but %(unit)s is expected here.")
                 raise BadRow(key, cause % {"typed": unit, "unit": expected})
+        if found and not entry.stored:
+            _require_same_instrument(entry, row)
         self._merge(entry, given, row)
         _index(known, entry, _IDENTITY[:2])
         return entry
@@ -173,6 +178,19 @@ class _Planner:
                 raise BadRow(key, cause % {"text": shortened(str(had)), "place": entry.location})
             elif not entry.stored:
                 entry.values[key] = value
+
+
+def _require_same_instrument(entry: PlannedInstrument, row: SpreadsheetRow) -> None:
+    """A word with no digit may be one more way to say "no number", and so stand for several instruments."""
+    names = _of(row, _IDENTITY[:2])
+    if any(c.isdigit() for name in names.values() for c in name):
+        return
+    same_day = _agreeing(entry.parts, row.values, ("calibrated_on",))
+    other_certificate = same_day and not _agreeing(same_day, row.values, ("certificate_number",))
+    if other_certificate or ("description" in row.values and not _of(row, CALIBRATION)):
+        key, name = next(iter(names.items()))
+        cause = _("“%(text)s” seems to stand for several instruments. Give each a number of its own.")
+        raise BadRow(key, cause % {"text": shortened(name)})
 
 
 def _result(given: dict[str, str]) -> dict[str, str]:

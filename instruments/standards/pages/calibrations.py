@@ -2,7 +2,7 @@ from datetime import date
 from functools import cached_property
 from typing import Any, ClassVar
 
-from django.http import Http404, HttpRequest, HttpResponseBase
+from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -13,15 +13,20 @@ from instruments.standards.history import displacing
 from instruments.standards.models import Calibration, StandardFunction
 from instruments.standards.pages import entries
 from instruments.standards.pages.calibration_curve import calibration_context
-from instruments.standards.pages.prefill import Prefill, afresh, from_calibration, from_dcc
-from instruments.standards.parsing.dcc import read_dcc
+from instruments.standards.pages.prefill import (
+    Prefill,
+    afresh,
+    asked_dcc,
+    from_calibration,
+    import_link,
+    read_for,
+)
 from instruments.standards.services.calibrations import (
     enter_calibration,
 )
 from instruments.standards.services.entries import store
 from labcal.lab import clock, files
 from labcal.lab.access import MANAGER
-from labcal.lab.models import StoredFile
 from labcal.lab.parsing.errors import FileError
 from labcal.lab.service import refuse
 from labcal.lab.ui.templating import Context
@@ -53,20 +58,10 @@ class CalibrationAddPage(entries.EnterPage):
     def prefill(self) -> Prefill:
         if copied := self.asked_for("copy", Calibration):
             return from_calibration(copied, self.object)
-        if file := self.asked_for("dcc", StoredFile):
-            try:
-                return from_dcc(file, self.object, self.request.GET.get("table", "1"))
-            except FileError as error:
-                raise Http404 from error
-        return afresh(self.object)
+        return asked_dcc(self) or afresh(self.object)
 
     def actions(self) -> list[Link]:
-        return [
-            Link(
-                _("Import a digital certificate"),
-                reverse("standards:calibration-import", args=[self.object.pk]),
-            )
-        ]
+        return [import_link(self.object)]
 
     def form_arguments(self) -> dict[str, object]:
         return {"function": self.object, "initial": self.prefill.values}
@@ -99,7 +94,7 @@ class DccImportPage(FormPage):
     def perform(self, form: Any) -> str:
         upload = form.cleaned_data["file"]
         try:
-            read_dcc(upload.content, unit=self.object.unit)
+            read_for(self.object, upload.content)
         except FileError as error:
             refuse(str(error), "file")
         file = files.store(self.user, name=upload.name, content=upload.content, media_type="application/xml")

@@ -1,3 +1,4 @@
+from statistics import fmean
 from typing import Any
 
 import django_filters
@@ -10,11 +11,12 @@ from instruments.standards.models import Source, Survey
 from instruments.standards.pages import entries, equipment
 from instruments.standards.services.entries import store
 from instruments.standards.services.sources import enter_survey, save_source
-from labcal.lab import clock
+from labcal.lab import clock, formats
 from labcal.lab.ui.charts import Chart
 from labcal.lab.ui.lists import ListColumn, ListPage
 from labcal.lab.ui.templating import Context
 from labcal.lab.ui.views import Link
+from labcal.metrology.checks.nominal import is_off_nominal
 from labcal.metrology.quantities import quantity_of
 from labcal.metrology.worksheet.data import JsonObject
 
@@ -40,7 +42,24 @@ def survey_context(points: list[JsonObject], readings: list[JsonObject], unit: s
         for each in point["placements"]
     ]
     drawn = chart if rows[1:] else None
-    return {"figures": rows, "chart": drawn, "placements": placements, "across": across, "unit": unit}
+    context = {"figures": rows, "chart": drawn, "placements": placements, "across": across, "unit": unit}
+    return context | {"notices": [words for point in readings if (words := _far_from_nominal(point, unit))]}
+
+
+def _far_from_nominal(point: JsonObject, unit: str) -> str:
+    """Budgets look the figures up at the nominal, so they must have been measured there."""
+    means = [
+        fmean(float(x) for series in each.values() for x in series) for each in point["placements"] if each
+    ]
+    nominal = float(point["nominal"])
+    furthest = max(means, key=lambda mean: abs(mean - nominal), default=nominal)
+    if not is_off_nominal(furthest, nominal):
+        return ""
+    return _("The readings, at %(mean)s %(unit)s, are far from their nominal, %(nominal)s %(unit)s.") % {
+        "mean": formats.number(f"{furthest:.2f}"),
+        "nominal": formats.number(point["nominal"]),
+        "unit": unit,
+    }
 
 
 def survey_preview(typed: dict[str, Any]) -> Context:

@@ -10,19 +10,28 @@ from django.utils.translation import gettext as _
 from instruments.standards.parsing.headings import WORDS, kind_of
 from labcal.lab import formats
 from labcal.lab.parsing import units
+from labcal.lab.parsing.characters import plain
 from labcal.lab.parsing.errors import FileError
 from labcal.lab.parsing.numbers import AmbiguousNumber, NumberError, find_decimal_mark, parse_quantity
+from labcal.lab.parsing.separators import split, trimmed
 from labcal.lab.parsing.tables import check_pasted, read_pasted
 
 Row = tuple[int, list[str]]
 PLUS_MINUS = re.compile(r"^\s*(±|\+/?[-−])\s*")
-SIGNS = {"+", "-", "−", "–", "±"}
+# Headings of several words, which text from a PDF must not be split within.
+_PHRASE = re.compile(
+    r"(?:(?:standard|std\.?|expanded|combined|measurement) )+unc\w*|coverage factor(?: k\b)?"
+    r"|(?:ppm|%) of \w+",
+    re.IGNORECASE,
+)
+# A thin space between digits groups them.
+_WORD = re.compile(rf"(?i:{_PHRASE.pattern})\S*|(?:\S|(?<=[0-9])[\u2009\u202f](?=[0-9]))+")
 # A difference of 1 in each of these, in °C.
 DEGREES = {"°C": Decimal(1), "K": Decimal(1), "mK": Decimal("0.001")}
 
 
 def read_rows(text: str) -> list[Row]:
-    """Each row with its line number. An empty row is kept, as an empty list."""
+    """Each row with its line number. It has as many cells as were pasted, and an empty one has none."""
     check_pasted(text)
     lines = text.splitlines()
     if "\t" not in text and ";" not in text and any(_spaced_numbers(line) for line in lines):
@@ -32,7 +41,11 @@ def read_rows(text: str) -> list[Row]:
             _spaced_cells(line) if _spaced_numbers(line) else _spaced_heading(line, width) for line in lines
         ]
     else:
-        rows = read_pasted(text)
+        records = split(text, next((each for each in "\t;" if each in text), ","))
+        rows = [
+            cells[: max(len(pasted), len(trimmed(cells)))]
+            for cells, (_line, pasted) in zip(read_pasted(text), records, strict=False)
+        ]
     return [(line, cells if any(cells) else []) for line, cells in enumerate(rows, 1)]
 
 
@@ -42,6 +55,14 @@ def is_number(cell: str) -> bool:
     except NumberError as error:
         return isinstance(error, AmbiguousNumber)
     return True
+
+
+def is_sign(cell: str) -> bool:
+    return plain(cell) in ("+", "-", "±", "+/-", "+-")
+
+
+def words_of(text: str) -> list[str]:
+    return _WORD.findall(text)
 
 
 def decimal_mark(rows: list[Row]) -> str | None:
@@ -74,19 +95,32 @@ class Cell:
     # The unit in its column's heading.
     unit: str | None = None
 
+    @property
+    def written_unit(self) -> str | None:
+        return self._parsed()[1]
+
+    def step(self, wanted: str) -> Decimal:
+        """What one unit in its last place is worth."""
+        value, unit = self._parsed()
+        return in_unit(Decimal(1).scaleb(int(value.as_tuple().exponent)), unit, wanted, difference=True)
+
     def number(self, wanted: str = "", *, difference: bool = True) -> Decimal:
+        value, unit = self._parsed()
+        if unit and not wanted:
+            fail(self.line, _("A plain number is expected here, not one in %(unit)s.") % {"unit": unit})
+        try:
+            return in_unit(value, unit, wanted, difference=difference)
+        except units.UnitError as error:
+            fail(self.line, error)
+
+    def _parsed(self) -> tuple[Decimal, str | None]:
         if not self.text:
             fail(self.line, _("A number is missing."))
         try:
             value, unit = parse_quantity(PLUS_MINUS.sub("", self.text), decimal_mark=self.mark)
-            if not wanted and (unit or self.unit):
-                fail(
-                    self.line,
-                    _("A plain number is expected here, not one in %(unit)s.") % {"unit": unit or self.unit},
-                )
-            return in_unit(value, unit or self.unit, wanted, difference=difference)
-        except (NumberError, units.UnitError) as error:
+        except NumberError as error:
             fail(self.line, error)
+        return value, unit or self.unit
 
 
 def _spaced_numbers(line: str) -> bool:
@@ -97,10 +131,10 @@ def _spaced_numbers(line: str) -> bool:
 def _spaced_cells(line: str) -> list[str]:
     """Words, but a sign stays with its number, and a unit with what it follows."""
     cells: list[str] = []
-    for word in line.split():
+    for word in words_of(line):
         last = cells[-1] if cells else ""
         unit = word != "k" and units.canonical_unit(word) and not units.canonical_unit(last)
-        if last and (last in SIGNS or last.count("(") > last.count(")") or unit or word[0] in "([/"):
+        if last and (is_sign(last) or last.count("(") > last.count(")") or unit or word[0] in "([/"):
             cells[-1] += f" {word}"
         else:
             cells.append(word)

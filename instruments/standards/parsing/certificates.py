@@ -2,13 +2,21 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
 from django.utils.translation import gettext as _
 
-from instruments.standards.parsing.cells import Cell, fail
-from instruments.standards.parsing.headings import STATED_K, kind_of
+from instruments.standards.parsing.cells import PLUS_MINUS, Cell, fail
+from instruments.standards.parsing.headings import kind_of
+from instruments.standards.parsing.statements import (
+    PLACES,
+    coverage_factors,
+    defined_as,
+    require_clear_units,
+    unplaced,
+)
 from instruments.standards.parsing.tables import PastedTable, read_table
 from labcal.lab.parsing.errors import FileError
 from labcal.lab.parsing.numbers import number_text
@@ -29,9 +37,12 @@ KINDS = (
     "sensor",
 )
 ORDER = ("at", "deviation", "expanded", "k")
-# From a standard uncertainty to Student's t for one degree of freedom.
-LEAST_K, MOST_K = 1, 14
-OTHER_UNITS = re.compile(r"(?<![A-Za-z])(mK|°F|[mkM]Ω|[µμu]V|mV|mA|ppm)(?![A-Za-z])")
+# A specification for less than a year, or a rate.
+_OTHER_PERIOD = re.compile(
+    r"\b(?:[0-9]{1,2}|1[0-9]{2})[ -]?(?:h|hrs?|hours?|d|days?|weeks?)\b|\b[1-9][ -]?mo(?:nths?)?\b"
+    r"|(?:per |/ ?)(?:day|week|month|°C|K)\b",
+    re.IGNORECASE,
+)
 HEADINGS = {
     "at": "Indication",
     "correction": "Correction",
@@ -47,23 +58,16 @@ def read_points(text: str, *, unit: str, meaning: str, k: str = "", expanded: st
     """`meaning` is "correction" or "error". `k` and `expanded` serve where the table has no such column."""
     table = _read(text, unit)
     points = _corrections(table, unit, meaning)
-    stated = STATED_K.search(table.above)
-    if k and stated and Decimal(stated[1].replace(",", ".")) != Decimal(k):
-        raise FileError(
-            _("The table says %(stated)s, but k is given as %(k)s.") % {"stated": stated[0], "k": k}
-        )
-    if "k" not in table.rows[0] and not k:
-        raise FileError(_("Give the coverage factor k: a U means nothing without it."))
+    factors = coverage_factors(table, k)
     if "expanded" not in table.rows[0] and not expanded:
         raise FileError(_("The table has no column of uncertainties. Add one, or give one U for all points."))
-    for row, point in zip(table.rows, points, strict=True):
-        line = next(iter(row.values())).line
-        point["expanded"] = _own_or_common(row.get("expanded"), expanded, unit)
-        point["k"] = _own_or_common(row.get("k"), k, "")
+    for row, point, factor in zip(table.rows, points, factors, strict=True):
+        own = row.get("expanded")
+        point["expanded"] = number_text(own.number(unit)) if own and (own.text or not expanded) else expanded
+        point["k"] = factor
         if Decimal(point["expanded"]) <= 0:
+            line = next(iter(row.values())).line
             fail(line, _("An uncertainty must be above zero. Are the columns in the right order?"))
-        if not LEAST_K <= Decimal(point["k"]) <= MOST_K:
-            fail(line, _("%(k)s can't be a coverage factor. Are the columns in the right order?") % point)
     return points
 
 
@@ -73,9 +77,17 @@ def read_as_found(text: str, *, unit: str, meaning: str) -> list[Point]:
 
 def read_drift_ranges(text: str, *, unit: str) -> list[Point]:
     kinds = ("range", "ppm_of_reading", "ppm_of_range")
+    table = require_columns(read_table(text, kinds=kinds, order=kinds, least=3), kinds)
+    if period := _OTHER_PERIOD.search(" ".join([*table.headings.values(), table.notes])):
+        raise FileError(
+            _("The table says “%(text)s”, but the drift between two calibrations is needed.")
+            % {"text": period[0]}
+        )
+    require_clear_units(replace(table, notes=table.notes.replace("ppm", "")), unit, ["range"])
     return [
-        {"range": number_text(row["range"].number(unit)), **{key: _ppm(row[key]) for key in kinds[1:]}}
-        for row in require_columns(read_table(text, kinds=kinds, order=kinds, least=3), kinds).rows
+        {"range": number_text(row["range"].number(unit))}
+        | {key: _ppm(row[key], table.notes) for key in kinds[1:]}
+        for row in table.rows
     ]
 
 
@@ -102,27 +114,15 @@ def as_errors(points: Sequence[Mapping[str, Any]]) -> list[JsonObject]:
 
 def _read(text: str, unit: str) -> PastedTable:
     table = read_table(text, kinds=KINDS, order=ORDER, least=2)
-    other = next((found for found in OTHER_UNITS.findall(table.above) if found != unit), None)
-    if other and not table.headings:
-        raise FileError(
-            _("The heading names %(unit)s, but not for which column. Put tabs or ; between its cells.")
-            % {"unit": other}
-        )
+    require_clear_units(table, unit, (*PLACES, "correction", "error", "deviation", "expanded"))
     return table
 
 
 def _corrections(table: PastedTable, unit: str, meaning: str) -> list[Point]:
     columns = table.rows[0].keys()
-    opposite = "error" if meaning == "correction" else "correction"
-    said = columns if table.headings else {kind_of(table.above, [each]) for each in (meaning, opposite)}
-    if opposite in said and meaning not in said:
-        raise FileError(
-            _("The heading says that these are errors, but corrections are chosen.")
-            if opposite == "error"
-            else _("The heading says that these are corrections, but errors are chosen.")
-        )
     where = next((kind for kind in ("indication", "at", "reference") if kind in columns), "at")
     value = next((kind for kind in (meaning, "deviation") if kind in columns), None)
+    _require_meaning(table, meaning, value)
     require_columns(table, [where, value] if value else ["reference", "indication"])
     points: list[Point] = []
     for row in table.rows:
@@ -130,8 +130,10 @@ def _corrections(table: PastedTable, unit: str, meaning: str) -> list[Point]:
         both = "reference" in row and "indication" in row
         gap = row["reference"].number(unit, difference=False) - at if both else Decimal(0)
         correction = row[value].number(unit) * (-1 if meaning == "error" else 1) if value else gap
-        if both and abs(gap + correction) * 4 < abs(gap - correction) > 2 * _last_place(gap):
-            fail(row[where].line, _("The reference and the indication give this number the opposite sign."))
+        if value and PLUS_MINUS.match(row[value].text):
+            fail(row[value].line, _("“%(text)s” has no one sign.") % {"text": row[value].text})
+        if value and both:
+            _require_agreement(row, value, unit, gap, correction)
         point = {"at": number_text(at), "correction": number_text(correction + 0)}
         points.append(point | _labels(row, unit, points[-1] if points else {}))
     large = [point for point in points if abs(Decimal(point["at"])) >= 10]
@@ -140,8 +142,32 @@ def _corrections(table: PastedTable, unit: str, meaning: str) -> list[Point]:
     return points
 
 
-def _last_place(value: Decimal) -> Decimal:
-    return Decimal(1).scaleb(int(value.as_tuple().exponent))
+def _require_meaning(table: PastedTable, meaning: str, value: str | None) -> None:
+    opposite = "error" if meaning == "correction" else "correction"
+    said: set[str | None] = {*table.rows[0]}
+    if not table.headings:
+        said = {kind_of(line, [each]) for each in (meaning, opposite) for line in table.notes.splitlines()}
+    if (opposite in said and meaning not in said) or (value and defined_as(table, value) == opposite):
+        raise FileError(
+            _("The heading says that these are errors, but corrections are chosen.")
+            if opposite == "error"
+            else _("The heading says that these are corrections, but errors are chosen.")
+        )
+
+
+def _require_agreement(
+    row: Mapping[str, Cell], value: str, unit: str, gap: Decimal, correction: Decimal
+) -> None:
+    """`gap` is the reference less the indication. It is the correction, but for rounding."""
+    steps = [row[kind].step(unit) for kind in ("reference", "indication", value)]
+    if abs(gap + correction) * 4 < abs(gap - correction) > 2 * min(steps[:2]):
+        fail(row[value].line, _("The reference and the indication give this number the opposite sign."))
+    if abs(gap - correction) > sum(steps):
+        fail(
+            row[value].line,
+            _("The reference and the indication differ by %(gap)s %(unit)s, not by “%(text)s”.")
+            % {"gap": number_text(abs(gap)), "unit": unit, "text": row[value].text},
+        )
 
 
 def _labels(row: Mapping[str, Cell], unit: str, before: Point) -> Point:
@@ -157,12 +183,15 @@ def _labels(row: Mapping[str, Cell], unit: str, before: Point) -> Point:
     return labels
 
 
-def _own_or_common(cell: Cell | None, common: str, unit: str) -> str:
-    return number_text(cell.number(unit)) if cell and (cell.text or not common) else common
-
-
-def _ppm(cell: Cell) -> str:
-    text = re.sub(r"\s*ppm$", "", cell.text, flags=re.IGNORECASE)
-    percent = text.endswith("%") or cell.unit == "%"
+def _ppm(cell: Cell, notes: str) -> str:
+    text, own = re.subn(r"\s*ppm$", "", cell.text, flags=re.IGNORECASE)
+    unit = "ppm" if own else "%" if text.endswith("%") else (cell.unit or "").lower()
+    if not unit and "%" in notes:
+        raise FileError(unplaced("%"))
+    if unit not in ("", "ppm") and not unit.startswith("%"):
+        fail(
+            cell.line,
+            _("%(source)s can't be converted to %(target)s.") % {"source": cell.unit, "target": "ppm"},
+        )
     value = Cell(cell.line, text.removesuffix("%"), cell.mark).number()
-    return number_text((value * 10_000).normalize() if percent else value)
+    return number_text((value * 10_000).normalize() if unit.startswith("%") else value)

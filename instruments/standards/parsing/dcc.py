@@ -1,21 +1,32 @@
 """An outside laboratory's Digital Calibration Certificate (PTB's schema, version 3) as a calibration."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from datetime import date
 from itertools import islice
+from typing import Generic, NamedTuple, TypeVar
 
 from django.utils.translation import gettext as _
 from lxml import etree
 
 from instruments.standards.parsing.certificates import Point
-from instruments.standards.parsing.dsi import NAMES, Element, Quantity, read_quantity
+from instruments.standards.parsing.dcc_curves import ResultCurve, coefficients_in, curve_of, resistances_of
+from instruments.standards.parsing.dcc_tables import Group, points_of, results_in
+from instruments.standards.parsing.dsi import NAMES, Element, read_quantity, select, text_at, words_at
+from instruments.standards.parsing.tables import MAX_ROWS
 from labcal.lab.parsing.errors import FileError
 from labcal.lab.parsing.numbers import number_text
 
 MAX_TABLES = 200
-BEFORE = "dcc:influenceCondition[dcc:status='beforeAdjustment' or dcc:status='beforeRepair']"
 CHANGED = "//dcc:status[contains(., 'Adjustment') or contains(., 'Repair')]"
+CURRENT = "//dcc:influenceCondition[contains(@refType, '_current')]/dcc:data/dcc:quantity"
+RowType = TypeVar("RowType")
+
+
+class _Found(NamedTuple, Generic[RowType]):
+    name: str
+    rows: list[RowType]
+    as_found: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,35 +47,52 @@ class Dcc:
     adjusted: bool
     gives_errors: bool
     tables: list[ResultTable]
+    # Of a thermometer that is read in Ω.
+    curves: list[ResultCurve] = field(default_factory=list)
+    # What the file has that is not imported.
+    notices: list[str] = field(default_factory=list)
 
 
 def read_dcc(content: bytes, *, unit: str) -> Dcc:
-    """The tables that can be given in `unit`, as corrections at indications. Raises `FileError`."""
+    """What can be given in `unit`: tables of corrections at indications, or curves. Raises `FileError`."""
     root = _parse(content)
-    found = list(islice(_tables(root, unit), MAX_TABLES + 1))
-    if len(found) > MAX_TABLES:
-        raise FileError(_("The file has more than %(limit)d tables.") % {"limit": MAX_TABLES})
-    before = [points for _name, points, as_found in found if as_found]
-    after = [(name, points) for name, points, as_found in found if not as_found]
-    if not after:
-        raise FileError(
-            _("The file has no table of errors or corrections with their uncertainties in %(unit)s.")
-            % {"unit": unit}
-        )
+    found = _tables(root, lambda group: points_of(group, unit))
+    before = [each.rows for each in found if each.as_found]
+    after = [each for each in found if not each.as_found]
     # With unequal numbers of tables, which belongs to which would be a guess.
     paired = before if len(before) == len(after) else [[] for _each in after]
+    tables = [ResultTable(each.name, each.rows, rows) for each, rows in zip(after, paired, strict=True)]
+    lacking = [table.name for table in tables if not all("k" in point for point in table.points)]
+    tables = [table for table in tables if all("k" in point for point in table.points)]
+    curves = _curves(root, lacking) if unit == "Ω" and not tables else []
+    if not (tables or curves):
+        cause = (
+            _("The file has no table in %(unit)s whose result has a U. That of the reference is not enough.")
+            if lacking
+            else _("The file has no table of errors or corrections with their uncertainties in %(unit)s.")
+        )
+        raise FileError(cause % {"unit": unit})
+    notices = [_("The table “%(name)s” is left out: its result has no U.") % {"name": n} for n in lacking]
+    if before and paired is not before:
+        notices.append(
+            _("The as-found results are left out: the file does not say which table they go with.")
+        )
     data = "dcc:administrativeData"
     return Dcc(
-        number=_text(root, f"{data}/dcc:coreData/dcc:uniqueIdentifier"),
-        issuer=_words(root, f"{data}/dcc:calibrationLaboratory/dcc:contact/dcc:name"),
-        calibrated_on=_day(_text(root, f"{data}/dcc:coreData/dcc:endPerformanceDate")),
-        due=_day(_text(root, f"{data}/dcc:statements/*[contains(@refType, 'basic_recalibration')]/dcc:date")),
+        number=text_at(root, f"{data}/dcc:coreData/dcc:uniqueIdentifier"),
+        issuer=words_at(root, f"{data}/dcc:calibrationLaboratory/dcc:contact/dcc:name"),
+        calibrated_on=_day(text_at(root, f"{data}/dcc:coreData/dcc:endPerformanceDate")),
+        due=_day(
+            text_at(root, f"{data}/dcc:statements/*[contains(@refType, 'basic_recalibration')]/dcc:date")
+        ),
         identities=[
-            _text(each, ".") for each in _all(root, f"{data}/dcc:items//dcc:identification/dcc:value")
+            text_at(each, ".") for each in select(root, f"{data}/dcc:items//dcc:identification/dcc:value")
         ],
-        adjusted=bool(_all(root, CHANGED)),
-        gives_errors=bool(_all(root, "//dcc:quantity[contains(@refType, 'measurementError')]")),
-        tables=[ResultTable(*table, as_found) for table, as_found in zip(after, paired, strict=True)],
+        adjusted=bool(select(root, CHANGED)),
+        gives_errors=bool(select(root, "//dcc:quantity[contains(@refType, 'measurementError')]")),
+        tables=tables,
+        curves=curves,
+        notices=notices,
     )
 
 
@@ -83,69 +111,37 @@ def _parse(content: bytes) -> Element:
     return root
 
 
-def _tables(root: Element, unit: str) -> Iterator[tuple[str, list[Point], bool]]:
-    holders = _all(root, f".//dcc:result | dcc:measurementResults//{BEFORE}")
-    for holder in holders:
-        # A table is one list of columns, or a list for each row.
-        groups = _all(holder, "dcc:data | dcc:data//dcc:list[not(ancestor::dcc:measurementMetaData)]")
-        condition = holder.tag.endswith("influenceCondition")
-        # A condition with no table of its own says that the results beside it are the as-found ones.
-        as_found = condition or bool(
-            _all(holder, f"../../dcc:influenceConditions/{BEFORE}[not(.//dcc:list)]")
-        )
-        parts = [points for group in groups if (points := _points(group, unit, as_found))]
-        if all(len(points) == 1 for points in parts):
-            parts = [[points[0] for points in parts]] if parts else []
-        for points in parts:
-            yield _words(holder, "dcc:name"), points, as_found
+def _tables(root: Element, read: Callable[[Group], list[RowType]]) -> list[_Found[RowType]]:
+    found = list(islice(_each_table(root, read), MAX_TABLES + 1))
+    if len(found) > MAX_TABLES:
+        raise FileError(_("The file has more than %(limit)d tables.") % {"limit": MAX_TABLES})
+    return found
 
 
-def _points(group: Element, unit: str, as_found: bool) -> list[Point]:
-    def column(*ref_types: str, difference: bool = False) -> Quantity | None:
-        for quantity in _all(group, "dcc:quantity"):
-            names = {name.rpartition("_")[2] for name in quantity.get("refType", "").split()}
-            if names & set(ref_types):
-                return read_quantity(quantity, unit, difference=difference)
-        return None
-
-    indicated, reference = column("measuredValue", "indicationValue"), column("referenceValue")
-    error = column("measurementError", difference=True)
-    correction = column("correction", "measurementCorrection", difference=True)
-    given = [each for each in (correction, error, indicated, reference) if each]
-    where = indicated or reference
-    if where is None or len(given) < 2:
-        return []
-    if len({len(each.values) for each in given}) > 1:
-        raise FileError(_("The columns of a table in the file differ in length."))
-    if correction:
-        corrections = correction.values
-    elif error:
-        corrections = [-value for value in error.values]
-    else:
-        corrections = [true - shown for shown, true in zip(given[0].values, given[1].values, strict=True)]
-    points = [
-        {"at": number_text(at), "correction": number_text(value)}
-        for at, value in zip(where.values, corrections, strict=True)
-    ]
-    if as_found:
-        return points
-    uncertainties = next((each.uncertainties for each in given if each.uncertainties), [])
-    return [
-        point | {"expanded": number_text(expanded), "k": number_text(k)}
-        for point, (expanded, k) in zip(points, uncertainties, strict=False)
-    ]
+def _each_table(root: Element, read: Callable[[Group], list[RowType]]) -> Iterator[_Found[RowType]]:
+    for name, groups in results_in(root):
+        for as_found in (False, True):
+            # A table is one list of columns, or a list for each row.
+            parts = [rows for group in groups if group.as_found == as_found and (rows := read(group))]
+            if parts and all(len(rows) == 1 for rows in parts):
+                parts = [[rows[0] for rows in parts]]
+            if any(len(rows) > MAX_ROWS for rows in parts):
+                raise FileError(_("The table has more than %(limit)d rows.") % {"limit": MAX_ROWS})
+            yield from (_Found(name, rows, as_found) for rows in parts)
 
 
-def _all(element: Element, path: str) -> list[Element]:
-    return element.xpath(path, namespaces=NAMES)  # type: ignore[return-value]
-
-
-def _text(element: Element, path: str) -> str:
-    return " ".join(str(element.xpath(f"string({path})", namespaces=NAMES)).split())
-
-
-def _words(element: Element, path: str) -> str:
-    return _text(element, f"{path}/dcc:content[@lang='en']") or _text(element, f"{path}/dcc:content")
+def _curves(root: Element, lacking: list[str]) -> list[ResultCurve]:
+    """The names of tables with no U are added to `lacking`."""
+    found = [each for each in _tables(root, resistances_of) if not each.as_found]
+    lacking += [each.name for each in found if not all(row.expanded for row in each.rows)]
+    found = [each for each in found if all(row.expanded for row in each.rows)]
+    sets = coefficients_in(root) if found else []
+    curves = [curve_of(each.name, each.rows, sets) for each in found]
+    stated = (read_quantity(each, "mA", difference=True) for each in select(root, CURRENT))
+    if len(currents := {value for each in stated if each for value in each.values}) == 1:
+        for each in curves:
+            each.curve["current_ma"] = number_text(min(currents))
+    return curves
 
 
 def _day(text: str) -> date | None:

@@ -54,12 +54,14 @@ class TextTable:
     sheet: Sheet
 
 
-def read_sheets(data: bytes, name: str = "", *, encoding: str | None = None) -> list[Sheet]:
+def read_sheets(
+    data: bytes, name: str = "", *, encoding: str | None = None, as_shown: bool = False
+) -> list[Sheet]:
     """Every sheet that holds anything. The content, not the name, tells the kind of file."""
     if len(data) > MAX_BYTES:
         raise FileError(_("The file is larger than %(limit)d MB.") % {"limit": MAX_BYTES // 2**20})
     if is_workbook(data):
-        sheets = [Sheet(title, text, "\t") for title, text in read_workbook(data)]
+        sheets = [Sheet(title, text, "\t") for title, text in read_workbook(data, as_shown=as_shown)]
     else:
         decoded = decode(data, encoding)
         if re.match(r"\s*<(\?xml|!doctype|html|table)", decoded.text[:200], re.IGNORECASE):

@@ -9,8 +9,10 @@ import csv
 import io
 import json
 import resource
+import runpy
 import sys
 from datetime import datetime, timedelta
+from pathlib import Path
 from typing import Any
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
@@ -19,10 +21,11 @@ MEMORY = 1536 * 2**20
 MAX_CELLS = 12_000_000
 MAX_CHARACTERS = 150_000_000
 TOO_LARGE, LOCKED, DAMAGED = 3, 4, 5
+AS_SHOWN = "--as-shown"
 
 
 def cell_text(value: Any) -> str:
-    if isinstance(value, float):
+    if isinstance(value, float) or (isinstance(value, int) and abs(value) >= 10**15):
         return f"{value:.15g}"  # all that a spreadsheet shows; the rest is binary noise
     if isinstance(value, timedelta):
         minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
@@ -30,7 +33,13 @@ def cell_text(value: Any) -> str:
     return value.isoformat(" ") if isinstance(value, datetime) else str(value)
 
 
-def sheets_of(data: bytes) -> list[tuple[str, str]]:
+def shown_cells(data: bytes, title: str) -> dict[int, dict[int, str]]:
+    # By its path, since this program does not run as a part of the package.
+    formats = runpy.run_path(str(Path(__file__).with_name("workbook_formats.py")))
+    return dict(formats["shown_cells"](data, title))
+
+
+def sheets_of(data: bytes, as_shown: bool = False) -> list[tuple[str, str]]:
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     sheets, cells, characters = [], 0, 0
     for about in book.sheets_metadata:
@@ -44,8 +53,15 @@ def sheets_of(data: bytes) -> list[tuple[str, str]]:
             raise MemoryError
         out = io.StringIO()
         writer = csv.writer(out, delimiter="\t")
-        for row in sheet.iter_rows():
-            characters += writer.writerow(map(cell_text, row))
+        shown = shown_cells(data, about.name) if as_shown else {}
+        for number, row in enumerate(sheet.iter_rows()):
+            texts = list(map(cell_text, row))
+            # Rows are given from the sheet's first, but cells only from its first filled column.
+            first = sheet.end[1] + 1 - len(texts)
+            for column, text in shown.get(number, {}).items():
+                if 0 <= column - first < len(texts):
+                    texts[column - first] = text
+            characters += writer.writerow(texts)
             if characters > MAX_CHARACTERS:
                 raise MemoryError
         sheets.append((about.name, out.getvalue()))
@@ -57,7 +73,7 @@ def main() -> int:
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY, MEMORY))
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     try:
-        json.dump(sheets_of(sys.stdin.buffer.read()), sys.stdout)
+        json.dump(sheets_of(sys.stdin.buffer.read(), AS_SHOWN in sys.argv), sys.stdout)
     except MemoryError:
         return TOO_LARGE
     except PasswordError:

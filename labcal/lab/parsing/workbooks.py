@@ -20,8 +20,11 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLD_EXCEL))
 
 
-def read_workbook(data: bytes) -> list[tuple[str, str]]:
-    """The title and text of each visible sheet that holds anything."""
+def read_workbook(data: bytes, *, as_shown: bool = False) -> list[tuple[str, str]]:
+    """The title and text of each visible sheet that holds anything.
+
+    With `as_shown`, a number in an .xlsx keeps the zeros and words that its format adds.
+    """
     too_large = FileError(
         _(
             "The workbook is too large once unpacked: the limit is 500 MB and 12 million cells. "
@@ -36,7 +39,7 @@ def read_workbook(data: bytes) -> list[tuple[str, str]]:
             raise damaged from None
         if unpacked > MAX_UNPACKED:
             raise too_large
-    command = [sys.executable, "-P", workbook_process.__file__]
+    command = [sys.executable, "-P", workbook_process.__file__, *[workbook_process.AS_SHOWN] * as_shown]
     try:
         done = subprocess.run(command, input=data, capture_output=True, timeout=_SECONDS, check=False)
     except subprocess.TimeoutExpired:

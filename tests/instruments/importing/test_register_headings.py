@@ -1,0 +1,152 @@
+"""What the register's headings and cells say is honoured or refused by name, and no row is shifted."""
+
+import io
+import random
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+import xlsxwriter
+
+from instruments.importing.register.report import Report
+from instruments.importing.register.rows import Choices, read_rows
+from instruments.register.models import Equipment
+from tests.instruments.importing.test_register import problems, run
+
+SAMPLES = Path(__file__).with_name("registers")
+HEAD, ROW = "Customer,Address,Description,Serial number,", "Example Bakery,7 Sample Road,Probe,B-21,"
+
+
+def read(content):
+    report = Report()
+    rows = read_rows(content.encode() if isinstance(content, str) else content, Choices(), report)
+    return [row.values for row in rows], " ".join(cause for *_place, cause in problems(report)), report
+
+
+def test_years_and_inches_are_converted(lab):
+    report = run(lab, (SAMPLES / "register-brackets-a.csv").read_bytes())
+    probe = Equipment.objects.get(serial_number="B-21")
+    assert (probe.interval_months, probe.diameter, report.notices) == (24, "6.35", [])
+
+
+@pytest.mark.parametrize(
+    ("name", "lines", "cause"),
+    [("no-serial-word-a.csv", [2, 3, 4], "Give a serial number"), ("serial-as-number-a.xlsx", [2], "spoilt")],
+)
+def test_a_serial_number_that_is_none_is_refused(lab, name, lines, cause):
+    found = problems(run(lab, (SAMPLES / name).read_bytes()))
+    assert [line for line, _column, words in found if cause in words] == lines
+
+
+@pytest.mark.parametrize("word", ["No S/N", "unknown", "?", "0", "ไม่มี", "없음", "Không có", "rubbed off"])
+def test_no_word_makes_three_thermometers_one(lab, word):
+    found = problems(run(lab, (SAMPLES / "no-serial-word-a.csv").read_text().replace("none", word)))
+    assert {(3, "Serial number"), (4, "Serial number")} <= {each[:2] for each in found}
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "key", "value"),
+    [
+        ("Interval in years", "0.5", "interval_months", 6),
+        ("Calibration interval [Jahre]", "3", "interval_months", 36),
+        ("교정주기(년)", "1", "interval_months", 12),
+        ("ช่วงเวลาสอบเทียบ (เดือน)", "6", "interval_months", 6),
+        ("Interval (months)", "2 yrs", "interval_months", 24),
+        ("Interval (years)", "18 months", "interval_months", 18),
+        ("Diameter / cm", "0.6", "diameter", "6"),
+        ("Diameter", "0.125 in", "diameter", "3.175"),
+        ("U (mK; k=2)", "15", "expanded", "0.015"),
+        ("Date (mm/dd/yyyy)", "01/02/2024", "calibrated_on", "2024-01-02"),
+        ("Nominal,,Correction", "0,-,0.14", "correction", "-0.14"),
+        ("Correction", "− 0.14", "correction", "-0.14"),
+    ],
+)
+def test_what_is_said_is_honoured(headings, cells, key, value):
+    (row,), causes, report = read(f"{HEAD}{headings}\n{ROW}{cells}\n")
+    assert (str(row[key]), causes, report.notices) == (str(value), "", [])
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "cause"),
+    [
+        ("Interval (wks)", "26", "“wks”"),
+        ("Interval (quarters)", "2", "“quarters”"),
+        ("Interval", "90 days", "in days"),
+        ("Interval,Interval unit", "2,years", "“years”"),
+        ("Diameter (mil)", "250", "“mil”"),
+        ("Uncertainty (k=1)", "0.1", "“k=1”"),
+        ("Uncertainty (standard)", "0.1", "“standard”"),
+        ("Standard uncertainty", "0.1", "standard uncertainty"),
+        ("u", "0.1", "standard uncertainty"),
+        ("U,k", "0.1,1", "column “k”"),
+        ("Tolerance (% of reading)", "1", "“% of reading”"),
+        ("Error (ref - uuc)", "0.1", "“ref - uuc”"),
+        ("Date (due)", "2025-01-01", "“due”"),
+        ("Asset number", "1.2e+17", "spoilt"),
+        ("Nominal,Correction,U", "0.1,0.2", "fewer cells"),
+        ("Nominal,Correction,U", "0,0,1,", "more cells"),
+    ],
+)
+def test_what_cannot_be_honoured_is_refused_by_name(headings, cells, cause):
+    assert cause in read(f"{HEAD}{headings}\n{ROW}{cells}\n")[1]
+
+
+def test_a_titles_unit_is_not_passed_over():
+    assert "names °F" in read(f"All values in °F\n{HEAD}Tolerance\n{ROW}1\n")[1]
+
+
+def test_a_difference_in_kelvins_leaves_the_instrument_in_celsius(lab):
+    assert problems(run(lab, f"{HEAD}Range to,Tolerance (K)\n{ROW}100,0.5\n")) == []
+    assert Equipment.objects.get(serial_number="B-21").unit == "°C"
+
+
+@pytest.mark.parametrize(
+    ("heading", "number", "code", "key", "value"),
+    [
+        ("Serial number", 582, "000000", "serial_number", "000582"),
+        ("Serial number", 582, '"SN-"00\\-000', "serial_number", "SN-00-582"),
+        ("Serial number", 123456789012345, "0", "serial_number", "123456789012345"),
+        ("Interval", 2, '0" years"', "interval_months", 24),
+        ("Correction", -0.125, "0.0;[Red]-0.0", "correction", "-0.125"),
+    ],
+)
+def test_a_workbooks_number_is_taken_as_it_is_shown_but_never_rounded(heading, number, code, key, value):
+    with xlsxwriter.Workbook(content := io.BytesIO()) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row("C4", ["Customer", heading])
+        sheet.write("C5", "Example Bakery")
+        sheet.write("D5", number, book.add_format({"num_format": code}))
+    assert read(content.getvalue())[0] == [{"customer": "Example Bakery", key: value}]
+
+
+def test_any_register_is_read_back_exactly_or_refused_with_its_cause():
+    chance = random.Random(17025)
+    for _trial in range(150):
+        period, months = chance.choice([("", 1), (" (months)", 1), (" (yrs)", 12), (" in years", 12)])
+        length, mm = chance.choice([("", 1), (" [mm]", 1), (" (cm)", 10), (" (in)", Decimal("25.4"))])
+        separator, mark = chance.choice([",.", ";,", ";.", "\t.", "\t,"])
+        minus = chance.choice(["-", "−", "- "])
+        rows, known = [["Customer", "Serial no", f"Interval{period}", f"Diameter{length}", "Correction"]], []
+        for _row in range(4):
+            serial, interval = f"{chance.randint(1, 9999):06d}", chance.randint(1, 5)
+            diameter, correction = (Decimal(chance.randint(low, 99)).scaleb(-2) for low in (1, -99))
+            figures = [f"{each}".replace(".", mark).replace("-", minus) for each in (diameter, correction)]
+            rows.append(["Example Bakery", serial, str(interval), *figures])
+            known.append((serial, interval * months, diameter * mm, correction))
+        order = chance.sample(range(5), 5)
+        rows = [[row[index] for index in order] for row in rows]
+        fault, line, place = chance.choice(["", "fewer", "more"]), chance.randint(2, 5), chance.randrange(5)
+        if fault:
+            rows[line - 1][place : place + (fault == "fewer")] = ["7"] * (fault == "more")
+            del known[line - 2]
+        found, causes, report = read("\n".join(separator.join(row) for row in rows))
+        assert [
+            (
+                row["serial_number"],
+                row["interval_months"],
+                Decimal(row["diameter"]),
+                Decimal(row["correction"]),
+            )
+            for row in found
+        ] == known, causes
+        assert [each[0] for each in problems(report)] == [line] * bool(fault) and fault in causes
