@@ -104,7 +104,7 @@ def _rows(
             texts = {
                 column.key: cell for column, cell in pairs if column.key and not is_nothing(column.key, cell)
             }
-            if cause := next(filter(None, (_unheeded(*pair, texts) for pair in pairs)), None):
+            if cause := next(filter(None, (_unheeded(*pair, texts) for pair in pairs)), ""):
                 report.refuse(location, "", cause)
             elif texts:
                 yield location, texts

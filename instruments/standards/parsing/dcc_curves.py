@@ -38,11 +38,11 @@ _COLD_ENOUGH_FOR_C = -30
 
 
 class ResistanceRow(NamedTuple):
-    """`expanded` is in `unit`, Ω or °C; None if the result has no U."""
+    """`expanded` is in `unit`, Ω or °C; 0 if the result has no U."""
 
     at: Decimal
     ohms: Decimal
-    expanded: Decimal | None
+    expanded: Decimal
     k: Decimal
     unit: str
 
@@ -65,7 +65,7 @@ def resistances_of(group: Group) -> list[ResistanceRow]:
         ((q, unit) for q, unit in (*results, (ohms, "Ω")) if q and q.uncertainties), (ohms, "")
     )
     require_equal_lengths(t, ohms, result)
-    uncertainties = result.uncertainties or [(None, Decimal(1))] * len(t.values)
+    uncertainties = result.uncertainties or [(Decimal(0), Decimal(1))] * len(t.values)
     rows = zip(t.values, ohms.values, uncertainties, strict=True)
     return [ResistanceRow(at, value, expanded, k, unit) for at, value, (expanded, k) in rows]
 
@@ -101,7 +101,7 @@ def coefficients_in(root: Element) -> list[Coefficients]:
 def curve_of(name: str, rows: Sequence[ResistanceRow], sets: Sequence[Coefficients]) -> ResultCurve:
     """By the file's own coefficients if it has any, else by a fit. Either must meet each row within its U."""
     rows = sorted(rows, key=lambda row: row.at)
-    t, ohms, stated, k = (np.array([float(row[part] or 0) for row in rows]) for part in range(4))
+    t, ohms, stated, k = (np.array([float(row[part]) for row in rows]) for part in range(4))
     if not platinum.T_MIN <= t[0] < t[-1] <= platinum.T_MAX or min(ohms.min(), stated.min(), k.min()) <= 0:
         raise FileError(_("The file's table is not that of a platinum thermometer over a range."))
     with np.errstate(all="ignore"):
@@ -119,10 +119,12 @@ def curve_of(name: str, rows: Sequence[ResistanceRow], sets: Sequence[Coefficien
         raise FileError(
             cause % {"at": number_text(rows[missed[0]].at), "apart": f"{residuals[missed[0]]:.2g}"}
         )
-    if fit:
-        expanded = _through_fit(fit, t, ohms, expanded, k)
-    else:
-        expanded = np.hypot(expanded, k * Fit(dict.fromkeys(list(own)[: len(t)], 0.0), residuals).u)
+    if fit and not fit.spare_points and expanded.min() < _FINEST_UNCHECKED:
+        raise FileError(
+            _("The file has no coefficients, and too few points to show that a fit is as good as their U.")
+        )
+    scatter = (fit or Fit(dict.fromkeys(list(own)[: len(t)], 0.0), residuals)).u
+    expanded = np.hypot(expanded * _growth(t, ohms, expanded / k), k * scatter)
     uncertainty = {
         row.at: {"at": number_text(row.at), "expanded": _rounded_up(value), "k": number_text(row.k)}
         for value, row in sorted(zip(expanded, rows, strict=True), key=lambda pair: (pair[1].at, pair[0]))
@@ -137,32 +139,31 @@ def curve_of(name: str, rows: Sequence[ResistanceRow], sets: Sequence[Coefficien
     return ResultCurve(name, curve, _origin(fit, len(rows), residuals.max()))
 
 
-def _fit(t: Array, ohms: Array) -> Fit:
-    # A point that is repeated tells nothing more about the curve's shape.
-    distinct = t[np.diff(t, prepend=-np.inf) > MARGIN]
-    if len(distinct) < 3:
+def _count_distinct(t: Array) -> int:
+    """A point that is repeated tells nothing more about the curve's shape."""
+    return len({round(each / MARGIN) for each in t})
+
+
+def _fit(t: Array, ohms: Array, moved: Array | None = None) -> Fit:
+    """`moved` stands in for `t`, but the equation keeps its terms."""
+    if _count_distinct(t) < 3:
         raise FileError(_("The file has no coefficients, and a fit needs three different temperatures."))
+    below_zero, hold_c = bool(t[0] < -MARGIN), bool(_count_distinct(t) < 4 or t[0] > _COLD_ENOUGH_FOR_C)
     try:
-        hold_c = bool(len(distinct) < 4 or t[0] > _COLD_ENOUGH_FOR_C)
-        return fit_callendar_van_dusen(t, ohms, below_zero=bool(t[0] < -MARGIN), hold_c=hold_c)
+        return fit_callendar_van_dusen(
+            t if moved is None else moved, ohms, below_zero=below_zero, hold_c=hold_c
+        )
     except NotACurve as error:
         raise FileError(_("This is no usable curve: %(cause)s.") % {"cause": error}) from error
 
 
-def _through_fit(fit: Fit, t: Array, ohms: Array, expanded: Array, k: Array) -> Array:
-    """U at each row, enlarged so that lines between the rows cover the fit's own U and its scatter."""
-    if not fit.spare_points and expanded.min() < _FINEST_UNCHECKED:
-        raise FileError(
-            _("The file has no coefficients, and too few points to show that a fit is as good as their U.")
-        )
-
-    def refitted(moved: Array) -> platinum.Platinum:
-        again = fit_callendar_van_dusen(moved, ohms, below_zero="C" in fit.coefficients, hold_c=fit.c_held)
-        return _function(again.coefficients)
-
-    u, between = expanded / k, np.linspace(t[0], t[-1], 201)
-    growth = FitUncertainty(refitted, t, t, u).u(between) / np.interp(between, t, u)
-    return np.asarray(k * np.hypot(u * growth.max(), fit.u))
+def _growth(t: Array, ohms: Array, u: Array) -> float:
+    """How far a fitted curve's uncertainty exceeds straight lines between its points' own, at the worst."""
+    if _count_distinct(t) < 3:
+        return 1.0
+    spread = FitUncertainty(lambda moved: _function(_fit(t, ohms, moved).coefficients), t, t, u)
+    between = np.linspace(t[0], t[-1], 201)
+    return float((spread.u(between) / np.interp(between, t, u)).max())
 
 
 def _origin(fit: Fit | None, count: int, largest: float) -> str:

@@ -65,4 +65,6 @@ def _spelt(text: str) -> str:
         r"(?i)(?:(?<![a-z])|(?<=\bm)|(?<=milli))deg(?:rees?)?(?![a-bd-eg-jl-z])\.? *|° +", "°", text
     )
     text = re.sub(r"(?<![^\W\d_])(?:m|[Mm]illi)[ -]?(?:°C|[Kk]elvins?|[Kk])\b", "mK", text)
-    return re.sub(r"(?<![^\W\d_])(μ|[Mm]icro|[Mm]illi|m)[ -]?(?:°|(?=[ΩVAK]\b|[Oo]hm|[Vv]olt))", r"\1", text)
+    return re.sub(
+        r"(?<![^\W\d_])([μMmk]|[Mm]icro|[Mm]illi)[ -]?(?:°|(?=[ΩVvAK]\b|[Oo]hm|[Vv]olt))", r"\1", text
+    )

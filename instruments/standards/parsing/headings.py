@@ -21,7 +21,8 @@ WORDS = {
     "stability": r"stabil|เสถียร|안정|on dinh",
     "k": r"^k_?(p|95)? ?($|[(\[]|-$)|^(coverage|cov\.?|k)[ -]?(fa[ck]tor|value)|^factor k"
     r"|^erweiterungsfaktor|^facteur d.elarg|^ตัวประกอบครอบคลุม|^포함 ?인자|^he so phu",
-    "expanded": r"^±? ?u_?(c|[69][0-9]|exp)?(\b|_)|uncert|\bunc\b|unsicher|incert|ไม่แน่นอน|불확|khong dam bao|dkdb",
+    "expanded": r"^±? ?u_?(c|[69][0-9]|exp)?(\b|_)|uncert|\bunc\b|unsicher|incert"
+    r"|ไม่แน่นอน|불확|khong dam bao|dkdb",
     "correction": r"\bcorr|korrekt|ค่าแก้|보정|hieu chinh",
     "error": r"\berr|fehler|คลาดเคลื่อน|ผิดพลาด|오차|sai so",
     "deviation": r"deviat|\bdiff|abweich|편차|do lech",

@@ -94,6 +94,14 @@ def test_another_labcal_reads_it_as_a_standards_calibration():
     assert table.as_found == [{"at": "0.510", "correction": "-0.498"}]
 
 
+def test_another_labcal_reads_one_in_fahrenheit():
+    (table,) = read_dcc(xml_of(FAHRENHEIT, {"unit": "°F", "resolution": "0.1"}), unit="°C").tables
+    # 212.2 °F was shown at 100.01 °C.
+    assert [float(table.points[0][key]) for key in ("at", "correction")] == pytest.approx(
+        [100.11, -0.1], abs=0.01
+    )
+
+
 def test_text_stays_text_in_both_languages():
     name = '<a href="x">&amp; ]]>\nSecond line'
     xml = xml_of(customer={"name": name}, language="th+en")

@@ -103,9 +103,9 @@ def test_ptbs_resistance_example_keeps_its_own_coefficients(imported):
     t = [-0.001, 10.001, 20.001, 29.999, 39.999, 49.999, 60, 30.001, 0.001]
     ohms = [100.0220, 103.9329, 107.8300, 111.7130, 115.5841, 119.4422, 123.2880, 111.7131, 100.0224]
     apart = [r - 100.0225 * (1 + 0.0039155 * x - 6.469e-7 * x * x) for x, r in zip(t, ohms, strict=True)]
-    # At 60 °C: the file's U and twice the scatter, over the slope.
+    # At 60 °C: the file's U and twice the scatter, over the slope. A fit spreads it a little more.
     expected = (0.0048**2 + 4 * sum(each**2 for each in apart) / (9 - 3)) ** 0.5 / 0.3839
-    assert float(curve["uncertainty"][-1]["expanded"]) == pytest.approx(expected, rel=0.01)
+    assert expected <= float(curve["uncertainty"][-1]["expanded"]) <= 1.02 * expected
 
 
 def test_coefficients_are_told_by_symbol_and_unit():

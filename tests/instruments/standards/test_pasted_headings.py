@@ -83,6 +83,7 @@ def test_what_is_said_is_honoured(text):
         ("t\tCorrection (µK)\tU\n" + CLEAN, "μK can't be converted"),
         ("t\tCorrection (×10⁻³ °C)\tU\n" + CLEAN, "×10-3 can't"),
         ("t\tCorrection (0.01 K)\tU\n" + CLEAN, "0.01 can't"),
+        ("t\tCorrection (M K)\tU\n" + CLEAN, "MK can't"),
         ("t\tCorrection (digits)\tU\n" + CLEAN, "digits can't"),
         ("t\tCorrection\tRelative uncertainty\n" + CLEAN, "Relative can't"),
         ("Reading (°F)\tCorrection\tU\n" + CLEAN, "names °F"),
