@@ -20,7 +20,7 @@ Row = tuple[int, list[str]]
 PLUS_MINUS = re.compile(r"^\s*(±|\+/?[-−])\s*")
 # Headings of several words, which text from a PDF must not be split within.
 _PHRASE = re.compile(
-    r"(?:(?:standard|std\.?|expanded|combined|measurement) )+unc\w*|coverage factor(?: k\b)?"
+    r"(?:(?:standard|std\.?|expanded|combined|measurement) ){1,3}unc\w*|coverage factor(?: k\b)?"
     r"|(?:ppm|%) of \w+",
     re.IGNORECASE,
 )

@@ -13,8 +13,9 @@ WORDS = {
     r"|immersion|depth|\bdof\b|freedom|veff|std\.? ?dev|standard dev|repeatab|cho phep|허용"
     r"|\bmax(imum|\.)? (err|dev)|ambient|\broom\b"
     # An uncertainty that is not the result's.
-    r"|\bcmc\b|\btype [ab] unc|unc[^ ]* \(?type [ab]\b|\bref(erence|\.)? unc|^u[ _(]*(ref|std)\b"
-    r"|unc[^ ]* (of (the )?|\()ref(erence|\.)?( standard| value)?\b(?! therm)|unc[^ ]* of (the )?standard",
+    r"|\bcmc\b|\btype [ab] unc|unc[^ ]{0,12} \(?type [ab]\b|\bref(erence|\.)? unc|^u[ _(]*(ref|std)\b"
+    r"|unc[^ ]{0,12} (of (the )?|\()ref(erence|\.)?( standard| value)?\b(?! therm)"
+    r"|unc[^ ]{0,12} of (the )?standard",
     "ppm_of_reading": r"(of|/) ?(reading|rdg|output|setting)",
     "ppm_of_range": r"(of|/) ?(range|rng|full)",
     "uniformity": r"uniform|homogen|gradient|สม่ำเสมอ|균일|균질|dong deu",
@@ -49,8 +50,8 @@ PROBABILITY = re.compile(
 _STANDARD = re.compile(
     fold(
         r"(standard|\bstd\.?|combined|\bcomb\.?)[ _-]*(measurement |meas\. |mess)?(unc|unsicher)\w*"
-        r"|unc[^ ]* \((standard|std\.?|combined)\)|kombinierte \w+|incertitude[ -](type|composee)"
-        r"|incert\w+ (tipica|estandar|padrao|combinada|tipo|standard)|ไม่แน่นอน(มาตรฐาน|รวม)"
+        r"|unc[^ ]{0,12} \((standard|std\.?|combined)\)|kombinierte \w+|incertitude[ -](type|composee)"
+        r"|incert\w{1,9} (tipica|estandar|padrao|combinada|tipo|standard)|ไม่แน่นอน(มาตรฐาน|รวม)"
         r"|(표준|합성) ?(측정)? ?불확도|(dam bao( do)?|dkdbd?) (chuan|tong hop)"
     )
 )

@@ -90,7 +90,7 @@ def unplaced(unit: str) -> str:
 def defined_as(table: PastedTable, kind: str) -> str | None:
     """Whether a formula such as "UUC − reference" makes the column an error or a correction."""
     heading = table.headings.get(kind, "")
-    definitions = re.findall(r"(\w+)\W*(?:=|:| is )([^\n=;]{1,200})", table.notes)
+    definitions = re.findall(r"\b(\w{1,30})\W{0,5}(?:=|:| is )([^\n=;]{1,200})", table.notes)
     named = kind_of(heading, ("correction", "error", "deviation")) or kind
     for text in (heading, *(formula for name, formula in definitions if kind_of(name, [named]) == named)):
         for sides in _DIFFERENCE.findall(plain(text[:300]).replace("_", " ")):

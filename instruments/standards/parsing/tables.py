@@ -92,10 +92,11 @@ def _require_order(
     sound = all(ALIKE.get(said, said) == kind for kind, said in named.items() if said)
     for row, (_line, cells) in enumerate(reversed(above)):
         like_headings = not headings and (row == 0 or len(filled(cells)) == len(columns))
+        if row >= 2 and not like_headings:
+            continue
         said = [kind_of(word, kinds) or "" for word in words_of(STATED_K.sub("", " ".join(cells)))]
         places = [kind for kind in dict.fromkeys(ALIKE.get(each, each) for each in said) if kind in columns]
-        if row < 2 or like_headings:
-            sound &= places == [kind for kind in columns if kind in places]
+        sound &= places == [kind for kind in columns if kind in places]
         if like_headings and len(places) > 1:
             sound &= {ALIKE.get(each, each) for each in said if each} == set(columns)
             sound &= not {"reference", "indication"} <= set(said)
@@ -111,7 +112,9 @@ def _is_data(cells: list[str]) -> bool:
 def _is_mistyped(cells: list[str]) -> bool:
     """Whether a row that is not one of numbers was meant to be."""
     words = [word for word in " ".join(cells).split() if word not in ("-", "−", "+", "±")]
-    figures = [bool(re.fullmatch(r"\W{0,2}[0-9OoIl.,]*[0-9][0-9OoIl.,]*\S{0,2}", word)) for word in words]
+    figures = [
+        bool(re.fullmatch(r"\W{0,2}[0-9OoIl.,]*[0-9][0-9OoIl.,]*\S{0,2}", word[:64])) for word in words
+    ]
     return len(words) > 1 and (sum(figures) > len(words) / 2 or (is_number(words[0]) and len(words) < 5))
 
 
