@@ -3,12 +3,17 @@
 import json
 import math
 import sys
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from datetime import UTC, datetime, time, timedelta
 from pathlib import Path
 
+from instruments.importing.logs.log import Log
 from instruments.importing.logs.reader import read_log
 from labcal.lab.parsing.errors import AmbiguousFile, FileError
+from labcal.lab.parsing.separators import ONE_COLUMN, SPACES
 from labcal.lab.parsing.tables import MAX_BYTES
+
+_SEPARATORS = {"tab": "\t", "spaces": SPACES, "none": ONE_COLUMN}
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -18,6 +23,33 @@ def configure(parser: ArgumentParser) -> None:
         "--decimal-mark", choices=[".", ","], metavar="MARK", help="settles numbers like 1,234"
     )
     parser.add_argument("--sheet", help="a workbook's sheet; by default the longest with readings")
+    parser.add_argument("--separator", help="a character, or tab, spaces or none; by default it is found")
+    parser.add_argument("--heading-rows", type=int, metavar="N", help="the lines above the first readings")
+    parser.add_argument("--time-column", type=int, metavar="N", help="counted from 1; 0 for none")
+    parser.add_argument(
+        "--unit",
+        type=_unit,
+        action="append",
+        default=[],
+        metavar="N=UNIT",
+        help="a column's unit, such as 2=°C",
+    )
+
+
+def _unit(text: str) -> tuple[int, str]:
+    number, equals, unit = text.partition("=")
+    if not (equals and number.isdecimal()):
+        raise ArgumentTypeError("give a column's number and its unit, such as 2=°C")
+    return int(number), unit
+
+
+def _times(log: Log) -> dict[str, object]:
+    """The first row's date and time, and each row's seconds since then."""
+    if log.seconds is None:
+        return {"start": None, "seconds": None}
+    midnight = log.day and datetime.combine(log.day, time(), UTC if log.utc else None)
+    start = midnight and midnight + timedelta(seconds=float(log.seconds[0]))
+    return {"start": start and start.isoformat(), "seconds": (log.seconds - log.seconds[0]).round(6).tolist()}
 
 
 def run(arguments: Namespace) -> int:
@@ -30,6 +62,10 @@ def run(arguments: Namespace) -> int:
             encoding=arguments.encoding,
             decimal_mark=arguments.decimal_mark,
             sheet=arguments.sheet,
+            separator=_SEPARATORS.get(arguments.separator, arguments.separator),
+            heading_rows=arguments.heading_rows,
+            time_column=arguments.time_column,
+            units=dict(arguments.unit),
         )
     except OSError as error:
         print(f"{arguments.file}: {error.strerror}", file=sys.stderr)
@@ -46,6 +82,6 @@ def run(arguments: Namespace) -> int:
         values = [None if math.isnan(value) else value for value in column.values.tolist()]
         text = json.dumps({"name": column.name, "unit": column.unit, "values": values}, ensure_ascii=False)
         out.write(((",\n  " if index else '{"columns": [\n  ') + text).encode())
-    out.write(b"\n]}\n")
+    out.write(f"\n], {json.dumps(_times(log))[1:]}\n".encode())
     out.flush()
     return 0

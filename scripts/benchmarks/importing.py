@@ -1,16 +1,20 @@
-"""Reading a logger's file of nearly 50 MB, against one a tenth of its size."""
+"""Reading a logger's file of 41 MB, against `pandas.read_csv`, which leaves the times as text."""
 
+import io
 import json
 import time
+import tracemalloc
+from collections.abc import Callable
 from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from instruments.importing.logs.reader import read_log
 
-ROWS, CHANNELS = 56_000, 8
-TARGET = 12
+ROWS, CHANNELS = 520_000, 8
+TIME_TARGET, MEMORY_TARGET = 5, 10
 
 
 def _log(rows: int) -> bytes:
@@ -23,28 +27,46 @@ def _log(rows: int) -> bytes:
     return "\r\n".join([*lines, ""]).encode()
 
 
-def _seconds(data: bytes, rows: int, repeats: int) -> float:
+def _seconds(work: Callable[[], object]) -> float:
     times = []
-    for _ in range(repeats):
+    for _ in range(2):
         start = time.process_time()
-        log = read_log(data)
+        work()
         times.append(time.process_time() - start)
-        assert [len(column.values) for column in log.columns] == [rows] * CHANNELS
     return min(times)
 
 
 def run() -> list[dict[str, Any]]:
-    large = _log(10 * ROWS)
-    baseline, ours = _seconds(_log(ROWS), ROWS, 3), _seconds(large, 10 * ROWS, 2)
+    data = _log(ROWS)
+    size = len(data) / 2**20
+    tracemalloc.start()
+    log = read_log(data)
+    peak = size + tracemalloc.get_traced_memory()[1] / 2**20
+    tracemalloc.stop()
+    expected = pd.read_csv(io.BytesIO(data), float_precision="round_trip")
+    assert len(log.columns) == CHANNELS and not log.notices
+    assert all(
+        (each.values == expected[each.name]).all() and (each.places == 3).all() for each in log.columns
+    )
+    assert np.array_equal(log.seconds, np.arange(ROWS))
+    ours, baseline = _seconds(lambda: read_log(data)), _seconds(lambda: pd.read_csv(io.BytesIO(data)))
     return [
         {
-            "work": f"reading a log of {len(large) / 2**20:.0f} MB, against a tenth of it (seconds)",
+            "work": f"reading a log of {size:.0f} MB, against pandas.read_csv (processor seconds)",
             "ours": ours,
             "baseline": baseline,
             "ratio": ours / baseline,
-            "target": f"at most {TARGET} times as long",
-            "met": ours / baseline <= TARGET,
-        }
+            "target": f"at most {TIME_TARGET} times as long",
+            "met": ours / baseline <= TIME_TARGET,
+        },
+        {
+            "work": "memory to read it, the file included, against its size (MB)",
+            "ours": peak,
+            "baseline": size,
+            "ratio": peak / size,
+            "target": f"under {MEMORY_TARGET} times as much",
+            "met": peak / size < MEMORY_TARGET,
+        },
     ]
 
 

@@ -73,6 +73,7 @@ class Log:
 
     `seconds` counts from the midnight that begins `day`, or from the file's own zero where it has no
     dates. It is None without a time column. `day` is None too when day and month can't be told apart.
+    The times are the logger's own, unless they are counted from 1970, which makes them `utc`.
     `notices` tell of all that was left out or assumed. `excerpt` is the first 30 and last 10 lines.
     """
 
@@ -83,3 +84,4 @@ class Log:
     notices: tuple[str, ...] = ()
     layout: LogLayout = field(default_factory=LogLayout)
     excerpt: tuple[ExcerptLine, ...] = ()
+    utc: bool = False

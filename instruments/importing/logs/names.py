@@ -3,17 +3,56 @@
 import re
 
 from labcal.lab.parsing.characters import folded
-from labcal.lab.parsing.units import canonical_unit
+from labcal.lab.parsing.units import DEGREE_SIGNS, canonical_unit
 
 SECONDS_IN = {"ms": 0.001, "s": 1.0, "min": 60.0, "h": 3600.0}
+PARTS_OF_TIME = ("year", "month", "day", "hour", "minute", "second")
+TYPE_LETTERS = set("BEJKNRST")  # of thermocouples
 
 _BRACKETED = re.compile(r"[(\[（{]([^()\[\]（）{}]{1,20})[)\]）}]")
 _TIME = re.compile(
-    r"(?<![a-z])(?:date|time|datetime|timestamp|elapsed|duration|x value|seconds|minutes|hours|epoch"
-    r"|zeit|uhrzeit|datum|heure|temps|tiempo|fecha|hora|ngày|giờ|thời gian)(?![a-z])"
+    r"(?<![a-z])(?:date|time|datetime|timestamp|timecode|millis|uptime|runtime"
+    r"|unixtime|elapsed|duration|x value|seconds|minutes|hours|epoch"
+    r"|zeit|uhrzeit|datum|heure|temps|tiempo|fecha|hora|ngày|giờ|thời gian|tijd|tid|czas|время|дата)(?![a-z])"
     r"|เวลา|วันที่|시간|시각|날짜|일시|時間|時刻|时间|日期"
-    r"|^(?:year|month|day|hour|minute|second|[muμ]?sec|[muμ]s)$|^t ?[/(\[] ?(?:s|min|h)\b"
+    r"|^(?:year|month|day|hour|minute|second|[muμ]?sec|[muμ]s)$|^t ?[/(\[] ?(?:m?s|sec|min|h)\b"
 )
+_ABOUT_TIME = re.compile(
+    r"\btemp(?:erature)?\b|\b(?:zone|def|pref|constant|diff|delay)\b|(?:time|date) format$"
+)
+_AROUND_TIME = re.compile(
+    r"\b(?:[muμn]?s|secs?|mins?|h|hrs?|days?|in|of|and|since|start|stamp|utc|gmt|unix|posix|excel|serial|local"
+    r"|rel|relative|abs|absolute|fractional|scan|sweep|sample|run|test|total)\b|[\W\d]"
+)
+_LENGTHS = (
+    (r"\b(?:[uμ]s|[uμ]sec|micros(?:econds?)?)\b", 1e-6),
+    (r"\b(?:ms|msec|millis(?:econds?)?)\b", 1e-3),
+    (r"\b(?:s|secs?|seconds?|sekunden|x value)\b|秒", 1.0),
+    (r"\b(?:mins?|minutes?|minuten)\b|分", 60.0),
+    (r"\b(?:h|hrs?|hours?|stunden)\b", 3600.0),
+    (r"\b(?:d|days?|tage)\b", 86400.0),
+)
+# What a name may say that it measures, and a unit of that.
+_QUANTITIES = (
+    (r"\btemp|温度|온도|อุณหภูมิ|nhiệt", "°C"),
+    (r"humid|\brh\b|feucht|湿度|습도", "%"),
+    (r"volt|\bbatt?|supply|\bemf\b|\bvcc\b", "V"),
+    (r"resist|\bohm", "Ω"),
+    (r"press|druck|baro", "Pa"),
+    (r"level|depth|light|\blux|conduct|current|power|flow|speed|\bco2|\bph\b|rssi|duty|output", "other"),
+)
+_SETTING = re.compile(
+    r".*[:=]|(?:\w+ )?(?:operator|user|owner|model|serial(?: n\w+)?|s/n|logger|device|instrument|interval"
+    r"|rate|period|version|firmware|site|location|comments?|notes?|title|file|project|customer|mode|zone|format"
+    r"|(?<= )name|(?<= )id)"
+)
+_SHORT_UNITS = ("mV", "uV", "VDC", "Ohm", "ohm", "oC", "oF")
+_NO_UNIT = re.compile(
+    r"ref|dut|uu[ct]|raw|top|bottom|middle|left|right|front|rear|in|out|inside|outside|int|ext|air|bath|probe"
+    r"|old|new|hot|cold|set|s?prt|rtd|ntc|tc",
+    re.IGNORECASE,
+)
+_FLAG = re.compile(r"[a-z]|ok|good|normal|true|false|yes|no|on|off|pass|fail|[-+<>=|:*]+|(.)\1+")
 _COUNTER = re.compile(
     r"#|n|n°|stt|ลําดับ(?:ที่)?|ครั้งที่|번호|순번|序号|番号|(?:no|nr|num|number|id|idx|index|item|row|seq|sequence|count"
     r"|(?:scan|record|rec|sample|sweep|point|reading|rdg|log|data)s?(?: ?(?:#|no|number|index|count|sweep))?)"
@@ -23,7 +62,7 @@ _NOT_MEASURED = re.compile(
     r"(?![a-z])|^(?:alarm|serial|s/n$|comment|note|remark|dio|totali[sz]er)"
 )
 _CHANNEL = re.compile(
-    r"(?:ch|chan|channel|kanal|probe|sensor|input|채널|ช่อง|kênh)(?: ?(?:#|no|number|id|name))?"
+    r"(?:ch|chan|channel|kanal|probe|sensor|input|logger|device|채널|ช่อง|kênh)(?: ?(?:#|no|number|id|name))?"
 )
 _SUMMARY = re.compile(
     r"(?:min(?:imum)?|max(?:imum)?|mean|median|average|avg|ave|std|st ?dev|std ?dev|sd|standard deviation|sum"
@@ -38,11 +77,47 @@ def _words(name: str) -> str:
 
 def is_time(name: str) -> bool:
     words = _words(name)
-    return bool(_TIME.search(words)) and not re.search(r"\btemp(?:erature)?\b", words)
+    return bool(_TIME.search(words)) and not _ABOUT_TIME.search(words)
+
+
+def is_only_time(name: str) -> bool:
+    """`Elapsed time (s)` can be nothing else, as `Real time value` can."""
+    if not is_time(name):
+        return False
+    rest = _TIME.sub(" ", _words(_BRACKETED.sub("", name)))
+    return rest == "t" or not _AROUND_TIME.sub("", rest)
+
+
+def is_date(name: str) -> bool:
+    return bool(re.search(r"date|datum|fecha|excel|serial|ngày|วันที่|날짜|일시|日|дата", _words(name)))
+
+
+def is_fraction(name: str) -> bool:
+    """Whether it may head the part of a second."""
+    return bool(re.fullmatch(r"[muμ]s|[muμ]?sec|milliseconds?|fractional seconds?", _words(name)))
+
+
+def part_of_time(name: str) -> str | None:
+    return next((part for part in PARTS_OF_TIME if _words(name) in (part, part + "s")), None)
+
+
+def seconds_in(heading: str) -> float | None:
+    """The length of the unit of time that it names."""
+    words = _words(heading)
+    return next((length for pattern, length in _LENGTHS if re.search(pattern, words)), None)
+
+
+def says_minutes_and_seconds(heading: str) -> bool:
+    return bool(re.search(r"(?<![h:])\bm+(?:in)?:s", heading.lower())) or seconds_in(heading) in (1, 60)
 
 
 def is_counter(name: str) -> bool:
     return bool(_COUNTER.fullmatch(_words(name)))
+
+
+def may_be_values(name: str) -> bool:
+    """Whether a name that counters have is also given to readings."""
+    return bool(re.fullmatch(r"(?:read\w+|rdg|sample|data|point|log|count|n)s?", _words(name)))
 
 
 def is_housekeeping(name: str, unit: str | None) -> bool:
@@ -57,6 +132,37 @@ def is_channel(name: str) -> bool:
     return bool(_CHANNEL.fullmatch(_words(name)))
 
 
+def is_identity(name: str) -> bool:
+    """Whether it heads what tells loggers or sensors apart."""
+    return bool(re.search(r"\b(?:id|serial|s/n|sn|address|addr|node|logger|device|tag)\b", _words(name)))
+
+
+def is_sign(name: str) -> bool:
+    return _words(name) in ("sign", "polarity", "+/-", "±")
+
+
+def is_type_label(label: str) -> bool:
+    return bool(re.search(r"\b(?:type?|tc|t/c|(?:thermo)?couple)\b", _words(label)))
+
+
+def is_difference(name: str) -> bool:
+    return bool(re.search(r"diff|delta|δ|\bdt\b|dev|err|corr|uncert|stab", _words(name)))
+
+
+def is_setting(label: str) -> bool:
+    """Whether it is the label of a setting, such as `Operator`, rather than a column's name."""
+    return bool(_SETTING.fullmatch(folded(label[:200]).lstrip("#% "))) and not is_unit_label(label)
+
+
+def is_flag(cell: str) -> bool:
+    return bool(_FLAG.fullmatch(folded(cell))) and not cell[0].isdigit()
+
+
+def quantity_in(name: str) -> str | None:
+    """A unit of the quantity that the name speaks of."""
+    return next((unit for pattern, unit in _QUANTITIES if re.search(pattern, _words(name))), None)
+
+
 def is_summary(label: str) -> bool:
     return len(label) < 40 and bool(_SUMMARY.fullmatch(_words(_BRACKETED.sub("", label))))
 
@@ -69,34 +175,38 @@ def bare_unit(cell: str) -> str:
     return cell.strip("()[]（） ")
 
 
+def unit_spelt(text: str, name: str) -> str | None:
+    """The unit that stands with this name. `S` is a thermocouple's type, and `Min` the least value."""
+    unit = canonical_unit(text)
+    if unit in SECONDS_IN and not (is_time(name) or name[:2].strip() in ("t", "")):
+        return unit if text.islower() and unit != "min" else None
+    return None if unit == "K" and len(text) == 1 and is_type_label(name) else unit
+
+
 def unit_in(name: str) -> str | None:
     """The unit in `Temp (°C)`, `Temp, °C`, `T/°C` or `temp_degC`. `Probe C` has none."""
     bracketed = _BRACKETED.findall(name)
-    if not is_time(name):  # `Temp (Min)` is the least, not the minute
-        bracketed = [text for text in bracketed if text.lower() != "min" or name[:2].strip() == "t"]
-    for text in reversed(bracketed):
-        if unit := canonical_unit(text):
-            return unit
+    found = [(text, unit) for text in reversed(bracketed) if (unit := unit_spelt(text, name))]
     words = re.findall(
-        r"(?:deg(?:rees?)?\.?|[°º])[ _]?[CFK]\b|%?[^\s,/_:;°%℃℉()\[\]]+|[℃℉%]", name, re.IGNORECASE
+        rf"(?:deg(?:rees?)?\.?|[{DEGREE_SIGNS}])[ _]?[CFK]\b|%?[^\s,/_:;%℃℉()\[\]{DEGREE_SIGNS}]+|[℃℉%]",
+        name,
+        re.IGNORECASE,
     )
     for before, word in zip(["", *words], words, strict=False):
         unit = canonical_unit(word)
-        if (
-            word.isascii()
-            and word.isalpha()
-            and len(word) <= 3
-            and word not in ("mV", "uV", "VDC", "Ohm", "ohm", "oC", "oF")
-        ):
+        slashed = bool(before) and name.endswith("/" + word)
+        if word.isascii() and word.isalpha() and len(word) <= 3 and word not in _SHORT_UNITS:
             after_its_quantity = re.search("temp|^t$|^in$", before, re.IGNORECASE) and unit in ("°C", "°F")
-            if not (
-                after_its_quantity
-                or (before and name.endswith("/" + word))
-                or (word == "V" and ", V" in name)
-            ):
+            if not (after_its_quantity or slashed or (word == "V" and ", V" in name)):
                 continue
-        if unit:
-            return unit
-    if bracketed and re.fullmatch(r"[^\W\d][^\s\d]{0,7}", bracketed[-1]) and name[-1] in ")]":
-        return str(bracketed[-1])
-    return None
+        if unit and (unit not in SECONDS_IN or slashed or is_time(name)):
+            found.append((word, unit))
+    if found:  # a lone letter may be something else, so it gives way
+        return min(found, key=lambda each: len(each[0]) == 1 and each[0].isascii() and each[0].isalpha())[1]
+    last = str(bracketed[-1]) if bracketed and name[-1] in ")]" else ""
+    unknown = re.fullmatch(r"[^\W\d][^\s\d]{0,7}", last) and not re.fullmatch("[A-Z]", last)
+    return (
+        last
+        if unknown and not (canonical_unit(last) or is_summary(last) or _NO_UNIT.fullmatch(last))
+        else None
+    )

@@ -1,29 +1,51 @@
-"""Reads a readout's or logger's file: CSV, text or Excel."""
+"""Reads a readout's or logger's file: CSV, text or Excel.
 
-from collections import deque
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
-from itertools import chain, islice
+The layout is decided from the first rows, and the body is then read and checked in bulk. Whatever is left
+out or assumed on the way goes into one `Account`.
+"""
 
-import numpy as np
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 
-from instruments.importing.logs import names
-from instruments.importing.logs.body import MAX_CELLS, Body, read_body
-from instruments.importing.logs.cells import Kind, kind_of
-from instruments.importing.logs.channels import Scans, find_scans
-from instruments.importing.logs.columns import Candidate, read_candidates, units_beside
-from instruments.importing.logs.layout import Layout, Row, find_layout
-from instruments.importing.logs.log import ExcerptLine, Log, LogColumn, LogLayout, Role
-from instruments.importing.logs.times import read_times
-from instruments.importing.logs.values import without_overloads
-from labcal.lab.parsing.characters import shortened
+from instruments.importing.logs.account import MAX_LEFT_OUT, Account, count_lines
+from instruments.importing.logs.log import Log, LogColumn, LogLayout
+from instruments.importing.logs.meaning.channels import Channels
+from instruments.importing.logs.meaning.columns import is_aside, read_columns, tell_of_unread
+from instruments.importing.logs.meaning.doubts import tell_of_doubts
+from instruments.importing.logs.meaning.marks import decimal_marks
+from instruments.importing.logs.meaning.scans import find_scans
+from instruments.importing.logs.meaning.times import find_times
+from instruments.importing.logs.table.body import read_body
+from instruments.importing.logs.table.dialects import one_row_a_line, settle, unwrapped
+from instruments.importing.logs.table.layout import find_layout
+from instruments.importing.logs.table.prose import is_a_table
+from instruments.importing.logs.table.widths import fitted, without_cut_line
 from labcal.lab.parsing.errors import FileError
-from labcal.lab.parsing.separators import SPACES, find_separator, lines_of, trimmed
 from labcal.lab.parsing.tables import Sheet, read_sheets
 from labcal.metrology.translation import gettext as _
 
 MAX_ROWS = 10_000_000
-_HEAD_ROWS, _HEAD_CELLS = 1500, 150_000
+Progress = Callable[[float], None]
+
+
+@dataclass(frozen=True, slots=True)
+class _Given:
+    decimal_mark: str | None
+    separator: str | None
+    heading_rows: int | None
+    time_column: int | None
+    units: Mapping[int, str]
+
+    def check(self) -> None:
+        if self.decimal_mark not in (None, ".", ","):
+            raise FileError(_("The decimal mark must be a point or a comma."))
+        if self.separator and not re.fullmatch(r'[^\w"\r\n\0.+-]', self.separator):
+            raise FileError(_("The separator must be one character that is no part of a number or a word."))
+        if not 0 <= (self.heading_rows or 0) <= MAX_LEFT_OUT:
+            raise FileError(_("The heading may have from 0 to %(limit)d rows.") % {"limit": MAX_LEFT_OUT})
+        if (self.time_column or 0) < 0:
+            raise FileError(_("Column %(number)d holds no times.") % {"number": self.time_column})
 
 
 def read_log(
@@ -37,26 +59,29 @@ def read_log(
     heading_rows: int | None = None,
     time_column: int | None = None,
     units: Mapping[int, str] | None = None,
-    progress: Callable[[float], None] = lambda done: None,
+    progress: Progress = lambda done: None,
 ) -> Log:
     """The file's measured columns and their times. Of a workbook, the longest sheet with readings is read.
 
-    Raises `FileError` with the cause. `progress` is told now and then how much is done, from 0 to 1.
+    What is not given is found; `LogLayout` says what the keywords mean. Raises `FileError` with the cause.
+    `progress` is told now and then how much is done, from 0 to 1.
     """
-    sheets = read_sheets(data, name, encoding=encoding)
+    by_number = {int(number): unit for number, unit in (units or {}).items()}
+    given = _Given(decimal_mark or None, separator or None, heading_rows, time_column, by_number)
+    given.check()
+    sheets = read_sheets(data, name, encoding=encoding, separator=given.separator)
     titles = ", ".join(found.title for found in sheets)
     chosen = [found for found in sheets if not sheet or found.encoding or found.title == sheet]
     if not chosen:
         raise FileError(
             _("The workbook has no sheet “%(sheet)s”, only: %(titles)s.") % {"sheet": sheet, "titles": titles}
         )
-    for found in sorted(chosen, key=lambda found: -found.text.count("\n")):
-        if separator and found.encoding:
-            found = replace(found, separator=separator)
-        given = (decimal_mark, heading_rows, time_column, {int(n): unit for n, unit in (units or {}).items()})
-        log = _read_sheet(found, *given, progress)
-        if log is None and (inner := _unwrapped(found)):
-            log = _read_sheet(inner, *given, progress)
+    if len(chosen) > 1:
+        chosen.sort(key=lambda found: -found.text.count("\n"))
+    for found in map(one_row_a_line, chosen):
+        log = _read_sheet(found, given, progress)
+        if log is None and (inner := unwrapped(found)):
+            log = _read_sheet(inner, given, progress)
         if log:
             notices = list(log.notices)
             if len(chosen) > 1:
@@ -73,160 +98,54 @@ def read_log(
     raise FileError(_("No readings were found: the file has no column of measured numbers."))
 
 
-def _unwrapped(sheet: Sheet) -> Sheet | None:
-    """A spreadsheet that expected another separator puts each whole line in one cell."""
-    if any(len(trimmed(cells)) > 1 for _line, cells in islice(sheet.records(), _HEAD_ROWS)):
-        return None
-    text = "".join("".join(cells) + "\n" for _line, cells in sheet.records())
-    return Sheet(sheet.title, text, find_separator(text), sheet.encoding or "utf-8")
-
-
-def _read_sheet(
-    sheet: Sheet,
-    decimal_mark: str | None,
-    heading_rows: int | None,
-    time_column: int | None,
-    units: Mapping[int, str],
-    progress: Callable[[float], None],
-) -> Log | None:
-    total = max(sheet.text.count("\n"), sheet.text.count("\r")) + 1
-    if total > MAX_ROWS:
+def _read_sheet(written: Sheet, given: _Given, progress: Progress) -> Log | None:
+    total, account = count_lines(written.text), Account()
+    if total >= MAX_ROWS:
         raise FileError(_("The table has more than %(limit)d rows. Split it.") % {"limit": MAX_ROWS})
-    records = sheet.records()
-    head = list(_head(records))
-    layout = find_layout([trimmed(cells) for _line, cells in head], spaced=sheet.separator == SPACES)
-    if layout is None:
-        return None
-    if heading_rows is not None:
-        layout = replace(layout, start=sum(line <= heading_rows for line, _cells in head))
-    if not layout.shape.clocks and sum(kind_of(cell) is Kind.MOMENT for cell in layout.nearest) > 2:
-        raise FileError(
-            _("The times run along a row. Transpose the table, so that each channel is a column.")
-        )
-    body = read_body(
-        sheet, layout, chain(head[layout.start :], records), lambda line: progress(0.3 * line / total)
+    sheet, head = settle(
+        written, given=bool(given.separator), skipped=given.heading_rows or 0, account=account
     )
-    if not body.lines:
+    layout = find_layout(head, given.heading_rows, account)
+    body = layout and read_body(sheet, layout, account, lambda line: progress(0.6 * line / total))
+    if layout is None or body is None:
         return None
-    candidates = read_candidates(sheet, layout, body, decimal_mark, lambda done: progress(0.3 + 0.5 * done))
-    scans = find_scans(layout, body)
-    measured = [
-        column
-        for column in candidates
-        if column.index != scans.column
-        and not (column.is_time or column.is_counter or names.is_housekeeping(column.name, column.unit))
-    ]
-    if len(measured) * len(scans.labels) * len(scans.first_rows) > MAX_CELLS:
-        raise FileError(_("The table has more than %(limit)d cells. Split it.") % {"limit": MAX_CELLS})
-    columns = [column for found in measured for column in _columns(found, layout, body, scans, len(measured))]
-    if not columns:
+    if not sheet.text.endswith(("\n", "\r")):
+        body = without_cut_line(body, total, account)
+    body, layout = fitted(body, layout, account)
+    if given.heading_rows is None and not is_a_table(layout, body, account):
         return None
-    columns = [
-        replace(c, unit=units.get(c.number, c.unit) or None) for c in columns if c.number != time_column
-    ]
-    clocks = [
-        i
-        for i in layout.shape.clocks
-        if time_column is None or 0 <= i + 1 - time_column < 2 * bool(time_column)
-    ]
-    seconds, day = read_times([body.cells(index) for index in clocks[:2]], len(body.lines))
-    timed = clocks[0] + 1 if seconds is not None else 0
-    for column in candidates:
-        if seconds is None and (column.is_time if time_column is None else column.index + 1 == time_column):
-            seconds = column.seconds()
-            timed = 0 if seconds is None else column.index + 1
-    first = scans.first_rows
-    notices = body.notices + [_words_notice(column, body) for column in measured if column.values.words]
-    overloads = sum(column.values.count for column in measured) - sum(
-        np.isfinite(c.values).sum() for c in columns
-    )
-    if overloads:
-        notices.append(_("Overloads and impossible values, taken as gaps: %(count)d.") % {"count": overloads})
+
+    marks, mark = decimal_marks(sheet, layout.heading, body, given.decimal_mark, account)
+    columns = read_columns(layout, body, marks, account)
+    progress(0.8)
+    times = find_times(columns, layout.shape.clocks, given.time_column, body.lines, account)
+    measured = [each for each in columns[:-1] if not each.taken and each.holds_values and not is_aside(each)]
+    scans = find_scans(columns[:-1], measured, times)
+    measured = [column for column in measured if not column.taken]
+    if not any(column.values.count or column.unit for column in measured):
+        return None
+    channels = Channels(columns, measured, scans, body.lines, layout.preamble, given.units, account).read()
+    for column in columns:
+        if not column.taken and column not in measured:
+            tell_of_unread(column, body.lines, account)
+    lines = body.lines[scans.first_rows] if scans else body.lines
+    seconds = scans.seconds if scans else times.seconds if times else None
+    tell_of_doubts(channels, lines, seconds, account)
     return Log(
-        tuple(columns),
-        np.array(body.lines)[first],
-        None if seconds is None else seconds[first],
-        day,
-        tuple(notices),
-        LogLayout(
-            sheet.separator,
-            body.lines[0] - 1,
-            decimal_mark or ".",
-            timed,
-            {c.number: c.unit for c in columns if c.unit},
-        ),
-        tuple(_excerpt(sheet, body, {line for line, cells in head if trimmed(cells) in layout.headings})),
+        tuple(channels),
+        lines,
+        seconds,
+        times.day if times else None,
+        account.all_notices(),
+        LogLayout(sheet.separator, layout.line - 1, mark, times.column + 1 if times else 0, _units(channels)),
+        account.excerpt(written.text, total, body.lines),
+        utc=bool(times and times.utc),
     )
 
 
-def _excerpt(sheet: Sheet, body: Body, headings: set[int]) -> Iterator[ExcerptLine]:
-    lines = enumerate(lines_of(sheet.text), 1)
-    for number, text in [*islice(lines, 30), *deque(lines, 10)]:
-        role: Role = "heading" if number in headings else "preamble" if number < body.lines[0] else "data"
-        if role == "data" and number not in body.lines:
-            yield ExcerptLine(
-                number, text.rstrip("\r\n")[:500], "left out", _("It is not a row of readings.")
-            )
-        else:
-            yield ExcerptLine(number, text.rstrip("\r\n")[:500], role)
-
-
-def _head(records: Iterator[tuple[int, Row]]) -> Iterator[tuple[int, Row]]:
-    """The first rows that hold anything: enough to get past any preamble."""
-    cells = 0
-    for record in islice((record for record in records if "".join(record[1]).strip()), _HEAD_ROWS):
-        yield record
-        cells += len(record[1])
-        if cells > _HEAD_CELLS:
-            return
-
-
-def _title(column: Candidate) -> str:
-    return column.name or _("Column %(number)d") % {"number": column.index + 1}
-
-
-def _columns(
-    column: Candidate, layout: Layout, body: Body, scans: Scans, measured: int
-) -> Iterator[LogColumn]:
-    """The column, or one for each channel that takes turns in it."""
-    beside = {unit: np.array(rows) for unit, rows in units_beside(layout, body, column).items()}
-    for channel, label in enumerate(scans.labels):
-        own = scans.channel == channel
-        starts = sorted((rows[own[rows]].min(), unit) for unit, rows in beside.items() if own[rows].any())
-        stated = [(0, column.unit)] if column.unit and column.values.units else []
-        changes = [(row, unit) for row, unit in stated + starts if unit != (stated + starts)[0][1]]
-        if changes:
-            raise FileError(
-                _(
-                    "Line %(line)d: “%(name)s” changes from %(before)s to %(after)s. "
-                    "Keep one unit in a column."
-                )
-                % {
-                    "line": body.lines[changes[0][0]],
-                    "name": _title(column),
-                    "before": (stated + starts)[0][1],
-                    "after": changes[0][1],
-                }
-            )
-        unit = starts[0][1] if starts else column.unit or layout.default_unit
-        values = np.full(scans.scan[-1] + 1, np.nan)
-        points = np.zeros(len(values), np.int8)
-        values[scans.scan[own]] = without_overloads(column.values.numbers[own], unit)
-        points[scans.scan[own]] = column.values.places[own]
-        name = _title(column)
-        if len(scans.labels) > 1:
-            name = f"{label} {name}" if measured > 1 else label
-        yield LogColumn(name, unit, values, points, column.index + 1)
-
-
-def _words_notice(column: Candidate, body: Body) -> str:
-    row = column.values.words[0]
-    return _(
-        "“%(name)s” has cells that are not numbers (%(count)d), taken as gaps. "
-        "The first is “%(text)s”, in line %(line)d."
-    ) % {
-        "name": _title(column),
-        "count": len(column.values.words),
-        "text": shortened(next(islice(body.cells(column.index), row, None))),
-        "line": body.lines[row],
-    }
+def _units(channels: list[LogColumn]) -> dict[int, str]:
+    """By column number, where the channels of a column agree."""
+    found: dict[int, set[str | None]] = {}
+    for channel in channels:
+        found.setdefault(channel.number, set()).add(channel.unit)
+    return {number: unit for number, units in found.items() if len(units) == 1 and (unit := units.pop())}

@@ -46,11 +46,12 @@ class Timeline:
         return formats.number(float(at), self.places)
 
     def moment(self, row: int) -> datetime | None:
-        """By the logger's clock, taken to be the laboratory's."""
+        """By the logger's clock, taken to be the laboratory's unless it counts from 1970."""
         if self.log.day is None or self.log.seconds is None or not np.isfinite(self.log.seconds[row]):
             return None
-        midnight = datetime.combine(self.log.day, time(), ZoneInfo(formats.current().time_zone))
-        return midnight + timedelta(seconds=float(self.log.seconds[row]))
+        zone = ZoneInfo(formats.current().time_zone)
+        midnight = datetime.combine(self.log.day, time(), ZoneInfo("UTC") if self.log.utc else zone)
+        return (midnight + timedelta(seconds=float(self.log.seconds[row]))).astimezone(zone)
 
     def at_moment(self, moment: datetime) -> float | None:
         start = self.moment(self.rows[0])

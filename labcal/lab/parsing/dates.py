@@ -123,7 +123,7 @@ def date_readings(text: str) -> dict[Order, date]:
     tokens = _TOKEN.findall(text)
     numbers = [token for token in tokens if token.isascii() and token.isdigit()]
     words = [token for token in tokens if token not in numbers and not _FILLERS.fullmatch(token)]
-    if len(tokens) == 1 and len(numbers) == 1 and len(text) == 8:
+    if len(tokens) == 1 and len(numbers) == 1 and len(text) == len(numbers[0]) == 8:
         numbers = [text[:4], text[4:6], text[6:]]
     if len(words) == 1 and words[0] in _MONTHS and len(numbers) == 2:
         day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers

@@ -23,7 +23,7 @@ _MARKS = (
 )
 _CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _WORD = re.compile(r"[A-Za-z\x80-\U0010ffff]+")
-_UNIT_SIGNS = re.compile(r"[°º][CFK]?|[℃℉ΩΩ±]|[µμ][A-Za-z]{1,3}|[kmM][ΩΩ]|[cm]?m[²³]|[Nn][°º]")
+_UNIT_SIGNS = re.compile(r"[°º][CFK]?|[ﾟ゜][CF]|[℃℉ΩΩ±]|[µμ][A-Za-z]{1,3}|[kmM][ΩΩ]|[cm]?m[²³]|[Nn][°º]")
 _PUNCTUATION = re.compile("[\u00a0\u3000–—‘’“”„…€£©®™§«»·×（）：、。]")
 _WESTERN_LETTERS = re.compile("[a-zàáâãäåæçèéêëìíîïñòóôõöøùúûüßœšž]+")
 _VIETNAMESE_SYLLABLE = re.compile(

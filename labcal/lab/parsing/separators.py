@@ -18,17 +18,17 @@ MAX_COLUMNS = 2000
 _MAX_LINES_IN_CELL = 50
 
 _LINE = re.compile(r"[^\r\n]*(?:\r\r?\n|\r|\n)|[^\r\n]+")
-_FIGURE = re.compile(r"[+-]?(?:\d{1,3}(?:[., ']\d{3})+|\d*)(?:[.,]\d+)?(?:[eE][+-]?\d+)?(?<=\d)")
+_FIGURE = re.compile(r"(?:[+-] *)?(?:\d{1,3}(?:[., ']\d{3})+|\d*)(?:[.,]\d+)?(?:[eE][+-]?\d+)?(?<=\d)")
 _MOMENT = re.compile(r"(?:\d+[-/.]\w+[-/.]\d+,?[ T]*)?(?:\d+:\d+(?::\d+(?:[.,:]\d+)?)?(?: *[AaPp][Mm])?)?")
 _SPLIT_WRONGLY = re.compile(r'[\t;|]|^"|^,|,$|,[^ ].*,[^ ]|[\d:],[-+\d]|^[-+\d.,:/]+ +[-+\d.,:/ ]+$')
 _QUOTED = re.compile(r'(?<![^\t;|, \r\n])"((?:[^"]|""){0,1000})"(?![^\t;|, \r\n])')
 _WORDS = re.compile(r'"[^"]*"|\S+')
-_COMMA_NUMBER = re.compile(r"[+-]?\d+(?:,\d+(?:[eE][+-]?\d+)?)?(?: ?[^\d,]{1,5})?")
+_COMMA_NUMBER = re.compile(r"(?:[+-] *)?\d+(?:,\d+(?:[eE][+-]?\d+)?)?(?: ?[^\d,]{1,5})?")
 
 
-def lines_of(text: str) -> Iterator[str]:
+def lines_of(text: str, first_line: int = 1) -> Iterator[str]:
     """The lines with their ends, one at a time. `str.splitlines` would also break at U+2028 and others."""
-    for number, match in enumerate(_LINE.finditer(text), 1):
+    for number, match in enumerate(_LINE.finditer(text), first_line):
         if match.end() - match.start() > MAX_LINE:
             raise FileError(
                 _("Line %(line)d has more than %(limit)d characters.") % {"line": number, "limit": MAX_LINE}
@@ -49,21 +49,21 @@ def find_separator(text: str) -> str:
     return best
 
 
-def split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+def split(text: str, separator: str, first_line: int = 1) -> Iterator[tuple[int, list[str]]]:
     """Each record's first line number, and its cells as they stand."""
     if separator == SPACES:
-        yield from enumerate(map(_split_at_spaces, lines_of(text)), 1)
+        yield from enumerate(map(_split_at_spaces, lines_of(text, first_line)), first_line)
         return
     record: list[str] = []
 
     def remembered() -> Iterator[str]:
-        for line in lines_of(text):
+        for line in lines_of(text, first_line):
             record.append(line)
             if len(record) > _MAX_LINES_IN_CELL:
                 raise csv.Error
             yield line
 
-    number = 1
+    number = first_line
     try:
         for cells in csv.reader(remembered(), delimiter=separator, skipinitialspace=True):
             if len(record) > 1:  # a stray quotation mark must not swallow the lines after it
@@ -130,19 +130,28 @@ def _commas_are_decimal(lines: list[str]) -> bool:
         return True
     raise AmbiguousFile(
         _("Line 1, “%(text)s”, could be one number or two. Add a line above it that names each column.")
-        % {"text": lines[0]}
+        % {"text": lines[0]},
+        "separator",
     )
 
 
 def _split_at_spaces(line: str) -> list[str]:
-    """Words, except that a bracketed unit and AM or PM stay with the word before."""
+    """Words, but a sign stays with its number, and a bracketed unit, AM or PM with the word before."""
     cells: list[str] = []
     for word in _WORDS.findall(line)[:MAX_COLUMNS]:
-        if cells and (word[0] in "([°" or word in ("AM", "PM", "am", "pm") or _unclosed(cells[-1])):
+        if cells and _goes_on(cells[-1], word):
             cells[-1] += " " + word
         else:
             cells.append(word.strip('"'))
     return cells
+
+
+def _goes_on(cell: str, word: str) -> bool:
+    if len(cell) == 1 and plain(cell) in ("+", "-"):
+        return bool(re.fullmatch(r"[.,]?\d[^:/]*", word))
+    if word[0] in "([°" and not _unclosed(cell):  # in a row of units, each stands alone
+        return not (cell.startswith(("(", "[", "°")) or cell in ("s", "min", "h", "%"))
+    return word in ("AM", "PM", "am", "pm") or _unclosed(cell)
 
 
 def _unclosed(cell: str) -> bool:

@@ -55,7 +55,12 @@ class TextTable:
 
 
 def read_sheets(
-    data: bytes, name: str = "", *, encoding: str | None = None, as_shown: bool = False
+    data: bytes,
+    name: str = "",
+    *,
+    encoding: str | None = None,
+    as_shown: bool = False,
+    separator: str | None = None,
 ) -> list[Sheet]:
     """Every sheet that holds anything. The content, not the name, tells the kind of file."""
     if len(data) > MAX_BYTES:
@@ -66,7 +71,8 @@ def read_sheets(
         decoded = decode(data, encoding)
         if re.match(r"\s*<(\?xml|!doctype|html|table)", decoded.text[:200], re.IGNORECASE):
             raise FileError(_("This is a web page or XML. Open it in a spreadsheet, and save it as .xlsx."))
-        sheets = [Sheet(name, decoded.text, find_separator(decoded.text), decoded.encoding, decoded.doubtful)]
+        separator = separator or find_separator(decoded.text)
+        sheets = [Sheet(name, decoded.text, separator, decoded.encoding, decoded.doubtful)]
     sheets = [sheet for sheet in sheets if re.search(r'[^\s,;"]', sheet.text)]
     if not sheets:
         raise FileError(_("The file is empty."))

@@ -10,16 +10,16 @@ from labcal.metrology.translation import gettext as _
 # Compared in lower case, without spaces, dots and underscores.
 _SPELLINGS = {
     "°C": "°c c degc degreec degreesc celsius °celsius degreecelsius degreescelsius cel gradc "
-    "oc 'c *c ?c ^c ~c â°c \ufffdc องศาเซลเซียส เซลเซียส độc 섭씨",
+    "degcelsius gradcelsius oc 'c *c ?c ^c ~c â°c \ufffdc องศาเซลเซียส เซลเซียส độc 섭씨",
     "°F": "°f f degf degreef degreesf fahrenheit °fahrenheit degreesfahrenheit far "
     "'f *f ?f ^f ~f â°f \ufffdf độf 화씨",
     "K": "k °k degk kelvin",
-    "Ω": "ω ohm ohms ohm4w ohm2w",
+    "Ω": "ω ohm ohms ohm4w ohm2w ohms4w ohms2w 4wohm 2wohm ω4w ω2w",
     "kΩ": "kω kohm kohms",
-    "V": "v vdc dcv volt volts",
-    "mV": "mv mvdc millivolt millivolts",
+    "V": "v vdc dcv volt volts voltdc voltsdc dcvolt dcvolts",
+    "mV": "mv mvdc dcmv mvolt mvolts millivolt millivolts",
     "µV": "μv uv uvdc μvdc microvolt microvolts",
-    "A": "a adc amp amps",
+    "A": "a adc amp amps ampdc ampsdc",
     "mA": "ma madc",
     "%": "% %rh rh% %rf %hr pct percent",
     "mm": "mm",
@@ -36,6 +36,9 @@ _UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling 
 # Where the letter's case is the prefix.
 _EXACT = {"mΩ": "mΩ", "mOhm": "mΩ", "mohm": "mΩ", "MΩ": "MΩ", "MOhm": "MΩ", "MOHM": "MΩ", "mK": "mK"}
 _PADDING = re.compile(r"[\s._]")
+# The degree sign, what Japanese loggers write for it, and what it becomes in the wrong code page.
+DEGREE_SIGNS = "°º˚ﾟ゜\u309aｰß∞ø"
+_DEGREES = re.compile(f"[{DEGREE_SIGNS}](?= ?[CFKＣＦ])")
 
 # Each unit's kind, and its power of ten in that kind's base unit.
 _POWERS = {
@@ -59,7 +62,7 @@ class UnitError(ValueError):
 
 def canonical_unit(text: str) -> str | None:
     """The usual symbol for a spelling such as `deg C`, `℃` or `OHM`; None if it is no unit known here."""
-    spelling = _PADDING.sub("", unicodedata.normalize("NFKC", plain(text)))
+    spelling = _PADDING.sub("", unicodedata.normalize("NFKC", plain(_DEGREES.sub("°", text))))
     if spelling == "oF":  # in any other case it is the word "of"
         return "°F"
     return _EXACT.get(spelling) or _UNITS.get(spelling.lower())

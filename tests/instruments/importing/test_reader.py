@@ -130,7 +130,11 @@ def test_the_command(tmp_path):
     (tmp_path / "log.csv").write_bytes("Time;T (°C)\n10:00;20,15\n10:01;OL\n".encode("cp1252"))
     done = run("log.csv")
     assert done.returncode == 0
-    assert json.loads(done.stdout) == {"columns": [{"name": "T (°C)", "unit": "°C", "values": [20.15, None]}]}
+    assert json.loads(done.stdout) == {
+        "columns": [{"name": "T (°C)", "unit": "°C", "values": [20.15, None]}],
+        "start": None,
+        "seconds": [0, 60],
+    }
     missing = run("absent.csv")
     assert (missing.returncode, missing.stdout) == (2, b"")
     assert b"No such file" in missing.stderr

@@ -1,0 +1,1 @@
+"""Gives the table’s columns their meaning: times, channels and units."""

@@ -1,0 +1,120 @@
+"""Each channel's unit: its heading's, else the one in or beside its cells, else the preamble's."""
+
+import re
+
+import numpy as np
+
+from instruments.importing.logs import names
+from instruments.importing.logs.account import Account
+from instruments.importing.logs.cells import Ints, Mask, Row
+from instruments.importing.logs.log import LogColumn
+from instruments.importing.logs.meaning.columns import FileColumn
+from instruments.importing.logs.table.preamble import listed_unit, stated_units
+from labcal.lab.parsing.characters import folded
+from labcal.lab.parsing.errors import FileError
+from labcal.lab.parsing.units import canonical_unit, convertible
+from labcal.metrology.translation import gettext as _
+
+RowsByUnit = list[tuple[str, Ints]]
+
+
+def units_in_rows(column: FileColumn, columns: list[FileColumn], alone: bool, account: Account) -> RowsByUnit:
+    """The rows in each unit, where the rows say it. `alone` is a table's only column of values."""
+    if column.values.units:
+        return column.values.units
+    source = _unit_column(column, columns, alone)
+    if source is None or not source.labels:
+        return []
+    source.taken = True
+    texts, which = source.labels
+    headed = names.is_unit_label(source.name)
+    found = []
+    for index, text in enumerate(texts):
+        unit = canonical_unit(text) or (text[:20] if headed else "")
+        if column.unit and unit and unit != column.unit and not _overrules(text, column.unit, headed):
+            account.note(
+                _("“%(name)s” is read in %(unit)s, as its heading says, though “%(text)s” stands beside it.")
+                % {"name": column.title, "unit": column.unit, "text": text[:20]}
+            )
+        elif unit:
+            found.append((unit, np.flatnonzero(which == index)))
+    return found
+
+
+def _overrules(text: str, unit: str, headed: bool) -> bool:
+    """Whether a cell contradicts the heading's unit. A lone letter may be a flag or a thermocouple's type."""
+    return convertible(canonical_unit(text) or "", unit) and (len(text) > 1 or (headed and text != "K"))
+
+
+def _unit_column(column: FileColumn, columns: list[FileColumn], alone: bool) -> FileColumn | None:
+    wordy = [other for other in columns if not other.values.count]
+    headed = [
+        other for other in wordy if names.is_unit_label(other.name) and not names.is_identity(other.name)
+    ]
+    for other in wordy:
+        if other.index == column.index + 1 and other.labels:
+            texts = [text for text in other.labels[0] if text]
+            known = sum(bool(canonical_unit(text)) for text in texts)
+            if other in headed and (known or len(texts) == 1):
+                return other
+            # Under another heading a letter is something else, such as a thermocouple's type.
+            spelt_out = all(len(text) > 1 for text in texts)
+            if known and known >= 0.6 * len(texts) and (not other.name or (spelt_out and not column.unit)):
+                return other
+    for other in headed:
+        before = other.index == column.index - 1 and not (
+            other.index and columns[other.index - 1].values.count
+        )
+        if (alone or before) and other.labels and any(map(canonical_unit, other.labels[0])):
+            return other
+    return None
+
+
+def unit_of_rows(column: FileColumn, by_unit: RowsByUnit, own: Mask | None, lines: Ints) -> str | None:
+    """The one unit of the column, or of its `own` rows."""
+    starts = []
+    for unit, rows in by_unit:
+        rows = rows if own is None else rows[own[rows]]
+        rows = rows[~np.isnan(column.values.numbers[rows])] if len(by_unit) > 1 else rows
+        starts += [(int(rows[0]), unit)] if len(rows) else []
+    starts.sort()
+    first = column.unit if canonical_unit(column.unit or "") or not starts else starts[0][1]
+    for row, unit in starts:
+        if unit != first:
+            raise FileError(
+                _(
+                    "Line %(line)d: “%(name)s” changes from %(before)s to %(after)s. "
+                    "Keep one unit in a column."
+                )
+                % {"line": lines[row], "name": column.title, "before": first, "after": unit}
+            )
+    return first
+
+
+def unit_in_preamble(name: str, preamble: list[Row], *, named: bool, alone: bool) -> str | None:
+    """What is said of this channel, or else of all of them if it can be meant for this one."""
+    stated = list(stated_units(preamble))
+    own = {unit for subject, unit in stated if re.search(rf"(?<!\w){re.escape(folded(name))}(?!\w)", subject)}
+    if len(own) == 1:
+        return own.pop()
+    if named and (listed := listed_unit(preamble, name)):
+        return listed
+    kind = names.quantity_in(name)
+    fitting = {unit for _subject, unit in stated if kind is None or convertible(unit, kind)}
+    of_one_kind = any(names.quantity_in(subject) for subject, _unit in stated)
+    if len(fitting) != 1 or (kind is None and of_one_kind and not (named or alone)):
+        return None
+    return fitting.pop()
+
+
+def is_letter_in_doubt(column: LogColumn, others: list[LogColumn]) -> bool:
+    """Whether the K in `Probe (K)` is rather a thermocouple's type, or the A in `Probe (A)` its name."""
+    letters = {match[1] for other in others if (match := re.search(r"[(\[]([A-Z])[)\]]", other.name))}
+    if column.unit == "A":
+        return "A" in letters and "B" in letters
+    if column.unit != "K" or names.is_difference(column.name):
+        return False
+    if "K" in letters and letters & (names.TYPE_LETTERS - {"K"}):
+        return True
+    celsius = (other.values[:1000] - column.values[:1000] for other in others if other.unit == "°C")
+    return any(np.count_nonzero(np.abs(apart) < 20) > len(apart) / 2 for apart in celsius)

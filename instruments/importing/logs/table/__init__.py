@@ -1,0 +1,1 @@
+"""Finds the table in a file, and keeps the rows that belong to it."""
