@@ -23,6 +23,7 @@ _MOMENT = re.compile(r"(?:\d+[-/.]\w+[-/.]\d+,?[ T]*)?(?:\d+:\d+(?::\d+(?:[.,:]\
 _SPLIT_WRONGLY = re.compile(r'[\t;|]|^"|^,|,$|,[^ ].*,[^ ]|[\d:],[-+\d]|^[-+\d.,:/]+ +[-+\d.,:/ ]+$')
 _QUOTED = re.compile(r'(?<![^\t;|, \r\n])"((?:[^"]|""){0,1000})"(?![^\t;|, \r\n])')
 _WORDS = re.compile(r'"[^"]*"|\S+')
+_UNIT_AFTER_UNIT = re.compile(r"[(\[°]\S{1,12}\s+[(\[°]")
 _COMMA_NUMBER = re.compile(r"(?:[+-] *)?\d+(?:,\d+(?:[eE][+-]?\d+)?)?(?: ?[^\d,]{1,5})?")
 
 
@@ -138,19 +139,20 @@ def _commas_are_decimal(lines: list[str]) -> bool:
 def _split_at_spaces(line: str) -> list[str]:
     """Words, but a sign stays with its number, and a bracketed unit, AM or PM with the word before."""
     cells: list[str] = []
+    of_units = bool(_UNIT_AFTER_UNIT.search(line))
     for word in _WORDS.findall(line)[:MAX_COLUMNS]:
-        if cells and _goes_on(cells[-1], word):
+        if cells and _goes_on(cells[-1], word, of_units):
             cells[-1] += " " + word
         else:
             cells.append(word.strip('"'))
     return cells
 
 
-def _goes_on(cell: str, word: str) -> bool:
+def _goes_on(cell: str, word: str, of_units: bool) -> bool:
     if len(cell) == 1 and plain(cell) in ("+", "-"):
         return bool(re.fullmatch(r"[.,]?\d[^:/]*", word))
     if word[0] in "([°" and not _unclosed(cell):  # in a row of units, each stands alone
-        return not (cell.startswith(("(", "[", "°")) or cell in ("s", "min", "h", "%"))
+        return not (of_units or cell in ("s", "min", "h", "%"))
     return word in ("AM", "PM", "am", "pm") or _unclosed(cell)
 
 
