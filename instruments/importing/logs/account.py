@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from instruments.importing.logs.cells import Ints
-from instruments.importing.logs.log import ExcerptLine, Role
+from instruments.importing.logs.log import ExcerptLine, Note, Role
 from labcal.lab.parsing.characters import shortened
 from labcal.lab.parsing.errors import FileError
 from labcal.lab.parsing.separators import lines_of
@@ -48,12 +48,14 @@ class Account:
 
     def all_notices(self) -> tuple[str, ...]:
         notices = [
-            _("Line %(line)d is not a row of readings, and was left out: “%(text)s”.")
-            % {"line": line, "text": text}
+            Note(
+                _("Line %(line)d is not a row of readings, and was left out: “%(text)s”.")
+                % {"line": line, "text": text}
+            )
             for line, text in islice(self.strays.items(), _QUOTED)
         ]
         if more := len(self.strays) - len(notices):
-            notices.append(_("More lines left out: %(count)d.") % {"count": more})
+            notices.append(Note(_("More lines left out: %(count)d.") % {"count": more}))
         notices += dict.fromkeys(self.notices)
         if (more := len(notices) - _MAX_NOTICES) > 0:
             notices[_MAX_NOTICES:] = [_("More notices: %(count)d.") % {"count": more}]

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 from instruments.importing.logs.account import MAX_LEFT_OUT, Account, count_lines
-from instruments.importing.logs.log import Log, LogColumn, LogLayout
+from instruments.importing.logs.log import Log, LogColumn, LogLayout, Note
 from instruments.importing.logs.meaning.channels import Channels
 from instruments.importing.logs.meaning.columns import is_aside, read_columns, tell_of_unread
 from instruments.importing.logs.meaning.doubts import tell_of_doubts
@@ -86,8 +86,10 @@ def read_log(
             notices = list(log.notices)
             if len(chosen) > 1:
                 notices.append(
-                    _("Of the sheets %(titles)s, “%(sheet)s” was read.")
-                    % {"titles": titles, "sheet": found.title}
+                    Note(
+                        _("Of the sheets %(titles)s, “%(sheet)s” was read.")
+                        % {"titles": titles, "sheet": found.title}
+                    )
                 )
             if found.doubtful_encoding:
                 notices.append(

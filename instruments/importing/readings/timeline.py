@@ -57,5 +57,6 @@ class Timeline:
         start = self.moment(self.rows[0])
         if not (start and self.timed):
             return None
-        # In one zone they differ by the wall clock, as the rows do, even across a change to summer time.
-        return round((moment.astimezone(start.tzinfo) - start).total_seconds() / 60, self.places)
+        # By the logger's own clock, as the rows are, even across a change to summer time.
+        zone = ZoneInfo("UTC") if self.log.utc else start.tzinfo
+        return round((moment.astimezone(zone) - start.astimezone(zone)).total_seconds() / 60, self.places)

@@ -170,12 +170,16 @@ def test_the_reviewer_sees_choices_and_notes_and_a_sound_import_raises_nothing(
     lab, session, upload, client_of
 ):
     content = log_of(REFERENCE, ("DUT", lambda t: f"{t + 273.25:.2f}"))
-    upload(session, content).correct(unit_3="K").record()
+    upload(session, content.replace(b",0.012,", b",9.9E+37,", 1) + b"End of log\n").correct(
+        unit_3="K"
+    ).record()
     assert doubts_of(session) == []
     submit_session(actor=lab.tech, session=session)
     review = client_of(lab.reviewer).get(reverse("certificates:review", args=[session.pk])).text
     assert "Chosen by hand: Unit of column 3: K" in review
     assert "“DUT” was converted from K to °C." in review
+    assert "was left out: “End of log”" in review
+    assert "taken as gaps: 1" in review
     assert review.count(">bath.csv<") == 1
 
 
@@ -183,7 +187,9 @@ def test_a_doubt_lasts_while_the_readings_count(lab, session, upload):
     mate = join_run(lab, session)
     page = upload(session, log_of(REFERENCE, ("DUT (°F)", PROBE[1]))).correct(unit_3="°C")
     page.choose("", "1", "").record()
-    assert "bath.csv: The file gives “DUT (°F)” in °F, but °C was chosen." in doubts_of(session)
+    assert doubts_of(session) == [
+        "bath.csv: “DUT (°F)” is read in °C, as was chosen, though the file says °F."
+    ]
     assert doubts_of(mate) == []
     exclude_readings(lab, session, "instrument")
     assert doubts_of(session) == []

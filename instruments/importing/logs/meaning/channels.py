@@ -8,7 +8,7 @@ import numpy as np
 from instruments.importing.logs import names
 from instruments.importing.logs.account import Account
 from instruments.importing.logs.cells import Ints, Kind, Row
-from instruments.importing.logs.log import LogColumn
+from instruments.importing.logs.log import LogColumn, Note
 from instruments.importing.logs.meaning.columns import FileColumn, tell_of_words
 from instruments.importing.logs.meaning.doubts import without_codes
 from instruments.importing.logs.meaning.scans import Scans
@@ -50,7 +50,7 @@ class Channels:
             channels.append(replace(channel, values=values))
         if overloads:
             self.account.note(
-                _("Overloads and impossible values, taken as gaps: %(count)d.") % {"count": overloads}
+                Note(_("Overloads and impossible values, taken as gaps: %(count)d.") % {"count": overloads})
             )
         return channels
 

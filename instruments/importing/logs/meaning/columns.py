@@ -10,7 +10,7 @@ import numpy as np
 from instruments.importing.logs import names
 from instruments.importing.logs.account import Account
 from instruments.importing.logs.cells import Cells, Ints, Kind
-from instruments.importing.logs.log import Floats
+from instruments.importing.logs.log import Floats, Note
 from instruments.importing.logs.table.body import Body
 from instruments.importing.logs.table.layout import Layout
 from instruments.importing.logs.values import Values, read_values
@@ -152,8 +152,10 @@ def tell_of_unread(column: FileColumn, lines: Ints, account: Account) -> None:
         return
     row = int(np.argmax(filled))
     account.note(
-        _("“%(name)s” was left out, because it is not a column of numbers. Line %(line)d has “%(text)s”.")
-        % {"name": shortened(column.title), "line": lines[row], "text": shortened(column.cells.text(row))}
+        Note(
+            _("“%(name)s” was left out, because it is not a column of numbers. Line %(line)d has “%(text)s”.")
+            % {"name": shortened(column.title), "line": lines[row], "text": shortened(column.cells.text(row))}
+        )
     )
 
 
@@ -162,14 +164,16 @@ def tell_of_words(column: FileColumn, lines: Ints, account: Account) -> None:
     words = np.flatnonzero(column.cells.are(Kind.TEXT, Kind.MOMENT))
     if len(words):
         account.note(
-            _(
-                "“%(name)s” has cells that are not numbers (%(count)d), taken as gaps. "
-                "The first is “%(text)s”, in line %(line)d."
+            Note(
+                _(
+                    "“%(name)s” has cells that are not numbers (%(count)d), taken as gaps. "
+                    "The first is “%(text)s”, in line %(line)d."
+                )
+                % {
+                    "name": column.title,
+                    "count": len(words),
+                    "text": shortened(column.cells.text(words[0])),
+                    "line": lines[words[0]],
+                }
             )
-            % {
-                "name": column.title,
-                "count": len(words),
-                "text": shortened(column.cells.text(words[0])),
-                "line": lines[words[0]],
-            }
         )

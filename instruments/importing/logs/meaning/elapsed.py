@@ -7,7 +7,7 @@ import numpy as np
 
 from instruments.importing.logs import names
 from instruments.importing.logs.account import Account
-from instruments.importing.logs.log import Floats
+from instruments.importing.logs.log import Floats, Note
 from instruments.importing.logs.meaning.columns import FileColumn
 from labcal.metrology.translation import gettext as _
 
@@ -85,8 +85,10 @@ def _from_column(column: FileColumn, numbers: Floats, first: float, account: Acc
         return _from_parts(parts | {"year": digits_of // 1e10}, column.index)
     if unit is None:
         account.note(
-            _("“%(name)s” was taken as the time, in seconds. The file does not say its unit.")
-            % {"name": column.title}
+            Note(
+                _("“%(name)s” was taken as the time, in seconds. The file does not say its unit.")
+                % {"name": column.title}
+            )
         )
     return Times((numbers - first) * (unit or 1), column.index)
 

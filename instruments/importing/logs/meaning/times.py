@@ -8,7 +8,7 @@ import numpy as np
 from instruments.importing.logs import names
 from instruments.importing.logs.account import Account
 from instruments.importing.logs.cells import MINUTES_SECONDS, Ints, Kind, moment_of
-from instruments.importing.logs.log import Floats
+from instruments.importing.logs.log import Floats, Note
 from instruments.importing.logs.meaning.columns import FileColumn, tells_time
 from instruments.importing.logs.meaning.elapsed import DAY, Times, from_numbers
 from instruments.importing.logs.meaning.stamps import Stamps, calendars, read_stamps
@@ -158,11 +158,13 @@ def _completed(times: Times, lines: Ints, account: Account) -> Times:
             seconds = seconds + times.period * np.cumsum(turns)
     if not known.all():
         account.note(
-            _(
-                "Rows with no readable time were given one between their neighbours': "
-                "%(count)d, from line %(line)d."
+            Note(
+                _(
+                    "Rows with no readable time were given one between their neighbours': "
+                    "%(count)d, from line %(line)d."
+                )
+                % {"count": np.count_nonzero(~known), "line": lines[np.argmin(known)]}
             )
-            % {"count": np.count_nonzero(~known), "line": lines[np.argmin(known)]}
         )
         seconds = np.interp(np.arange(len(known)), np.flatnonzero(known), seconds)
     return replace(times, seconds=seconds)

@@ -7,7 +7,7 @@ import numpy as np
 from instruments.importing.logs import names
 from instruments.importing.logs.account import Account
 from instruments.importing.logs.cells import Ints, Mask, Row
-from instruments.importing.logs.log import LogColumn
+from instruments.importing.logs.log import LogColumn, Note
 from instruments.importing.logs.meaning.columns import FileColumn
 from instruments.importing.logs.table.preamble import listed_unit, stated_units
 from labcal.lab.parsing.characters import folded
@@ -33,8 +33,13 @@ def units_in_rows(column: FileColumn, columns: list[FileColumn], alone: bool, ac
         unit = canonical_unit(text) or (text[:20] if headed else "")
         if column.unit and unit and unit != column.unit and not _overrules(text, column.unit, headed):
             account.note(
-                _("“%(name)s” is read in %(unit)s, as its heading says, though “%(text)s” stands beside it.")
-                % {"name": column.title, "unit": column.unit, "text": text[:20]}
+                Note(
+                    _(
+                        "“%(name)s” is read in %(unit)s, as its heading says, "
+                        "though “%(text)s” stands beside it."
+                    )
+                    % {"name": column.title, "unit": column.unit, "text": text[:20]}
+                )
             )
         elif unit:
             found.append((unit, np.flatnonzero(which == index)))

@@ -10,6 +10,7 @@ import numpy as np
 from instruments.importing.logs import names
 from instruments.importing.logs.account import Account
 from instruments.importing.logs.cells import VALUES, Cells, Ints, Kind, Mask, kind_of
+from instruments.importing.logs.log import Note
 from instruments.importing.logs.table.body import Body
 from instruments.importing.logs.table.headings import Heading
 from instruments.importing.logs.table.layout import Layout
@@ -33,7 +34,8 @@ def without_cut_line(body: Body, last_line: int, account: Account) -> Body:
     facts = {"line": last_line, "text": shortened(cells.text(last))}
     if (begun and own not in others) or body.widths[last] < body.widths[earlier.start : last].min():
         account.leave_out(
-            body.lines[last:], _("Line %(line)d seems cut off after “%(text)s”, and was left out.") % facts
+            body.lines[last:],
+            Note(_("Line %(line)d seems cut off after “%(text)s”, and was left out.") % facts),
         )
         return body.only(body.lines != last_line)
     if begun and own:
