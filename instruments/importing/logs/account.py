@@ -47,7 +47,7 @@ class Account:
         self.note(notice)
 
     def all_notices(self) -> tuple[str, ...]:
-        notices = [
+        notices: list[str] = [
             Note(
                 _("Line %(line)d is not a row of readings, and was left out: “%(text)s”.")
                 % {"line": line, "text": text}
