@@ -95,7 +95,7 @@ def count_lines(text: str) -> int:
 
 
 def _among(number: int, lines: Ints) -> bool:
-    return bool(len(lines) and lines[min(np.searchsorted(lines, number), len(lines) - 1)] == number)
+    return bool(len(lines) and lines[min(int(np.searchsorted(lines, number)), len(lines) - 1)] == number)
 
 
 def _ends(text: str, total: int) -> Iterator[tuple[int, str]]:

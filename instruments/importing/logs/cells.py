@@ -19,6 +19,7 @@ Mask = NDArray[np.bool_]
 
 MINUTES_SECONDS = re.compile(r"([0-9]{1,5}):([0-5][0-9][.,][0-9]+)")
 _IS_PLAIN = re.compile(r"[+-]?[0-9]{1,20}(?:[.,][0-9]{1,30})?(?:[eE][+-]?[0-9]{1,3})?").fullmatch
+_UNSEEN = re.compile(r"\x1b\[[0-9;]*m|[\0\u200b-\u200f\u2060\u00ad]")
 _GAP = re.compile(
     r"(?!#$)[-+*#?_.<>= ]+|#(?:[a-z/0]+[!?]|n/a|nv)"
     r"|[+-]? ?(?:o\.?l\.?|ov(?:e?r(?:flow|load| ?range)?|ld|f)?|under(?: ?range)?"
@@ -143,9 +144,16 @@ class Cells:
         for rows in self.groups():
             digits = self.digits(rows, self.places_of_digits(rows[0]))
             _values, firsts, which = np.unique(digits, return_index=True, return_inverse=True)
-            known = [seen.setdefault(self.text(row), row) for row in rows[firsts[: most + 1]].tolist()]
+            known = [
+                seen.setdefault(_label(self.text(row)), row) for row in rows[firsts[: most + 1]].tolist()
+            ]
             if len(seen) > most:
                 return None
             first_row[rows] = np.array(known)[which]
         ordered = sorted(seen.values())
-        return [self.text(row) for row in ordered], np.searchsorted(ordered, first_row)
+        return [_label(self.text(row)) for row in ordered], np.searchsorted(ordered, first_row)
+
+
+def _label(text: str) -> str:
+    """Without what can't be seen, which must not make two channels of one."""
+    return " ".join(_UNSEEN.sub("", text).split())

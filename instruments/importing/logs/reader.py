@@ -108,8 +108,10 @@ def _read_sheet(written: Sheet, given: _Given, progress: Progress) -> Log | None
         written, given=bool(given.separator), skipped=given.heading_rows or 0, account=account
     )
     layout = find_layout(head, given.heading_rows, account)
-    body = layout and read_body(sheet, layout, account, lambda line: progress(0.6 * line / total))
-    if layout is None or body is None:
+    if layout is None:
+        return None
+    body = read_body(sheet, layout, account, lambda line: progress(0.6 * line / total))
+    if body is None:
         return None
     if not sheet.text.endswith(("\n", "\r")):
         body = without_cut_line(body, total, account)

@@ -106,6 +106,10 @@ OTHERS = {
         "Time,Node ID,T\n10:00,7,5.1\n10:00,9,6.1\n10:01,9,6.2\n10:02,7,5.3\n10:02,9,6.3\n",
         [("7", None, [5.1, None, 5.3]), ("9", None, [6.1, 6.2, 6.3])],
     ),
+    "a name with an unseen difference": (
+        "Time,Logger,T\n10:00,A 1,5.1\n10:00,B,6.1\n10:01,A\u00a01\u200b,5.2\n10:01,B,6.2\n",
+        [("A 1", None, [5.1, 5.2]), ("B", None, [6.1, 6.2])],
+    ),
     "blocks under any heading": (
         "Time,Where,T\n10:00,Top,5.1\n10:01,Top,5.2\n10:02,Top,5.3\n10:01,Door,6.2\n10:02,Door,6.3\n",
         [("Top", None, [5.1, 5.2, 5.3]), ("Door", None, [None, 6.2, 6.3])],

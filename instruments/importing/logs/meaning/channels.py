@@ -46,7 +46,7 @@ class Channels:
             channel = replace(channel, unit=self._unit(channel, found))
             values = without_codes(without_overloads(channel.values, channel.unit), codes)
             if values is not channel.values:
-                overloads += np.count_nonzero(np.isnan(values) & ~np.isnan(channel.values))
+                overloads += int(np.count_nonzero(np.isnan(values) & ~np.isnan(channel.values)))
             channels.append(replace(channel, values=values))
         if overloads:
             self.account.note(
@@ -60,7 +60,7 @@ class Channels:
         self._tell_of_two_units(column)
         alone, scans, number = len(self.measured) == 1, self.scans, column.index + 1
         by_unit = units_in_rows(column, self.columns, alone, self.account)
-        numbers, places = np.require(column.values.numbers, requirements="CW"), column.values.places
+        numbers, places = np.require(column.values.numbers, requirements=["C", "W"]), column.values.places
         if scans is None:
             unit = unit_of_rows(column, by_unit, None, self.lines)
             unit = unit or unit_in_preamble(column.title, self.preamble, named=bool(column.name), alone=alone)

@@ -63,7 +63,7 @@ class FileColumn:
 
     @property
     def holds_values(self) -> bool:
-        words = np.count_nonzero(self.cells.are(Kind.TEXT, Kind.MOMENT))
+        words = int(np.count_nonzero(self.cells.are(Kind.TEXT, Kind.MOMENT)))
         return self.values.count > words or bool(
             self.unit and (self.values.count or self.cells.are(Kind.GAP).any())
         )

@@ -61,7 +61,8 @@ def is_anchored(row: Row, shape: Shape) -> bool:
 def may_head(rows: list[Row], index: int, shape: Shape) -> bool:
     """Whether one of the last rows above the readings is part of their heading."""
     row, below = rows[index], rows[index + 1 :]
-    kinds = {kind_of(cell) for cell in shape.over_numbers(row)}
+    labelled = ["", *row[1:]] if len(row) > 1 and names.is_channel(row[0]) else row
+    kinds = {kind_of(cell) for cell in shape.over_numbers(labelled)}
     if not shape.is_heading(row):  # it may still name a few of the columns
         wordy = all(kind_of(cell) in (Kind.TEXT, Kind.EMPTY) for cell in row)
         return wordy and not below and bool(kinds) and is_anchored(row, shape)

@@ -19,7 +19,7 @@ from labcal.lab.parsing.units import canonical_unit
 from labcal.metrology.translation import gettext as _
 
 LEDGER_NEGATIVE = re.compile(r"\(\d+[.,]\d+\)|\d+[.,]\d+ ?[-−]")
-_WHOLE_NUMBER = re.compile(r"[+-]?\d+")
+_WHOLE_NUMBER = re.compile(r"[+-]?\d{1,8}")
 _REMEMBERED = 20_000
 
 

@@ -146,5 +146,5 @@ def _are_occasional(heading: Heading, wide: Mask, narrow: Mask, edge: int, chann
     """Such as a battery that is read now and then. A channel that drops out was there in every row."""
     if not heading.names or wide.sum() > narrow.sum() or (wide[:-2] & wide[1:-1] & wide[2:]).any():
         return False
-    recurring = np.count_nonzero(wide[1:] & ~wide[:-1]) > 1
+    recurring = int(np.count_nonzero(wide[1:] & ~wide[:-1])) > 1
     return recurring or all(heading.unit(index) != heading.unit(edge) for index in channels)
