@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from certificates.recalls import letters, selectors
 from certificates.recalls.models import CalibrationRequest, RecallPolicy
 from certificates.recalls.pages.requests import ASK, columns
-from instruments.register.models import Contact, Customer
+from instruments.register.models import Contact, Customer, Job
 from labcal.lab.access import CUSTOMER, MANAGER, SIGNED_IN, STAFF, has_role, visible
 from labcal.lab.ui.hooks import menu, panel
 from labcal.lab.ui.lists import Badge, ListColumn, found_panel
@@ -39,6 +39,23 @@ def _expected(request: Any) -> Context:
 def expected_from_customers(request: Any, _subject: None) -> Context | None:
     table, more = _expected(request), Link(_("Show all"), f"{reverse('recalls:requests')}?state=open")
     return table | {"heading": _("Expected from customers"), "more": more} if table["rows"] else None
+
+
+@panel("receive", "ui/panel.html")
+def expected_from_customer(request: Any, customer: Customer) -> Context | None:
+    rows = selectors.requests(request.user).filter(customer=customer, state=CalibrationRequest.State.OPEN)
+    return _with_wishes(_("Expected from this customer"), rows)
+
+
+@panel("job", "ui/panel.html", order=10)
+def requests_of_job(request: Any, job: Job) -> Context | None:
+    return _with_wishes(_("Requests"), selectors.requests(request.user).filter(job=job))
+
+
+def _with_wishes(heading: object, requests: Any) -> Context | None:
+    rows, shown = list(requests.order_by("-pk")[:SHOWN]), columns(for_staff=False)
+    wishes = ListColumn(_("Wishes"), "wishes")
+    return {"heading": heading, "columns": [*shown, wishes], "rows": rows} if rows else None
 
 
 @panel("home", "ui/panel.html", roles=CUSTOMER, order=25)

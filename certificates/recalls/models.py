@@ -92,8 +92,8 @@ class CalibrationRequest(Record):
         help_text=_("Such as other points than last time, or the day by which you need them back."),
     )
     state = models.CharField(_("state"), max_length=20, choices=State, default=State.OPEN, db_index=True)
-    job = models.OneToOneField(
-        Job, models.PROTECT, null=True, blank=True, related_name="customer_request", verbose_name=_("job")
+    job = models.ForeignKey(
+        Job, models.PROTECT, null=True, blank=True, related_name="customer_requests", verbose_name=_("job")
     )
     cause = models.TextField(_("reason"), max_length=2000, blank=True)
 

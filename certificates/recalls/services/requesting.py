@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
+from django.dispatch import receiver
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -12,9 +13,9 @@ from certificates.recalls import selectors
 from certificates.recalls.models import CalibrationRequest, RequestedItem
 from instruments.register.models import Contact, Equipment, Job, JobItem
 from instruments.register.selectors import last_items
-from instruments.register.services.jobs import MAX_ITEMS, receive_job
+from instruments.register.services.jobs import MAX_ITEMS, change_item, change_job, items_received, receive_job
 from instruments.sessions.services.guards import require_reason
-from labcal.lab import audit, throttle
+from labcal.lab import audit, clock, throttle
 from labcal.lab.access import CUSTOMER, STAFF, require_role, visible
 from labcal.lab.models import Method, User
 from labcal.lab.service import Conflict, refuse, service
@@ -90,8 +91,38 @@ def receive_request(
             for each in came
         ],
     )
-    audit.save(actor, request, gettext_noop("received"), state=State.RECEIVED, job=job)
+    request.refresh_from_db()
+    if request.is_open:
+        _mark_received(actor, request, job)
     return job
+
+
+@receiver(items_received)
+def note_arrival(actor: User, job: Job, **_signal: Any) -> None:
+    """However a box is booked in, a request has come once most of its instruments are here."""
+    here = JobItem.objects.filter(job__customer=job.customer_id, dispatched_on=None)
+    expected = CalibrationRequest.objects.filter(customer=job.customer_id, state=State.OPEN)
+    for request in expected.filter(items__instrument__items__in=here.filter(job=job)).distinct():
+        asked = request.items.values("instrument")
+        if request.asked_on >= clock.today() - selectors.FORGOTTEN_AFTER:
+            _carry_over(actor, request, job)
+        if 2 * here.filter(instrument__in=asked).values("instrument").distinct().count() > asked.count():
+            _mark_received(actor, request, job)
+
+
+def _carry_over(actor: User, request: CalibrationRequest, job: Job) -> None:
+    """What the customer wrote fills what the staff left empty, unless work has begun."""
+    fresh = job.items.filter(instrument__in=request.items.values("instrument"), state=JobItem.State.RECEIVED)
+    if request.wishes:
+        for item in fresh.filter(request=""):
+            change_item(actor=actor, item=item, request=request.wishes)
+    # It is printed on every certificate of the job, so it must be the order for all of them.
+    if request.order_number and not job.order_number and fresh.count() == job.items.count():
+        change_job(actor=actor, job=job, order_number=request.order_number)
+
+
+def _mark_received(actor: User, request: CalibrationRequest, job: Job) -> None:
+    audit.save(actor, request, gettext_noop("received"), state=State.RECEIVED, job=job)
 
 
 def _as_last_time(last: JobItem | None, instrument: Equipment, method: Method | None) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
+from django.dispatch import Signal
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -20,6 +21,8 @@ from labcal.lab.ui.forms import typed_number
 State = JobItem.State
 MAX_ITEMS = 500
 MAX_POINTS = 100
+# With `actor` and `job`, inside the transaction that gave the job new items.
+items_received = Signal()
 
 
 @service
@@ -30,8 +33,10 @@ def receive_job(*, actor: User, items: Sequence[Mapping[str, Any]], **values: An
         refuse(_("A job holds from 1 to 500 instruments."), "items")
     job = audit.save(actor, Job(number=take_number(actor=actor, key="job"), received_by=actor, **values))
     _check_job(job)
+    job.refresh_from_db()
     for item in items:
-        add_item(actor=actor, job=job, **item)
+        _add_item(actor, job, dict(item))
+    items_received.send(Job, actor=actor, job=job)
     return job
 
 
@@ -50,6 +55,13 @@ def add_item(*, actor: User, job: Job, **values: Any) -> JobItem:
     job.refresh_from_db()
     if job.closed_on:
         refuse(_("This job is closed. Receive the instrument as a new job."))
+    item = _add_item(actor, job, values)
+    items_received.send(Job, actor=actor, job=job)
+    item.refresh_from_db()
+    return item
+
+
+def _add_item(actor: User, job: Job, values: dict[str, Any]) -> JobItem:
     values["decision_rule"] = values.get("decision_rule") or Laboratory.current().decision_rule
     item = JobItem(job=job, **values)
     if item.points:

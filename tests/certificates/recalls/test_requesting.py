@@ -2,7 +2,7 @@ from certificates.recalls.models import CalibrationRequest
 from certificates.recalls.services.requesting import request_calibration
 from instruments.register.models import Job
 from instruments.register.services.equipment import note_calibration
-from instruments.register.services.jobs import dispatch
+from instruments.register.services.jobs import add_item, dispatch, receive_job
 from tests.fixtures.laboratory import make_instrument, make_item
 from tests.fixtures.standards import days_ago
 
@@ -75,3 +75,35 @@ def test_a_refused_arrival_leaves_the_request_open(lab, api_of):
     assert (Job.objects.count(), CalibrationRequest.objects.get().state) == (1, "open")
     assert Job.objects.get(pk=receive(free).json()["job"]).items.get().method == lab.method
     assert receive(free).status_code == 409
+
+
+def book(lab, *instruments, **values):
+    items = [{"instrument": each, "condition": "Good"} for each in instruments]
+    return receive_job(actor=lab.tech, customer=lab.acme, items=items, **values)
+
+
+def test_the_ordinary_receive_page_settles_a_request_and_keeps_its_words(lab, client_of):
+    a, b, missing, later = (make_instrument(lab) for _ in range(4))
+    words = {"order_number": "PO-9", "wishes": "Also at 37 °C"}
+    request = request_calibration(actor=lab.customer, instruments=[a.pk, b.pk, missing.pk], **words)
+    other = request_calibration(actor=lab.customer, instruments=[later.pk])
+    tech, url = client_of(lab.tech), f"/jobs/new/?customer={lab.acme.pk}"
+    assert f'href="{request.get_absolute_url()}"' in tech.get(url).text
+
+    usual = {"received_on": days_ago(0), "decision_rule": "simple", "condition": "Good"}
+    page = tech.post(url, usual | {"scans": f"{a.serial_number}\n{b.serial_number}"}, follow=True)
+    request.refresh_from_db()
+    assert (request.state, request.job.order_number) == ("received", "PO-9")
+    assert [each.request for each in request.job.items.all()] == ["Also at 37 °C"] * 2
+    assert f'href="{request.get_absolute_url()}"' in page.text
+    assert CalibrationRequest.objects.get(state="open") == other
+
+
+def test_one_job_can_settle_two_requests_and_takes_neithers_order_number(lab):
+    a, b, added = (make_instrument(lab) for _ in range(3))
+    for each in (a, b, added):
+        request_calibration(actor=lab.customer, instruments=[each.pk], order_number="PO-9", wishes="Soon")
+    job = book(lab, a, b)
+    item = add_item(actor=lab.tech, job=job, instrument=added, condition="Good", request="By May")
+    assert list(CalibrationRequest.objects.values_list("state", "job")) == [("received", job.pk)] * 3
+    assert (Job.objects.get().order_number, item.request) == ("", "By May")

@@ -87,3 +87,9 @@ def test_one_list_of_points_is_not_read_in_two_units(lab, receive):
 
 def test_the_customer_is_found_by_typing(lab, client_of):
     assert client_of(lab.tech).get("/jobs/new/?q=borea").context["customers"] == [lab.borealis]
+
+
+def test_an_unknown_number_leads_to_the_field_for_new_instruments(lab, receive):
+    dispatch(actor=lab.tech, items=[make_item(lab)], note="Wanted back")
+    page = receive(scans="NEW-1").text
+    assert "here for the first time" in page and "<details open>" in page
