@@ -18,6 +18,9 @@ class EquipmentForm(Form):
         super().__init__(*args, **kwargs)
         choices = EquipmentChoices(session)
         self.proposals = choices.proposals
+        visits = {loaded.visit.pk for loaded in choices.points}
+        sharing = dict.fromkeys(each.session for each in choices.everyones if each.visit.pk in visits)
+        self.instruments = [each.instrument.identity or each.number for each in sharing]
         self.labels = {SOURCE: _("Bath or other source"), **{role.key: role.label for role in choices.roles}}
         self.needed = {SOURCE, *(role.key for role in choices.roles if role.required)}
         self.locked = selectors.lockers([loaded.visit for loaded in choices.points])

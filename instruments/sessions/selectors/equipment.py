@@ -32,12 +32,16 @@ class Candidate:
     ends: tuple[float, float] | None = None
     unit: str = ""
     fault: str = ""
+    # The unit of a reference's readings, where it is not `unit`.
+    read_in: str = ""
 
     def __str__(self) -> str:
         if self.fault or self.ends is None:
             return " · ".join(filter(None, [str(self.equipment), self.fault]))
         low, high = (f"{formats.number(f'{end:g}')} {self.unit}" for end in self.ends)
-        return f"{self.equipment} · " + _("%(low)s to %(high)s") % {"low": low, "high": high}
+        read_in = self.read_in and _("read in %(unit)s") % {"unit": self.read_in}
+        span = _("%(low)s to %(high)s") % {"low": low, "high": high}
+        return " · ".join(filter(None, [str(self.equipment), read_in, span]))
 
     def serves(self, loaded: LoadedPoint) -> bool:
         if self.fault or self.ends is None:
@@ -95,7 +99,8 @@ class EquipmentChoices:
             row, now = {}, equipment_at(loaded)
             last = self._last_time.get(loaded.nominal_in(self.unit), {})
             for key, candidates in self.candidates.items():
-                narrowest = sorted(candidates, key=lambda each: each.width)
+                # One that is read in Ω or mV needs a readout too, and none is proposed.
+                narrowest = sorted(candidates, key=lambda each: (bool(each.read_in), each.width))
                 serving = [each.equipment for each in narrowest if each.serves(loaded)]
                 present = now.get(key)
                 liked = [present, last.get(key), *in_use, *serving]
@@ -146,7 +151,8 @@ class EquipmentChoices:
             return Candidate(function, fault=_("failed its check"))
         if role.key == "reference" and calibration.curve and self.unit == "°C":
             curve = parse(Curve, calibration.curve)
-            return Candidate(function, (curve.low, curve.high), self.unit)
+            read_in = "" if function.unit == self.unit else function.unit
+            return Candidate(function, (curve.low, curve.high), self.unit, read_in=read_in)
         if role.key == "reference" and calibration.points and function.unit == self.unit:
             places = [float(point["at"]) for point in calibration.points]
             return Candidate(function, (min(places), max(places)), self.unit)

@@ -14,6 +14,7 @@ from tests.fixtures.certificates import approve_all
 from tests.fixtures.laboratory import make_instrument, make_method
 from tests.fixtures.sessions import fill, join_run, make_session, make_submitted, prepare_session
 from tests.fixtures.standards import days_ago, make_bath, make_source, make_standard, points_of
+from tests.labcal.metrology.curves.sheets import cvd_curve
 
 SET_UP = {"inspection": "No damage seen", "immersion": "150"}
 
@@ -85,6 +86,19 @@ def test_each_point_is_proposed_a_bath_and_a_reference_that_cover_it(lab, tech):
     for session in Session.objects.all():
         assert equipment(session) == [(cold, low), (cold, low), (hot, high), (cold, low)]
         assert session.run.conditions.count() == 2
+
+
+def test_a_reference_that_shows_temperature_is_proposed_before_a_narrower_one_in_ohms(lab, tech):
+    make_source(lab)
+    make_standard(lab, unit="Ω", curve=cvd_curve())
+    direct = make_standard(lab, points=points_of({-190: 0, 900: 0}))
+    job = make_job(lab, ["0"], ["0"])
+    url = start(tech, job).url
+    page = tech.get(url).text
+    assert "· read in Ω ·" in page
+    assert ", ".join(each.instrument.identity for each in job.items.order_by("pk")) in page
+    send(tech, url)
+    assert equipment(Session.objects.latest("pk"))[0][1] == direct
 
 
 def test_last_times_bath_is_proposed_before_a_narrower_one(lab, tech):
