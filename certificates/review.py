@@ -1,6 +1,7 @@
 """A session as its reviewer sees it. Approval freezes this same object, so nothing unseen is signed."""
 
 import copy
+import json
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
@@ -66,6 +67,12 @@ class Review:
         """A number that only this submission with these particulars has. JavaScript holds its 52 bits."""
         submission = own_events(self.session).filter(action="submitted").values_list("id", flat=True).last()
         return int(canonical.sha256(f"{submission} {self.particulars_hash}")[:13], 16)
+
+    @cached_property
+    def returned_for(self) -> str:
+        """The comment of its last return, which submitting it again has cleared, unless approved since."""
+        last = own_events(self.session).filter(action__in=("returned", "approved")).last()
+        return json.loads(last.changes).get("return_comment", ("", ""))[1] if last else ""
 
     @cached_property
     def changes(self) -> list[Change]:

@@ -62,9 +62,11 @@ class SessionReview:
 
     @cached_property
     def remarks(self) -> list[str]:
-        """What happened to its readings."""
+        """What happened to it and to its readings."""
         summary = self.review.evaluation.summary
         found = [f"{where}: {words}" for where, words, _who, _when in summary.changes]
+        if comment := self.review.returned_for:
+            found.insert(0, _("The reviewer returned it: %(comment)s") % {"comment": comment})
         if summary.held:
             found.append(_("Entries arrived after this session was submitted, and are not in its results."))
         return found
@@ -128,6 +130,15 @@ class RunReview:
         own = [fact for fact in row.facts if fact not in self.shared_facts]
         return own + lacking if row.review.facts else own
 
+    @cached_property
+    def shared_remarks(self) -> list[str]:
+        """Such as a reference's excluded reading, which in every row would hide an instrument's own."""
+        first, *others = self.booked
+        return [each for each in first.remarks if others and all(each in row.remarks for row in others)]
+
+    def own_remarks(self, row: SessionReview) -> list[str]:
+        return [each for each in row.remarks if each not in self.shared_remarks]
+
     def own_warnings(self, row: SessionReview) -> list[str]:
         return [message for code, message in row.warnings if self._concerned(code, message)]
 
@@ -170,6 +181,6 @@ class RunReview:
             row.verdict not in (None, columns.VERDICTS["pass"]),
             bool(self.own_warnings(row)),
             any(last and last.moved for _outcome, last in row.results),
-            bool(row.remarks),
+            bool(self.own_remarks(row)),
             any(fact not in row.facts for fact in self.shared_facts),
         )

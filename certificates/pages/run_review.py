@@ -86,7 +86,13 @@ class RunReviewPage(Page):
         run = RunReview([show(actor=self.user, session=each) for each in sessions], self.user)
         changed = [row for row in run.booked if sent and not self._unchanged(row, sent)]
         rows = [
-            (row, run.own_facts(row), run.own_warnings(row), self._row_form(row, sent, row in changed))
+            (
+                row,
+                run.own_facts(row),
+                run.own_warnings(row),
+                run.own_remarks(row),
+                self._row_form(row, sent, row in changed),
+            )
             for row in run.rows
         ]
         return self.show(

@@ -3,8 +3,10 @@ from playwright.sync_api import expect
 
 from certificates.models import Certificate
 from instruments.sessions.models import Session
+from instruments.sessions.selectors.points import load_points
+from instruments.sessions.services.readings import TypedReading, record_readings
 from instruments.sessions.services.setup import set_up
-from instruments.sessions.services.workflow import submit_session, take_back
+from instruments.sessions.services.workflow import return_session, submit_session, take_back
 from labcal.lab import audit
 from labcal.lab.models import OutgoingMail
 from tests.fixtures.boxes import receive_box, submit_run
@@ -44,6 +46,45 @@ def test_the_odd_one_leads_the_page_but_numbers_follow_the_booking(lab, client_o
     client.post(url, as_shown(page) | back)
     assert issued() == ["P-01", "P-03", "P-04"]
     assert Session.objects.get(pk=returned.pk).return_comment == "Check the depth"
+
+
+def test_one_that_was_returned_leads_the_page_and_says_what_for(lab, client_of):
+    _first, returned = submit_run(lab, receive_box(lab, 2))
+    for comment in ("Check the depth", "Check the sheath"):
+        return_session(actor=lab.reviewer, session=returned, comment=comment)
+        submit_session(actor=lab.tech, session=returned)
+    client = client_of(lab.reviewer)
+    page = client.get(f"/review/runs/{returned.run_id}/")
+    assert page.context["rows"][0][0].name == "P-02"
+    for text in (page.text, client.get(f"/review/{returned.pk}/").text):
+        assert text.count("The reviewer returned it: Check the sheath") == 1
+
+
+def test_what_happened_to_the_references_readings_is_said_once(lab, client_of):
+    first, second = submit_run(lab, receive_box(lab, 2))
+    for each in (first, second):
+        take_back(actor=lab.tech, session=each)
+    for session, series in ((first, "reference"), (second, "instrument")):
+        [loaded] = load_points(session)
+        row, cell = next(iter(loaded.column(series).items()))
+        entry = TypedReading(
+            point=loaded.point.pk,
+            series=series,
+            row=row,
+            value=cell.value,
+            replaces=cell.uid,
+            excluded="Misread",
+        )
+        record_readings(actor=lab.tech, session=session, entries=[entry])
+    for each in (first, second):
+        submit_session(actor=lab.tech, session=each)
+    page = client_of(lab.reviewer).get(f"/review/runs/{first.run_id}/")
+    [shared] = page.context["run"].shared_remarks
+    assert "Reference" in shared and page.text.count(f'<p class="notice info">{shared}</p>') == 1
+    assert [(row.name, len(remarks)) for row, *_, remarks, _form in page.context["rows"]] == [
+        ("P-02", 1),
+        ("P-01", 0),
+    ]
 
 
 def test_a_mistake_in_the_form_decides_nothing_and_keeps_what_was_typed(lab, client_of):
