@@ -73,7 +73,7 @@ class Log:
 
     `seconds` counts from the midnight that begins `day`, or from the file's own zero where it has no
     dates. It is None without a time column. `day` is None too when day and month can't be told apart.
-    The times are the logger's own, unless they are counted from 1970, which makes them `utc`.
+    The times are the logger's own, unless they are `utc`: counted from 1970, or marked so.
     `notices` tell of all that was left out or assumed. `excerpt` is the first 30 and last 10 lines.
     """
 

@@ -10,6 +10,7 @@ PARTS_OF_TIME = ("year", "month", "day", "hour", "minute", "second")
 TYPE_LETTERS = set("BEJKNRST")  # of thermocouples
 
 _BRACKETED = re.compile(r"[(\[（{]([^()\[\]（）{}]{1,20})[)\]）}]")
+_RATIO = re.compile(r"(?<![\w°%])([\w°℃%]{1,8})/([\w°℃]{1,8})")
 _TIME = re.compile(
     r"(?<![a-z])(?:date|time|datetime|timestamp|timecode|millis|uptime|runtime"
     r"|unixtime|elapsed|duration|x value|seconds|minutes|hours|epoch"
@@ -90,6 +91,15 @@ def is_only_time(name: str) -> bool:
 
 def is_date(name: str) -> bool:
     return bool(re.search(r"date|datum|fecha|excel|serial|ngày|วันที่|날짜|일시|日|дата", _words(name)))
+
+
+def is_utc(text: str) -> bool:
+    """Whether a timestamp or its heading says so. `GMT+07:00` is another zone."""
+    return bool(
+        re.search(
+            r"(?<![a-z])(?:utc|gmt)(?![a-z]| ?[-+−] ?[0:]*[1-9])|:[\d.,]+ ?(?:z|\+00:?00)$", text.lower()
+        )
+    )
 
 
 def is_fraction(name: str) -> bool:
@@ -185,6 +195,10 @@ def unit_spelt(text: str, name: str) -> str | None:
 
 def unit_in(name: str) -> str | None:
     """The unit in `Temp (°C)`, `Temp, °C`, `T/°C` or `temp_degC`. `Probe C` has none."""
+    for match in _RATIO.finditer(name):
+        named = len(match[1]) == 1 and match[1].isalpha() and not name[: match.start()].endswith(("(", "["))
+        if canonical_unit(match[1]) and canonical_unit(match[2]) and not named:  # `A/°C` is probe A
+            return match[0]
     bracketed = _BRACKETED.findall(name)
     found = [(text, unit) for text in reversed(bracketed) if (unit := unit_spelt(text, name))]
     words = re.findall(

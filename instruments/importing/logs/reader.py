@@ -12,7 +12,7 @@ from instruments.importing.logs.account import MAX_LEFT_OUT, Account, count_line
 from instruments.importing.logs.log import Log, LogColumn, LogLayout, Note
 from instruments.importing.logs.meaning.channels import Channels
 from instruments.importing.logs.meaning.columns import is_aside, read_columns, tell_of_unread
-from instruments.importing.logs.meaning.doubts import tell_of_doubts
+from instruments.importing.logs.meaning.doubts import tell_of_doubts, tell_of_split_numbers
 from instruments.importing.logs.meaning.marks import decimal_marks
 from instruments.importing.logs.meaning.scans import find_scans
 from instruments.importing.logs.meaning.times import find_times
@@ -135,6 +135,8 @@ def _read_sheet(written: Sheet, given: _Given, progress: Progress) -> Log | None
     lines = body.lines[scans.first_rows] if scans else body.lines
     seconds = scans.seconds if scans else times.seconds if times else None
     tell_of_doubts(channels, lines, seconds, account)
+    if sheet.separator == "," and not (given.separator or any(column.name for column in measured)):
+        tell_of_split_numbers(channels, account)
     return Log(
         tuple(channels),
         lines,

@@ -13,6 +13,7 @@ from instruments.importing.logs.meaning.columns import FileColumn, tell_of_words
 from instruments.importing.logs.meaning.doubts import without_codes
 from instruments.importing.logs.meaning.scans import Scans
 from instruments.importing.logs.meaning.units import (
+    factor_of,
     is_letter_in_doubt,
     unit_in_preamble,
     unit_of_rows,
@@ -93,6 +94,12 @@ class Channels:
                 )
 
     def _unit(self, channel: LogColumn, channels: list[LogColumn]) -> str | None:
+        if factor := factor_of(self.columns[channel.number - 1], self.columns):
+            self.account.note(
+                _("The numbers of “%(name)s” may be scaled by “%(factor)s”. They were read as they stand.")
+                % {"name": channel.name, "factor": factor}
+            )
+            channel = replace(channel, unit=None)
         if (given := self.given.get(channel.number)) is not None:
             unit = canonical_unit(given) or given or None
             if channel.unit and unit and unit != channel.unit:

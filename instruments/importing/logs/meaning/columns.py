@@ -122,6 +122,8 @@ def tells_time(column: FileColumn, *, clocked: bool, guessing: bool) -> bool:
 def is_aside(column: FileColumn) -> bool:
     """Whether it is a counter, an alarm or the like, by both its heading and its numbers."""
     if names.is_housekeeping(column.name, column.unit):
+        if column.has_quantity and np.count_nonzero(np.diff(column.numbers[:1000])) > 3:
+            return False  # a limit does not keep changing
         return not column.values.count or column.is_whole or len(np.unique(column.numbers[:1000])) < 3
     if column.has_quantity or not column.values.count or not column.is_whole:
         return False

@@ -35,7 +35,7 @@ def without_codes(numbers: Floats, stated: Sequence[float]) -> Floats:
 
 def tell_of_doubts(columns: list[LogColumn], lines: Ints, seconds: Floats | None, account: Account) -> None:
     for column in columns:
-        if len(far := _far_rows(column)):
+        if len(far := _far_rows(column)) or len(far := _recurring_code(column)):
             account.note(
                 _(
                     "“%(name)s” has values far from the rest (%(count)d). "
@@ -99,6 +99,29 @@ def _far_rows(column: LogColumn) -> Ints:
     beyond = np.abs(numbers[starts]) > 10 * np.abs(numbers[np.repeat(~stuck, lengths)]).max(initial=0) + 100
     far = (returns & (lengths <= 3) & (around >= 3 * lengths + 1)) | (stuck & beyond & (~stuck).any())
     return np.flatnonzero(known)[np.repeat(far, lengths)]
+
+
+def _recurring_code(column: LogColumn) -> Ints:
+    """One far value that comes and goes too often to be a spike, as a loose sensor's −127 does."""
+    sample = column.values[:_SAMPLE][~np.isnan(column.values[:_SAMPLE])]
+    for code in (sample.min(), sample.max()) if len(sample) else ():
+        coded = sample == code
+        rest = sample[~coded]
+        spread = np.ptp(rest) if np.count_nonzero(np.diff(coded)) > 4 else 0
+        if spread and np.abs(rest - code).min() > 10 * spread + 50 * _last_digit(column):
+            return np.flatnonzero(column.values == code)
+    return np.empty(0, np.int64)
+
+
+def tell_of_split_numbers(columns: list[LogColumn], account: Account) -> None:
+    """For a file with commas between its cells, where `20,15` may be one number if no heading says."""
+    if len(columns) % 2 or any(column.unit or column.places[:_SAMPLE].any() for column in columns):
+        return
+    pairs = zip(columns[::2], columns[1::2], strict=True)
+    if all(part.number == whole.number + 1 and not (part.values < 0).any() for whole, part in pairs):
+        account.note(
+            _("The commas were taken to separate whole numbers. Check that they are not decimal marks.")
+        )
 
 
 def _takes_over(column: LogColumn, following: LogColumn) -> int:

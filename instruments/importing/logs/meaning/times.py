@@ -11,6 +11,7 @@ from instruments.importing.logs.cells import MINUTES_SECONDS, Ints, Kind, moment
 from instruments.importing.logs.log import Floats, Note
 from instruments.importing.logs.meaning.columns import FileColumn, tells_time
 from instruments.importing.logs.meaning.elapsed import DAY, Times, from_numbers
+from instruments.importing.logs.meaning.other_times import tell_of_other_times
 from instruments.importing.logs.meaning.stamps import Stamps, calendars, read_stamps
 from labcal.lab.parsing.errors import FileError
 from labcal.metrology.translation import gettext as _
@@ -44,12 +45,15 @@ def find_times(
     if times is None and (source := timed or dated):
         times = _from_stamps(dated, source, columns, account)
         times = times and replace(times, seconds=times.seconds + _fraction(times.seconds, counted))
+        if times and times.day and any(map(names.is_utc, (source.name, source.cells.text(0)))):
+            times = replace(times, utc=True)
     if times is None or np.isnan(times.seconds).all():
         if lost := next(iter(counted or (stamped if timed else [])), None):
             account.note(
                 _("“%(name)s” could not be read as the time, and was left out.") % {"name": lost.title}
             )
         return None
+    tell_of_other_times(columns, timed or columns[times.column], stamped, counted, account)
     return _completed(times, lines, account)
 
 

@@ -8,7 +8,7 @@ from instruments.importing.logs import names
 from instruments.importing.logs.account import Account
 from instruments.importing.logs.cells import Ints, Mask, Row
 from instruments.importing.logs.log import LogColumn, Note
-from instruments.importing.logs.meaning.columns import FileColumn
+from instruments.importing.logs.meaning.columns import FileColumn, is_aside
 from instruments.importing.logs.table.preamble import listed_unit, stated_units
 from labcal.lab.parsing.characters import folded
 from labcal.lab.parsing.errors import FileError
@@ -16,6 +16,11 @@ from labcal.lab.parsing.units import canonical_unit, convertible
 from labcal.metrology.translation import gettext as _
 
 RowsByUnit = list[tuple[str, Ints]]
+_FACTOR = re.compile(
+    r"(?:(?<![a-z])x|(?<=°[CF])x|[×*]) ?(?:10+|0[.,]0*1|1e[+-]?\d+)(?![\d.,])|\b10(?:\^[+-]?\d|⁻?[²³⁶])"
+    r"|(?<=[(\[]) ?(?:0[.,]0*1|1/10+|1e-\d) ?(?:°|℃|deg|[mµμk]?[VAKΩC]\b|%)[CF]?|(?<=°[CF]) ?/ ?10+\b",
+    re.IGNORECASE,
+)
 
 
 def units_in_rows(column: FileColumn, columns: list[FileColumn], alone: bool, account: Account) -> RowsByUnit:
@@ -52,6 +57,8 @@ def _overrules(text: str, unit: str, headed: bool) -> bool:
 
 
 def _unit_column(column: FileColumn, columns: list[FileColumn], alone: bool) -> FileColumn | None:
+    if _units_lead(column, columns):
+        return columns[column.index - 1]
     wordy = [other for other in columns if not other.values.count]
     headed = [
         other for other in wordy if names.is_unit_label(other.name) and not names.is_identity(other.name)
@@ -72,6 +79,55 @@ def _unit_column(column: FileColumn, columns: list[FileColumn], alone: bool) -> 
         )
         if (alone or before) and other.labels and any(map(canonical_unit, other.labels[0])):
             return other
+    return None
+
+
+def _holds_units(column: FileColumn) -> bool:
+    texts = [text for text in column.labels[0] if text] if not column.values.count and column.labels else []
+    lettered = any(len(text) == 1 and text.isalpha() for text in texts)
+    return (
+        bool(texts)
+        and all(canonical_unit(text) not in (None, *names.SECONDS_IN) for text in texts)
+        and (not lettered or names.is_unit_label(column.name.rstrip("0123456789_")))
+    )
+
+
+def _units_lead(column: FileColumn, columns: list[FileColumn]) -> bool:
+    """In `°C, 20.1, °F, 68.2` the cell after a value is the next value's unit."""
+
+    def measures(index: int) -> bool:
+        if not 0 <= index < len(columns):
+            return False
+        return bool(columns[index].values.count) and not (columns[index].taken or is_aside(columns[index]))
+
+    def paired(index: int) -> bool:
+        return 0 < index < len(columns) and _holds_units(columns[index - 1]) and measures(index)
+
+    if not paired(column.index):
+        return False
+    first = last = column.index
+    while paired(first - 2):
+        first -= 2
+    while paired(last + 2):
+        last += 2
+    return (
+        first < last and not measures(first - 2) and not any(map(_holds_units, columns[last + 1 : last + 2]))
+    )
+
+
+def factor_of(column: FileColumn, columns: list[FileColumn]) -> str | None:
+    """What says that the numbers are scaled: `0.1 °C` or `x10` above them, or a prefix in its own cell."""
+    if match := _FACTOR.search(" ".join(column.headings[:2])):
+        return match[0].strip()
+    after = columns[column.index + 1 : column.index + 3]
+    if len(after) == 2 and not after[0].values.count and after[0].labels and after[1].labels:
+        prefixes = set(after[0].labels[0]) - {""}
+        if (
+            prefixes
+            and prefixes <= set("nuµμmkM")
+            and canonical_unit(after[1].labels[0][0]) in ("V", "A", "Ω")
+        ):
+            return min(prefixes)
     return None
 
 

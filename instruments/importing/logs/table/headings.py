@@ -73,6 +73,11 @@ def find_heading(above: list[Record], example: Row, shape: Shape, account: Accou
         header, units = units, units if _is_labelled(units.cells) else None
     if header is None:
         return Heading()
+    if 0 in shape.clocks and _is_a_setting(header.cells[0]):
+        account.note(
+            _("The names were taken from line %(line)d, which may be a setting. Check them and their units.")
+            % {"line": header.line}
+        )
     if units and units.line < header.line and not _is_labelled(units.cells):
         units = None
     groups = [
@@ -95,6 +100,14 @@ def find_heading(above: list[Record], example: Row, shape: Shape, account: Accou
 
 def _at(row: Row, index: int) -> str:
     return row[index] if index < len(row) else ""
+
+
+def _is_a_setting(label: str) -> bool:
+    """Whether the word above the times is like `Model` or `Alarm`, and not one for times or channels."""
+    naming = (names.is_time, names.is_channel, names.is_identity)
+    if any(says(label) for says in naming) or re.search("name|title|location|site", label, re.IGNORECASE):
+        return False
+    return names.is_setting(label.rstrip(":= ")) or names.is_housekeeping(label, None)
 
 
 def _spans_groups(record: Record, header: Record, shape: Shape) -> bool:
