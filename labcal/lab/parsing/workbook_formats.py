@@ -38,6 +38,9 @@ def shown(number: str, code: str) -> str | None:
         parts.insert(0, text)
     elif len(places) > 1:
         return None
+    elif "." in text:  # a serial number 12.10 is not 12.1
+        whole, _point, decimals = text.partition(".")
+        parts = [f"{whole}.{decimals.ljust(places[0].partition('.')[2].count('0'), '0')}"]
     words = "".join(parts.pop(0) if digits else a + b + c for a, b, digits, c in tokens).strip()
     return None if words == f"{abs(value):f}" else "-" * (value < 0) + words
 

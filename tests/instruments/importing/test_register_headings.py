@@ -150,3 +150,13 @@ def test_any_register_is_read_back_exactly_or_refused_with_its_cause():
             for row in found
         ] == known, causes
         assert [each[0] for each in problems(report)] == [line] * bool(fault) and fault in causes
+
+
+def test_a_serial_number_keeps_the_last_zero_that_the_sheet_shows():
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, HEAD.split(",")[:4])
+        sheet.write_row(1, 0, ROW.split(",")[:3])
+        sheet.write(1, 3, 12.1, book.add_format({"num_format": "0.00"}))
+    assert read(content.getvalue())[0][0]["serial_number"] == "12.10"
