@@ -18,7 +18,7 @@ from tests.certificates.test_api import signature
 from tests.fixtures.laboratory import make_user
 from tests.fixtures.standards import make_source, make_standard
 
-pytestmark = [pytest.mark.django_db(transaction=True), pytest.mark.both_databases]
+pytestmark = [pytest.mark.django_db(transaction=True), pytest.mark.both_databases, pytest.mark.sweep]
 
 
 @pytest.fixture(autouse=True)

@@ -13,7 +13,6 @@ from certificates.document.dcc.elements import Element, dcc, labelled, name, opt
 from certificates.document.dcc.measurements import blocks_of, lines_of, measurement_results
 from certificates.document.dcc.quantities import Frozen, single
 from certificates.document.editions import languages, paired
-from labcal import __version__
 from labcal.metrology.worksheet.data import JsonObject
 
 SCHEMA_VERSION = "3.3.0"
@@ -42,7 +41,7 @@ def _administrative_data(content: Content, printed: Words) -> Element:
     customer = facts["customer"] or laboratory
     return dcc(
         "administrativeData",
-        dcc("dccSoftware", dcc("software", name("name", "labcal"), dcc("release", __version__))),
+        dcc("dccSoftware", dcc("software", name("name", "labcal"), dcc("release", facts["engine_version"]))),
         _core_data(content, printed),
         dcc("items", _item(facts["item"], printed)),
         dcc(

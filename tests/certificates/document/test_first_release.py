@@ -10,7 +10,6 @@ import pytest
 
 from certificates import document
 from certificates.document.markup import document_html
-from labcal import __version__
 from labcal.metrology import evaluate
 from tests.certificates.document.test_composing import rows, tables
 from tests.fixtures.documents import assert_valid_dcc, issued
@@ -44,7 +43,7 @@ def contents(stored):
 
 def test_its_dcc_is_the_one_that_that_release_stored(stored):
     for content, xml in stored:
-        assert document.dcc_xml(content) == xml.replace(b">1.0.0<", f">{__version__}<".encode())
+        assert document.dcc_xml(content) == xml
 
 
 def test_it_is_printed_in_its_own_words(contents):

@@ -50,6 +50,7 @@ def test_a_new_laboratory_has_no_list(lab, client_of):
     assert PANEL not in client_of(lab.manager).get("/").text
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("procedure", PROCEDURES)
 def test_a_sound_certificate_is_not_listed(lab, procedure, client_of):
     with version_1():

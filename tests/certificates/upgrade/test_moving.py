@@ -28,6 +28,7 @@ def readings():
     return list(Reading.objects.order_by("pk").values())
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("procedure", PROCEDURES)
 def test_sound_work_in_hand_is_moved_unchanged_and_goes_on_to_a_certificate(lab, procedure):
     with version_1():
@@ -106,6 +107,7 @@ def test_a_session_that_was_left_behind_is_neither_submitted_nor_approved_until_
     assert draft.approve().certificates and submitted.approve().certificates
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("procedure", PROCEDURES)
 def test_an_amendment_follows_version_2_and_giving_it_up_returns_to_version_1(lab, procedure):
     with version_1():

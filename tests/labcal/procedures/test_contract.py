@@ -22,7 +22,7 @@ from tests.fixtures.certificates import rendered
 from tests.fixtures.documents import DCC_NAMES, pdf_text
 from tests.mistakes.table import text_of
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.sweep]
 each_procedure = pytest.mark.parametrize("key", procedures.declared())
 
 

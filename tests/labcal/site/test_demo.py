@@ -1,5 +1,7 @@
 """The demonstration, with what its reviewer had to acknowledge and what its open work shows."""
 
+import pytest
+
 from certificates.models import Approval, Certificate
 from instruments.sessions.evaluation import evaluate_session
 from instruments.sessions.models import Session
@@ -10,6 +12,7 @@ from labcal.site import demo
 DESERVED = {("WP-7020", "no-downward-run"), ("DT-0734", "no-short-term-stability")}
 
 
+@pytest.mark.sweep
 def test_it_runs_on_the_present_rules_with_no_false_alarm(db):
     demo.build()
     raised = {
