@@ -4,7 +4,7 @@ import json
 import math
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from datetime import UTC, datetime, time, timedelta
+from datetime import datetime, time, timedelta
 from pathlib import Path
 
 from instruments.importing.logs.log import Log
@@ -47,7 +47,7 @@ def _times(log: Log) -> dict[str, object]:
     """The first row's date and time, and each row's seconds since then."""
     if log.seconds is None:
         return {"start": None, "seconds": None}
-    midnight = log.day and datetime.combine(log.day, time(), UTC if log.utc else None)
+    midnight = log.day and datetime.combine(log.day, time(), log.zone)
     start = midnight and midnight + timedelta(seconds=float(log.seconds[0]))
     return {"start": start and start.isoformat(), "seconds": (log.seconds - log.seconds[0]).round(6).tolist()}
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta, timezone
 from decimal import Decimal
 from typing import Literal
 
@@ -73,7 +73,7 @@ class Log:
 
     `seconds` counts from the midnight that begins `day`, or from the file's own zero where it has no
     dates. It is None without a time column. `day` is None too when day and month can't be told apart.
-    The times are the logger's own, unless they are `utc`: counted from 1970, or marked so.
+    The times are `utc_offset` seconds ahead of UTC, if the file says so or counts from 1970.
     `notices` tell of all that was left out or assumed. `excerpt` is the first 30 and last 10 lines.
     """
 
@@ -84,4 +84,8 @@ class Log:
     notices: tuple[str, ...] = ()
     layout: LogLayout = field(default_factory=LogLayout)
     excerpt: tuple[ExcerptLine, ...] = ()
-    utc: bool = False
+    utc_offset: int | None = None
+
+    @property
+    def zone(self) -> timezone | None:
+        return None if self.utc_offset is None else timezone(timedelta(seconds=self.utc_offset))

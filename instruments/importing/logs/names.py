@@ -9,6 +9,7 @@ SECONDS_IN = {"ms": 0.001, "s": 1.0, "min": 60.0, "h": 3600.0}
 PARTS_OF_TIME = ("year", "month", "day", "hour", "minute", "second")
 TYPE_LETTERS = set("BEJKNRST")  # of thermocouples
 
+_OFFSET = r"([+-]) ?(0?\d|1[0-4])(?::?([0-5]\d))?(?![\d.])"
 _BRACKETED = re.compile(r"[(\[（{]([^()\[\]（）{}]{1,20})[)\]）}]")
 _RATIO = re.compile(r"(?<![\w°%])([\w°℃%]{1,8})/([\w°℃]{1,8})")
 _TIME = re.compile(
@@ -93,13 +94,12 @@ def is_date(name: str) -> bool:
     return bool(re.search(r"date|datum|fecha|excel|serial|ngày|วันที่|날짜|일시|日|дата", _words(name)))
 
 
-def is_utc(text: str) -> bool:
-    """Whether a timestamp or its heading says so. `GMT+07:00` is another zone."""
-    return bool(
-        re.search(
-            r"(?<![a-z])(?:utc|gmt)(?![a-z]| ?[-+−] ?[0:]*[1-9])|:[\d.,]+ ?(?:z|\+00:?00)$", text.lower()
-        )
-    )
+def utc_offset(text: str) -> int | None:
+    """The seconds ahead of UTC that a timestamp or its heading states."""
+    text = text.lower().replace("−", "-")
+    if found := re.search(r"(?:(?<![a-z])(?:utc|gmt) ?|:\d\d(?:[.,]\d+)? ?(?=.{5,6}$))" + _OFFSET, text):
+        return int(found[1] + "1") * (int(found[2]) * 3600 + int(found[3] or 0) * 60)
+    return 0 if re.search(r"(?<![a-z])(?:utc|gmt)(?![a-z])|:[\d.,]+ ?z$", text) else None
 
 
 def is_fraction(name: str) -> bool:

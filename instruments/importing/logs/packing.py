@@ -16,7 +16,7 @@ def pack(log: Log) -> bytes:
         "day": log.day and log.day.isoformat(),
         "notices": log.notices,
         "notes": [notice for notice in log.notices if isinstance(notice, Note)],
-        "utc": log.utc,
+        "utc_offset": log.utc_offset,
         "numbers": [column.number for column in log.columns],
         "layout": astuple(log.layout),
         "excerpt": [astuple(line) for line in log.excerpt],
@@ -48,5 +48,5 @@ def unpack(packed: bytes) -> Log:
             tuple(Note(text) if text in about.get("notes", ()) else text for text in about["notices"]),
             replace(LogLayout(*choices), units={int(number): unit for number, unit in units.items()}),
             tuple(ExcerptLine(*line) for line in about.get("excerpt", ())),
-            about.get("utc", False),
+            about.get("utc_offset"),
         )

@@ -145,7 +145,7 @@ def _read_sheet(written: Sheet, given: _Given, progress: Progress) -> Log | None
         account.all_notices(),
         LogLayout(sheet.separator, layout.line - 1, mark, times.column + 1 if times else 0, _units(channels)),
         account.excerpt(written.text, total, body.lines),
-        utc=bool(times and times.utc),
+        utc_offset=times.utc_offset if times else None,
     )
 
 

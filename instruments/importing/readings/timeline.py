@@ -46,11 +46,11 @@ class Timeline:
         return formats.number(float(at), self.places)
 
     def moment(self, row: int) -> datetime | None:
-        """By the logger's clock, taken to be the laboratory's unless it counts from 1970."""
+        """By the logger's clock, taken to be the laboratory's unless the file gives its zone."""
         if self.log.day is None or self.log.seconds is None or not np.isfinite(self.log.seconds[row]):
             return None
         zone = ZoneInfo(formats.current().time_zone)
-        midnight = datetime.combine(self.log.day, time(), ZoneInfo("UTC") if self.log.utc else zone)
+        midnight = datetime.combine(self.log.day, time(), self.log.zone or zone)
         return (midnight + timedelta(seconds=float(self.log.seconds[row]))).astimezone(zone)
 
     def at_moment(self, moment: datetime) -> float | None:
@@ -58,5 +58,5 @@ class Timeline:
         if not (start and self.timed):
             return None
         # By the logger's own clock, as the rows are, even across a change to summer time.
-        zone = ZoneInfo("UTC") if self.log.utc else start.tzinfo
+        zone = self.log.zone or start.tzinfo
         return round((moment.astimezone(zone) - start.astimezone(zone)).total_seconds() / 60, self.places)

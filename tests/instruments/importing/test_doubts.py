@@ -1,8 +1,12 @@
 """Files that can be read in a plausible but wrong way are read rightly, or get a notice of the cause."""
 
+from datetime import UTC
+
 import pytest
 
+from instruments.importing.logs.packing import pack, unpack
 from instruments.importing.logs.reader import read_log
+from instruments.importing.readings.timeline import Timeline
 
 
 def read(heading, row):
@@ -60,6 +64,7 @@ def test_scaled_numbers_get_no_unit(heading, row):
         ("Time,Prim,Sec", "{t},{a},{b}", "“Sec” is headed like a time"),
         ("Time,T (°C)", "{t},{loose}", "far from the rest (4)"),
         ("", "{t},{split}", "not decimal marks"),
+        ("Crew;Night;Lab B", "{t};{a};{b}", "may be a setting"),
         ("Model;TX-4;Rev B\n", "{t};{a};{b}", "may be a setting"),
         ("Alarm,High (°F),Low (°F)\nInterval,60", "{t},{a},{b}", "may be a setting"),
     ],
@@ -69,9 +74,33 @@ def test_the_cause_of_a_doubt_is_named(heading, row, cause):
 
 
 @pytest.mark.parametrize(
-    ("heading", "zone", "utc"),
-    [("Time", "Z", True), ("Time", "+00:00", True), ("Time (UTC)", "", True), ("Time GMT+07:00", "", False)],
+    ("heading", "zone", "in_utc"),
+    [
+        ("Time", "Z", "09:00"),
+        ("Time", "+00:00", "09:00"),
+        ("Time (UTC)", "", "09:00"),
+        ("Time", "+07:00", "02:00"),
+        ("Time", ".250-0330", "12:30"),
+        ("Time GMT+07:00", "", "02:00"),
+        ("Time (UTC−5)", "", "14:00"),
+    ],
 )
-def test_utc_is_not_taken_for_the_laboratorys_time(heading, zone, utc):
-    log = read(f"{heading},T (°C)", "{t}" + zone + ",{a}")
-    assert (log.utc, log.seconds[0]) == (utc, 9 * 3600)
+def test_a_stated_zone_is_not_taken_for_the_laboratorys(db, heading, zone, in_utc):
+    log = unpack(pack(read(f"{heading},T (°C)", "{t}" + zone + ",{a}")))
+    assert f"{Timeline.of(log).moment(0).astimezone(UTC):%F %H:%M}" == f"2026-03-17 {in_utc}"
+
+
+def test_a_stamp_with_no_zone_is_given_none():
+    assert read("Time,T (°C)", "{t},{a}").zone is None
+
+
+@pytest.mark.parametrize(
+    ("row", "names"),
+    [
+        ("ST,GS,{a} C", ["Column 3"]),
+        ("{t},OK,{a},OK,{b}", ["Column 3", "Column 5"]),
+        ("{t},Ref,{a},DUT,{b}", ["Ref", "DUT"]),
+    ],
+)
+def test_a_status_word_is_no_name(row, names):
+    assert [column.name for column in read("", row).columns] == names

@@ -75,13 +75,14 @@ def read_columns(layout: Layout, body: Body, marks: list[str], account: Account)
         FileColumn(n, heading.name(n), heading.unit(n), heading.all_over(n), cells, read_values(cells, mark))
         for n, (cells, mark) in enumerate(zip(body.columns, [*marks, "."], strict=True))
     ]
+    alone = sum(bool(column.values.count) for column in columns) == 1
     for before, column in pairwise(columns):
         if column.values.count and not before.values.count and before.index not in layout.shape.clocks:
-            _join(before, column, account)
+            _join(before, column, alone, account)
     return columns
 
 
-def _join(before: FileColumn, column: FileColumn, account: Account) -> None:
+def _join(before: FileColumn, column: FileColumn, alone: bool, account: Account) -> None:
     """A number's sign or, in a file with no heading, its name may have the cell before it."""
     texts = [plain(text) for text in before.labels[0]] if before.labels else []
     if any(texts) and set(texts) <= {"", "+", "-"} and (not before.name or names.is_sign(before.name)):
@@ -95,7 +96,8 @@ def _join(before: FileColumn, column: FileColumn, account: Account) -> None:
                 )
     elif len(texts) == 1 and not (before.name or column.name or canonical_unit(texts[0])):
         worded = re.fullmatch(r"[^\W\d][\w ()°%]*[:=]?", texts[0])
-        if worded and not before.cells.are(Kind.GAP).any():
+        status = names.is_flag(texts[0]) or (alone and re.fullmatch("[A-Z]{1,2}", texts[0]))  # ST, GS
+        if worded and not status and not before.cells.are(Kind.GAP).any():
             column.name, before.taken = texts[0].rstrip(":="), True
 
 

@@ -27,7 +27,7 @@ class Times:
     seconds: Floats
     column: int
     day: date | None = None
-    utc: bool = False
+    utc_offset: int | None = None
     period: float = 0
 
 
@@ -78,7 +78,7 @@ def _from_column(column: FileColumn, numbers: Floats, first: float, account: Acc
         return _since(_SPREADSHEET, (numbers * DAY).round(digits), column.index)
     for per_second in (1, 1e3, 1e6, 1e9):
         if unit in (None, 1 / per_second) and _UNIX_SECONDS[0] < first / per_second < _UNIX_SECONDS[1]:
-            return _since(_UNIX, numbers / per_second, column.index, utc=True)
+            return _since(_UNIX, numbers / per_second, column.index, utc_offset=0)
     if unit is None and (2e11 < first < 2.1e11 or 2e13 < first < 2.1e13):  # 20260302100000
         digits_of = numbers * (100 if first < 1e12 else 1)
         parts = {part: digits_of // 100**n % 100 for n, part in enumerate(reversed(names.PARTS_OF_TIME))}
@@ -93,9 +93,9 @@ def _from_column(column: FileColumn, numbers: Floats, first: float, account: Acc
     return Times((numbers - first) * (unit or 1), column.index)
 
 
-def _since(epoch: date, seconds: Floats, column: int, *, utc: bool = False) -> Times:
+def _since(epoch: date, seconds: Floats, column: int, *, utc_offset: int | None = None) -> Times:
     days = int(seconds[np.isfinite(seconds)][0] // DAY)
-    return Times(seconds - days * DAY, column, epoch + timedelta(days=days), utc)
+    return Times(seconds - days * DAY, column, epoch + timedelta(days=days), utc_offset)
 
 
 def _from_parts(parts: dict[str, Floats], column: int) -> Times | None:

@@ -45,8 +45,9 @@ def find_times(
     if times is None and (source := timed or dated):
         times = _from_stamps(dated, source, columns, account)
         times = times and replace(times, seconds=times.seconds + _fraction(times.seconds, counted))
-        if times and times.day and any(map(names.is_utc, (source.name, source.cells.text(0)))):
-            times = replace(times, utc=True)
+        if times and times.day:
+            stated = map(names.utc_offset, (source.cells.text(0), source.name))
+            times = replace(times, utc_offset=next((each for each in stated if each is not None), None))
     if times is None or np.isnan(times.seconds).all():
         if lost := next(iter(counted or (stamped if timed else [])), None):
             account.note(

@@ -8,6 +8,7 @@ from itertools import combinations
 from instruments.importing.logs import names
 from instruments.importing.logs.account import Account
 from instruments.importing.logs.cells import Kind, Row, kind_of
+from instruments.importing.logs.log import Note
 from instruments.importing.logs.table.alignment import Record, aligned, is_anchored, may_head
 from instruments.importing.logs.table.shape import Shape
 from labcal.lab.parsing.units import canonical_unit
@@ -73,11 +74,14 @@ def find_heading(above: list[Record], example: Row, shape: Shape, account: Accou
         header, units = units, units if _is_labelled(units.cells) else None
     if header is None:
         return Heading()
-    if 0 in shape.clocks and _is_a_setting(header.cells[0]):
-        account.note(
-            _("The names were taken from line %(line)d, which may be a setting. Check them and their units.")
-            % {"line": header.line}
-        )
+    if 0 in shape.clocks and not _heads_times(label := header.cells[0]):
+        notice = _(
+            "The names were taken from line %(line)d, which may be a setting. Check them and their units."
+        ) % {"line": header.line}
+        if names.is_setting(label.rstrip(":= ")) or names.is_housekeeping(label, None):
+            account.note(notice)
+        elif not units:  # an unknown word may only be “time” in another language
+            account.note(Note(notice))
     if units and units.line < header.line and not _is_labelled(units.cells):
         units = None
     groups = [
@@ -102,12 +106,14 @@ def _at(row: Row, index: int) -> str:
     return row[index] if index < len(row) else ""
 
 
-def _is_a_setting(label: str) -> bool:
-    """Whether the word above the times is like `Model` or `Alarm`, and not one for times or channels."""
-    naming = (names.is_time, names.is_channel, names.is_identity)
-    if any(says(label) for says in naming) or re.search("name|title|location|site", label, re.IGNORECASE):
-        return False
-    return names.is_setting(label.rstrip(":= ")) or names.is_housekeeping(label, None)
+def _heads_times(label: str) -> bool:
+    """Whether the word above the times is one for times or channels, and not like `Model` or `Alarm`."""
+    naming = (names.is_time, names.is_date, names.is_channel, names.is_identity)
+    return (
+        not re.search(r"[^\W\d]{2}", label)
+        or any(says(label) for says in naming)
+        or bool(re.search("name|title|location|site", label, re.IGNORECASE))
+    )
 
 
 def _spans_groups(record: Record, header: Record, shape: Shape) -> bool:
