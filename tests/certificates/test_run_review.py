@@ -1,4 +1,5 @@
 import lxml.html
+import pytest
 from playwright.sync_api import expect
 
 from certificates.models import Certificate
@@ -123,6 +124,7 @@ def test_only_what_is_still_as_it_was_seen_is_signed(lab, client_of):
     assert "was not approved" in page.text and "Review it on its own page" in page.text
 
 
+@pytest.mark.browser
 def test_twelve_certificates_and_their_email_take_at_most_eight_actions(lab, live_server, page):
     [first, *_] = submit_run(lab, receive_box(lab, 12), reference=make_standard(lab, drift_specification="0"))
     sign_in(page, live_server.url, "reviewer")
