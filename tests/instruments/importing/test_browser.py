@@ -60,9 +60,9 @@ def test_a_logger_file_to_three_certificates(lab, serve_lab, page):
     page.get_by_role("button", name="Record the readings").click()
     expect(page.get_by_text("160 readings were recorded.")).to_be_visible()
 
+    press(page, "Submit all that are ready")
     for session in sessions:
         page.goto(server.url + session.get_absolute_url())
-        press(page, "Submit for review")
         expect(page.get_by_text("In review").first).to_be_visible()
     sign_in(page, server.url, "reviewer")
     for session, (serial, error) in zip(sessions, ERRORS.items(), strict=True):
