@@ -9,12 +9,13 @@ from typing import Any, TypedDict
 from django.utils.translation import gettext_lazy as _
 
 from certificates.columns import VERDICTS
+from certificates.document.curves import rows_of
 from certificates.traceability.selectors.shifts import label_of, nominal_unit
 from instruments.sessions.models import Point
 from instruments.standards.curves import Coefficient, Described
 from labcal.lab import formats
 from labcal.metrology.curves.stating import curve_of, groups_of
-from labcal.metrology.curves.tabulation import CurveRow, tabulate
+from labcal.metrology.curves.tabulation import CurveRow
 
 Json = Mapping[str, Any]
 # A coefficient's last digits are not the same on every machine.
@@ -89,9 +90,8 @@ def _of_curves(
         if not (before and after and math.isclose(float(before), float(after), rel_tol=RELATIVE)):
             yield _difference(symbol, before, after, known.unit, **place)
     step = Decimal(table_step or f"{(old.curve.high - old.curve.low) / STEPS_OF_A_CURVE:.1g}")
-    rounding = worksheet.get("policy", {}).get("rounding", "nearest")
-    later = {row.t: row for row in tabulate(new.curve, step, rounding)}
-    pairs = [(row, later[row.t]) for row in tabulate(old.curve, step, rounding) if row.t in later]
+    later = {row.t: row for row in rows_of(new, step, worksheet)}
+    pairs = [(row, later[row.t]) for row in rows_of(old, step, worksheet) if row.t in later]
     for name, column, unit in (("curve-expanded", "expanded", "°C"), ("table", "signal", old.curve.unit)):
         if worst := _furthest_apart(pairs, column):
             before, after = (getattr(row, column) for row in worst)

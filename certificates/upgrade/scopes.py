@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
+from django.db.models import Max
+
 from certificates.upgrade.models import Assessment
 from instruments.standards import blocks
 from instruments.standards.models import ScopeRange
@@ -32,7 +34,7 @@ def of_other_days(facts: Mapping[str, Any]) -> Scopes:
 def last_change() -> int:
     """The id of the latest event of any line of the scope."""
     events = AuditEvent.objects.filter(subject_type=ScopeRange._meta.label_lower)
-    return max(events.values_list("id", flat=True), default=0)
+    return events.aggregate(last=Max("id"))["last"] or 0
 
 
 def take_up_changes() -> None:

@@ -19,12 +19,11 @@ DECIDED = Exists(
 
 
 def listed(user: User) -> QuerySet[Assessment]:
-    """Each has `decided`. Those that are not yet assessed are among them."""
+    """Those that are not yet assessed are among them."""
     return (
         visible(user, Assessment)
         .filter(method_version=METHOD_VERSION, outcome__in=(*LISTED, Outcome.PENDING))
         .filter(certificate__standing__state=Standing.State.IN_FORCE)
-        .annotate(decided=DECIDED)
     )
 
 

@@ -6,12 +6,12 @@ from datetime import date
 
 import numpy as np
 
+from instruments.importing.logs import names
 from instruments.importing.logs.cells import MINUTES_SECONDS, Cells, Ints, moment_of
 from instruments.importing.logs.log import Floats
 from labcal.lab.parsing.dates import ORDERS, date_readings
 
 _WITHIN_THE_HOUR = re.compile(rb"(?<![1:])1{1,4}:(11?)(?::(11?)(?:([.,:])(1{1,9}))?)?(?!1)")
-_ZONE = re.compile(r":\d\d(?:[.,]\d+)? ?(?:UTC|GMT)?([+-])(\d\d):?(\d\d)$")
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,8 +45,7 @@ def read_stamps(cells: Cells) -> Stamps:
 
 def _parse(text: str, dates: dict[str, int]) -> tuple[int, float, int]:
     spelt, clock = moment_of(text) or ("", None)
-    zone = _ZONE.search(text) if spelt else None
-    offset = int(zone[1] + "1") * (int(zone[2]) * 3600 + int(zone[3]) * 60) if zone else 0
+    offset = (names.utc_offset(text) or 0) if spelt else 0
     return dates.setdefault(spelt, len(dates)) if spelt else -1, np.nan if clock is None else clock, offset
 
 
