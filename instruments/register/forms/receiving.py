@@ -172,9 +172,10 @@ class ReceiveForm(tolerances.ToleranceFields, JobForm):
             raise ValidationError(_("Scan or tick the instruments that came."))
         if values.get("condition") == "" and (new or not all(self._own(e, "condition") for e in self.came)):
             self.add_error("condition", _("Say in what condition they came."))
-        everything = [*self.came, *([self.alike.cleaned_data["like"]] if new else [])]
+        # New instruments take the unit of the one that they are like, but not its row.
+        of_new = {self.alike.cleaned_data["like"].unit} if new else set()
         for name, own in (("points", "points"), ("tolerance", "within")):
-            units = {each.unit for each in everything if not self._own(each, own)}
+            units = of_new | {each.unit for each in self.came if not self._own(each, own)}
             if len(units) > 1 and values.get(name) and "class" not in values[name]:
                 words = _("These instruments read in %(units)s. Give the others' figures in their own rows.")
                 self.add_error(name, words % {"units": ", ".join(sorted(units))})

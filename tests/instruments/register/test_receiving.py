@@ -85,6 +85,14 @@ def test_one_list_of_points_is_not_read_in_two_units(lab, receive):
     assert "read in °C, °F" in receive(scans="C\nF", points="0 100").text
 
 
+def test_new_instruments_count_in_their_unit_though_their_model_has_its_own_row(lab, receive):
+    make_instrument(lab, serial_number="C")
+    like = make_instrument(lab, serial_number="F", unit="°F")
+    own = {f"points_{like.pk}": "32 212"}
+    page = receive(scans="C\nF", points="0 100", like=like.pk, serial_numbers="F-2", **own)
+    assert "read in °C, °F" in page.text and not Job.objects.exists()
+
+
 def test_the_customer_is_found_by_typing(lab, client_of):
     assert client_of(lab.tech).get("/jobs/new/?q=borea").context["customers"] == [lab.borealis]
 
