@@ -65,11 +65,20 @@ class Notices:
         name, number = mapped.column.name, mapped.column.number
         for use in self.earlier:
             source = use.source.log_file
-            if _table(source) != _table(self.log_file) or (use.column, use.number) != (name, number):
+            sheets = {each.options.get("sheet") or "" for each in (source, self.log_file)}
+            if source.file.sha256 != self.log_file.file.sha256 or len(sheets - {""}) > 1:
+                continue
+            if use.column != name or use.number not in (None, number):
                 continue
             if use.lines[0] > lines.max() or use.lines[1] < lines.min():
                 continue
             told = {"name": name, "session": source.session.number}
+            if len(sheets) > 1:  # one import left the sheet to the reader
+                yield (
+                    _("If the sheet is the same, these rows of “%(name)s” were imported in %(session)s.")
+                    % told
+                )
+                continue
             if source.session.run_id == self.log_file.session.run_id:
                 words = _(
                     "These rows of “%(name)s” were imported already, in %(session)s. "
@@ -94,10 +103,6 @@ class Notices:
                     "other": use.column,
                     "then": formats.moment(use.times[0]),
                 }
-
-
-def _table(log_file: LogFile) -> tuple[str, str | None]:
-    return log_file.file.sha256, log_file.options.get("sheet")
 
 
 def _apart(own: Sequence[datetime], use: Use) -> bool:

@@ -27,6 +27,9 @@ _NO_HALF_WIDTH = re.compile(
     re.IGNORECASE,
 )
 _ROOM = re.compile(r"\b(ambient|room)\b", re.IGNORECASE)
+_ONLY_ROOM = re.compile(
+    r"(?:\W*\b(?:ambient|room|air|temp|temperature|humidity|rh|[tcfk])\b)+\W*", re.IGNORECASE
+)
 
 
 def read_figures(text: str, unit: str = "°C") -> list[dict[str, str]]:
@@ -145,7 +148,14 @@ class _Reader:
         for index, text in enumerate(cells):
             heading = self.headings[index] if index < len(self.headings) else ""
             cell = Cell(line, text, self.mark, self.units[index] if index < len(self.units) else None)
-            if not text or counts_rows(heading) or _ROOM.search(heading):
+            if not text or counts_rows(heading):
+                continue
+            if _ROOM.search(heading):
+                if not _ONLY_ROOM.fullmatch(heading):
+                    words = _(
+                        "“%(name)s” could be a position or the room. Head it “Room”, or without that word."
+                    )
+                    fail(line, words % {"name": heading})
                 continue
             if not _names_placement(heading):
                 self.unitless |= not cell.written_unit

@@ -10,11 +10,13 @@ import numpy as np
 import pytest
 from django.core.exceptions import ValidationError
 from django.urls import reverse
+from xlsxwriter import Workbook
 
 from instruments.importing.forms.preview import Preview
 from instruments.importing.logs.log import Log
 from instruments.importing.logs.reader import read_log
 from instruments.importing.models import LogFile, LogImport, ParsedLog
+from instruments.importing.readings import uses
 from instruments.importing.readings.fingerprints import Opening
 from instruments.importing.readings.timeline import Timeline
 from instruments.importing.services import log_files
@@ -203,6 +205,28 @@ def test_a_column_does_not_go_to_a_second_probe_in_a_second_import(lab, session,
     assert "were imported already" in page.text
     exclude_readings(lab, session, "instrument")
     assert page.record().status == 302
+
+
+def test_naming_the_sheet_does_not_hide_a_second_import(lab, session, upload):
+    content = io.BytesIO()
+    with Workbook(content) as book:
+        sheet = book.add_worksheet("Log")
+        for row, line in enumerate(log_of(REFERENCE, PROBE).decode().splitlines()):
+            sheet.write_row(row, 0, line.split(","))
+        book.add_worksheet("Notes").write(0, 0, "None")
+    mate = join_run(lab, session)
+    upload(session, content.getvalue()).choose("0", "1", "").record()
+    upload(mate, content.getvalue()).correct(sheet="Log").choose("0", "", "1").send(propose="").record()
+    assert any("If the sheet is the same" in doubt for doubt in doubts_of(mate))
+
+
+def test_an_import_that_noted_no_column_number_still_counts(lab, session, upload, monkeypatch):
+    mate, content = join_run(lab, session), log_of(REFERENCE, PROBE)
+    upload(session, content).choose("0", "1", "").record()
+    noted = uses._as_imported  # release 1.0.0 noted none, and an import can't be changed
+    monkeypatch.setattr(uses, "_as_imported", lambda done: (replace(use, number=None) for use in noted(done)))
+    page = upload(mate, content).choose("0", "", "1").send(propose="").record()
+    assert page.status == 400 and "were imported already" in page.text
 
 
 def test_the_service_gives_no_column_to_two_series(lab, session, upload):

@@ -203,3 +203,10 @@ def test_any_table_is_read_back_exactly_or_refused_with_its_cause():
                 read(text, meaning=meaning, k=str(k))
         else:
             assert numbers(read(text, meaning=meaning, k=str(k))) == points, text
+
+
+def test_a_position_is_not_passed_over_as_the_room():
+    table = "Nominal;Centre;Shelf;{}\n5;5.01;5.02;5.9\n5;5.02;5.03;5.8"
+    assert "5.9" not in str(read_readings(table.format("Ambient temp. (°C)")))
+    with pytest.raises(FileError, match="could be a position or the room"):
+        read_readings(table.format("Cold room door"))
